@@ -1,0 +1,1 @@
+"""Joins a controller to a simulated plant: runs, scenarios, reports and campaigns."""

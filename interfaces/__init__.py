@@ -1,0 +1,1 @@
+"""The signal list, and the links that carry the signals. Nothing here decides anything."""

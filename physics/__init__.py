@@ -1,0 +1,1 @@
+"""Fluids, sun, collectors and heat exchangers: pure functions with units."""

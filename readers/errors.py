@@ -1,0 +1,16 @@
+"""The one error that means "the user can fix this"."""
+
+
+class BadInput(ValueError):
+    """A file, option or value that cannot be used.
+
+    Each problem is a sentence that names the file, the place, the cause and the remedy.
+    The command line prints them without a traceback and exits with 2.
+    """
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return tuple(str(problem) for problem in self.args)

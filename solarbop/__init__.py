@@ -1,0 +1,1 @@
+"""Supervisory control for the balance of plant of solar process-heat plants."""
