@@ -1,0 +1,65 @@
+"""The properties of a plant's fluid: the user's table, or CoolProp's, tabulated once and cached."""
+
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from config.sections import HeatTransferFluid
+from physics.fluid import Fluid, FluidData
+
+_LIQUID_PA = 100e5  # above any vapour pressure in CoolProp's tables, which would be refused
+
+
+class UnknownFluid(LookupError):
+    pass
+
+
+def fluid_of(section: HeatTransferFluid) -> Fluid:
+    if table := section.table:
+        return Fluid(
+            FluidData(
+                table.temp_c,
+                table.density_kgm3,
+                [value * 1e3 for value in table.heat_capacity_kjkgk],
+                table.conductivity_wmk,
+                [value / 1e3 for value in table.viscosity_mpas],
+            )
+        )
+    return coolprop_fluid(section.coolprop)
+
+
+@cache
+def coolprop_fluid(name: str) -> Fluid:
+    """Importing CoolProp takes seconds, so its table is kept in the user's cache folder."""
+    path = user_cache_path("solarbop") / f"coolprop-{version('CoolProp')}-{name}.json"
+    with suppress(OSError, ValueError, TypeError, IndexError):
+        return Fluid(FluidData(**json.loads(path.read_text(encoding="utf-8"))))
+    data = _tabulate(name)
+    with suppress(OSError):  # a read-only home only costs time
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_text(json.dumps(asdict(data)), encoding="utf-8")
+        draft.replace(path)
+    return Fluid(data)
+
+
+def _tabulate(name: str) -> FluidData:
+    from CoolProp.CoolProp import PropsSI
+
+    fluid = f"INCOMP::{name}"
+    try:
+        temp_k = np.linspace(PropsSI("Tmin", fluid), PropsSI("Tmax", fluid), 100)
+        density, capacity, conductivity, viscosity = (
+            [PropsSI(key, "T", kelvin, "P", _LIQUID_PA, fluid) for kelvin in temp_k] for key in "DCLV"
+        )
+    except ValueError:
+        raise UnknownFluid(name) from None
+    if min(conductivity + viscosity) <= 0:
+        raise UnknownFluid(name)
+    return FluidData((temp_k - 273.15).tolist(), density, capacity, conductivity, viscosity)

@@ -1,0 +1,180 @@
+"""The sections of a plant file that describe equipment. Each key ends in its unit."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+Positive = Annotated[float, Field(gt=0, le=1e6)]
+NotNegative = Annotated[float, Field(ge=0, le=1e6)]
+Percent = Annotated[float, Field(ge=0, le=100)]
+TempC = Annotated[float, Field(ge=-40, le=550)]
+Seconds = Annotated[float, Field(ge=0.1, le=86_400)]
+Clock = Annotated[str, Field(pattern=r"^(([01]\d|2[0-3]):[0-5]\d|24:00)$")]
+Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Site(Section):
+    latitude_deg: float = Field(ge=-90, le=90)
+    longitude_deg: float = Field(ge=-180, le=180)
+    time_zone: str = "UTC"
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError('is not a time zone. Use a name such as "Europe/Brussels"') from None
+        return name
+
+
+class SolarField(Section):
+    loop_lengths_m: list[Annotated[float, Field(ge=20, le=2000)]] = Field(min_length=1, max_length=100)
+    collectors_per_loop: int = Field(ge=1, le=12)
+    aperture_m2: float = Field(ge=50, le=1e6)
+    row_pitch_m: Positive
+    axis_azimuth_deg: float = Field(180, ge=0, le=360)
+    max_shaded_pct: Percent = 100
+    pressure_drop_bar: float = Field(ge=0.1, le=30)
+    defocus_s: float = Field(10, ge=1, le=60)
+
+
+class Collector(Section):
+    aperture_width_m: Positive
+    eta0b: float = Field(ge=0.1, le=1)
+    a1_wm2k: float = Field(ge=0, le=10)
+    a2_wm2k2: float = Field(0, ge=0, le=0.1)
+    a8_wm2k4: float = Field(0, ge=0, le=1e-7)
+    incidence_modifier: list[Annotated[float, Field(ge=0, le=1.5)]] = Field(min_length=10, max_length=10)
+    receiver_outer_mm: float = Field(ge=10, le=200)
+    receiver_inner_mm: float = Field(ge=10, le=200)
+    fittings_kjmk: NotNegative = 0
+
+
+class FluidTable(Section):
+    temp_c: list[Annotated[float, Field(ge=-80, le=700)]] = Field(min_length=2)
+    density_kgm3: list[Annotated[float, Field(ge=300, le=3000)]]
+    heat_capacity_kjkgk: list[Annotated[float, Field(ge=0.5, le=10)]]
+    conductivity_wmk: list[Annotated[float, Field(ge=0.01, le=5)]]
+    viscosity_mpas: list[Annotated[float, Field(ge=0.01, le=1e5)]]
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        if any(len(column) != len(self.temp_c) for _, column in self):
+            raise ValueError("has lists of different lengths. Give each property at each temperature")
+        if any(warmer <= colder for colder, warmer in pairwise(self.temp_c)):
+            raise ValueError("has temperatures that do not rise. Sort the lists by temp_c")
+        return self
+
+
+class HeatTransferFluid(Section):
+    name: str = Field(max_length=200)
+    coolprop: str | None = Field(None, pattern=r"^[A-Za-z0-9]{1,20}$")
+    table: FluidTable | None = None
+    max_temp_c: TempC
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.coolprop is None) == (self.table is None):
+            raise ValueError("needs one source of properties. Give either coolprop or a [fluid.table]")
+        return self
+
+
+class Pipeline(Section):
+    length_m: float = Field(ge=10, le=10_000)
+    inner_diameter_mm: float = Field(ge=20, le=1000)
+    steel_kjmk: Positive
+    heat_loss_wmk: float = Field(ge=0, le=20)
+
+
+class Pump(Section):
+    design_flow_kgs: Positive
+    min_flow_kgs: Positive
+    max_flow_kgs: Positive
+    full_speed_flow_m3h: Positive
+    design_head_bar: float = Field(gt=0, le=40)
+    lag_s: float = Field(5, ge=0.1, le=30)
+    run_on_s: float = Field(60, ge=0, le=3600)
+
+
+class Exchanger(Section):
+    ua_kwk: Positive
+    solar_side_m3: float = Field(ge=0.01, le=100)
+    customer_side_mjk: float = Field(ge=0.05, le=1000)
+    valve_stroke_s: float = Field(10, ge=1, le=120)
+
+
+class Shift(Section):
+    days: list[Day] = Field(min_length=1)
+    start: Clock
+    end: Clock
+    demand_kw: NotNegative
+
+
+class Customer(Section):
+    supply_temp_c: TempC
+    return_temp_c: TempC
+    max_temp_c: TempC
+    heat_capacity_kjkgk: float = Field(ge=0.5, le=10)
+    density_kgm3: float = Field(ge=300, le=3000)
+    demand_kw: NotNegative
+    shift: list[Shift] = Field(default_factory=list, max_length=200)
+
+    @property
+    def peak_demand_kw(self) -> float:
+        return max([self.demand_kw, *(shift.demand_kw for shift in self.shift)])
+
+    def flow_kgs(self, demand_kw: float) -> float:
+        return demand_kw / (self.heat_capacity_kjkgk * (self.supply_temp_c - self.return_temp_c))
+
+    @model_validator(mode="after")
+    def _wants_heat(self) -> Self:
+        if self.peak_demand_kw < 1:
+            raise ValueError("never takes heat. Give demand_kw, or a [[customer.shift]] with a demand")
+        return self
+
+
+class Storage(Section):
+    heat_capacity_mjk: Positive
+    ua_kwk: Positive
+    fluid_m3: float = Field(ge=0.1, le=1000)
+    heat_loss_wk: NotNegative
+    empty_temp_c: TempC
+    full_temp_c: TempC
+    max_temp_c: TempC
+    valve_stroke_s: float = Field(10, ge=1, le=120)
+
+
+class ExpansionTank(Section):
+    volume_m3: Positive
+    blanket_bar: float = Field(ge=0.5, le=40)
+
+
+class Frost(Section):
+    circulate_below_c: TempC
+    heat_below_c: TempC
+    heater_kw: NotNegative = 0
+
+
+class Sensors(Section):
+    lag_s: float = Field(8, ge=0.1, le=30)
+    transmitter_lag_s: float = Field(2, ge=0.1, le=5)
+    twin_tolerance_k: float = Field(6, ge=1, le=15)
+    frozen_after_s: float = Field(120, ge=20, le=3600)
+    dni_forecast: bool = False
+
+
+class Cabinet(Section):
+    """Cabinet 1's hard-wired settings. They are copied here, and changing them here does not change it."""
+
+    trip_temp_c: TempC
+    min_flow_m3h: Positive
+    low_flow_delay_s: float = Field(8, ge=1, le=60)
+    relief_pressure_bar: float = Field(gt=0, le=100)
+    heartbeat_scans: int = Field(5, ge=3, le=30)

@@ -1,0 +1,128 @@
+"""A user's TOML file, checked against a model, with every problem placed on its line."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from readers.errors import BadInput
+
+MAX_MB = 1
+_HEADER = re.compile(r"\s*(\[\[?)\s*([\w.\-\"' ]+?)\s*\]\]?\s*(#.*)?$")
+_KEY = re.compile(r"\s*([\w.\-\"' ]+?)\s*=")
+_PADDING = re.compile("[\"' ]")
+_SYNTAX_HINTS = (
+    (r"[“”‘’„]", 'Replace the curly quotes by straight ones (").'),
+    ("[\u00a0\u200b\u202f]", "Replace the non-breaking or invisible space by a plain one."),
+    (r"[−–]", "Write the minus sign as -."),
+    (r"=\s*-?\d+,\d", "Write numbers with a decimal point, and without thousands separators."),
+    (r"=\s*-?[\d.]+\s*[^\d\s#.]", "Write the number alone: its unit is in the key. Text goes in quotes."),
+)
+
+
+@dataclass
+class TomlFile:
+    label: str
+    data: dict[str, Any]
+    lines: dict[str, int]
+    overridden: set[str] = field(default_factory=set)
+
+    @classmethod
+    def parse(cls, label: str, text: str) -> "TomlFile":
+        try:
+            return cls(label, tomllib.loads(text), _key_lines(text))
+        except tomllib.TOMLDecodeError as error:
+            raise BadInput(_syntax_problem(label, text, str(error))) from None
+        except (RecursionError, ValueError):
+            raise BadInput(f"{label}: holds a value too long or too deeply nested. Shorten it.") from None
+
+    def place(self, key: str) -> str:
+        """The line of this key, or of the nearest table that should hold it."""
+        while key:
+            if key in self.lines and key not in self.overridden:
+                return f"{self.label}, line {self.lines[key]}"
+            if any(f"{name}.".startswith(f"{key}.") for name in self.overridden):
+                return f"{self.label}, --set"
+            key = key.rpartition(".")[0]
+        return self.label
+
+    def problems(self, model: type[BaseModel], error: ValidationError) -> Iterator[tuple[str, str]]:
+        """The dotted key and the message of each problem."""
+        for detail in error.errors():
+            key = ".".join(str(part) for part in detail["loc"])
+            if key:
+                shown = re.sub(r"\.(\d+)\b", lambda index: f"[{int(index[1]) + 1}]", key)
+                yield key, f"{self.place(key)}: {shown} {_cause(model, detail)}."
+
+
+def model_at(model: type[BaseModel], path: tuple[int | str, ...]) -> type[BaseModel] | None:
+    """The model of the table at this path."""
+    for part in path:
+        if isinstance(part, str):
+            info = model.model_fields.get(part)
+            kinds = (info.annotation, *get_args(info.annotation)) if info else ()
+            tables = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
+            if not tables:
+                return None
+            model = tables[0]
+    return model
+
+
+def _cause(model: type[BaseModel], detail: ErrorDetails) -> str:
+    kind, value = detail["type"], detail["input"]
+    if kind == "missing":
+        return "is missing. Add it"
+    if kind == "extra_forbidden":
+        table = model_at(model, detail["loc"][:-1])
+        known = [info.alias or name for name, info in table.model_fields.items()] if table else []
+        close = difflib.get_close_matches(str(detail["loc"][-1]).lower(), known, n=1)
+        remedy = f"Rename it to {close[0]}, or remove it" if close else f"Use one of: {', '.join(known)}"
+        return f"is not a known key. {remedy}"
+    if kind == "value_error":
+        return detail["msg"].removeprefix("Value error, ")
+    if kind in ("model_type", "dict_type"):
+        return "must be a table. Write it as a [heading] with keys below it"
+    if kind == "list_type" and isinstance(value, dict):
+        return "must be a list of tables. Write its heading with double brackets"
+    wanted = re.sub(r"^(Input|String|List|Value) should", "must", detail["msg"]).replace(
+        " after validation", ""
+    )
+    remedy = (
+        "Remove the quotes or the unit" if kind == "float_type" and isinstance(value, str) else "Change it"
+    )
+    return f"({value!r:.60}) {wanted}. {remedy}"
+
+
+def _syntax_problem(label: str, text: str, message: str) -> str:
+    lines = text.split("\n")
+    found = re.search(r" \(at line (\d+)", message)
+    number = int(found[1]) if found else len(lines)
+    cause = message.partition(" (at ")[0]
+    hints = [hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, lines[number - 1].split("#")[0])]
+    if "overwrite" in cause or "twice" in cause:
+        hints = ["Give each key and heading once."]
+    remedy = hints[0] if hints else 'Write key = value, with text in "quotes".'
+    return f"{label}, line {number}: this is not valid TOML ({cause}). {remedy}"
+
+
+def _key_lines(text: str) -> dict[str, int]:
+    lines: dict[str, int] = {}
+    repeats: dict[str, int] = {}
+    table = ""
+    for number, line in enumerate(text.split("\n"), start=1):
+        line = line[:300]  # keys are short, and the patterns are slow on very long lines
+        if header := _HEADER.match(line):
+            table = _PADDING.sub("", header[2])
+            lines.setdefault(table, number)
+            if header[1] == "[[":
+                repeats[table] = repeats.get(table, -1) + 1
+                table = f"{table}.{repeats[table]}"
+                lines[table] = number
+        elif key := _KEY.match(line):
+            lines.setdefault(f"{table}.{_PADDING.sub('', key[1])}".lstrip("."), number)
+    return lines
