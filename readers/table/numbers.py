@@ -1,0 +1,55 @@
+"""Reads a column of numbers, with decimal points or decimal commas."""
+
+import math
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from readers.table.layout import Table
+
+_PLAIN = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \u00a0\u202f\u2009'’=\""))
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_DECIMAL = re.compile(r"[+-]?(?:\d*|\d{1,3}(?:[.,]\d{3})+)([.,])\d+(?:[eE][+-]?\d+)?")
+
+
+def read_numbers(table: Table, column: int) -> NDArray[np.float64]:
+    """The column's values, with NaN for an empty cell or a word such as "n/a"."""
+    cells = table.cells(column)
+    if table.delimiter == ",":
+        try:
+            return np.array([float(cell or "nan") for cell in cells])
+        except ValueError:
+            pass
+    values = {}
+    marks = _decimal_marks(set(cells)) or _decimal_marks({cell for row in table.rows[:2000] for cell in row})
+    for cell in dict.fromkeys(cells):
+        plain = cell.translate(_PLAIN)
+        where = f"{table.names[column]} is {cell[:40]!r}"
+        if _EITHER.fullmatch(plain):
+            if len(marks) == 1:
+                plain = plain if plain[-4] in marks else plain.replace(plain[-4], "")
+            elif "," in plain or table.delimiter == ";" or marks:
+                raise table.refusal(
+                    cells.index(cell),
+                    f"{where}, where {plain[-4]!r} could mark decimals or thousands. "
+                    "Save the numbers with a decimal point and no thousands separator.",
+                )
+        elif grouped := _GROUPED.fullmatch(plain):
+            plain = plain.replace(grouped[1], "")
+        try:
+            values[cell] = float(plain.replace(",", "."))
+        except ValueError:
+            if re.search(r"\d", plain) and not plain.startswith("#"):  # "#DIV/0!" is a spreadsheet's blank
+                raise table.refusal(
+                    cells.index(cell), f"{where}, which is not a number. Correct or empty the cell."
+                ) from None
+            values[cell] = math.nan
+    return np.array([values[cell] for cell in cells])
+
+
+def _decimal_marks(cells: set[str]) -> set[str]:
+    """The marks that these cells use for decimals beyond doubt."""
+    plain = (cell.translate(_PLAIN) for cell in cells)
+    return {match[1] for cell in plain if (match := _DECIMAL.fullmatch(cell)) and not _EITHER.fullmatch(cell)}

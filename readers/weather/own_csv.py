@@ -1,0 +1,84 @@
+"""Reads time,dni,dhi,ghi,temp_air,wind_speed."""
+
+import re
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from readers.errors import BadInput
+from readers.table import TIME_NAMES, Table, parse_table, read_numbers, read_stamps
+from readers.weather.series import Floats, Record
+
+_NAMES = {
+    "dni": ("dni", "dni_wm2", "dni_w_m2", "direct_normal", "direct_normal_irradiance"),
+    "dhi": ("dhi", "dhi_wm2", "dhi_w_m2", "diffuse_horizontal", "diffuse_horizontal_irradiance"),
+    "ghi": ("ghi", "ghi_wm2", "ghi_w_m2", "global_horizontal", "global_horizontal_irradiance"),
+    "temp_air": ("temp_air", "tempair", "temp_air_c", "air_temp", "air_temperature", "temperature"),
+    "wind_speed": ("wind_speed", "windspeed", "wind_speed_ms", "wind_speed_m_s", "wind"),
+}
+# Each unit's spellings, and the gain and offset that give the product's unit, which comes first.
+_IRRADIANCE = {"w/m2 wm-2 wm2 w/sqm": (1.0, 0.0), "kw/m2 kwm-2": (1000.0, 0.0)}
+_UNITS = {
+    "temp_air": {"c celsius": (1.0, 0.0), "k kelvin": (1.0, -273.15), "f fahrenheit": (5 / 9, -160 / 9)},
+    "wind_speed": {
+        "m/s ms-1 m/sec mps meters/second": (1.0, 0.0),
+        "km/h kmh kph": (1 / 3.6, 0.0),
+        "mph": (0.44704, 0.0),
+        "kn kt kts knots": (1852 / 3600, 0.0),
+    },
+}
+_EXPECTED = (
+    "Give a CSV with the columns time,dni,dhi,ghi,temp_air,wind_speed (only time and dni are required), "
+    "or a TMY2, TMY3, EPW, PVGIS, NSRDB, SURFRAD or MIDC file as its publisher wrote it."
+)
+
+
+def read_own_csv(text: str, path: Path) -> Record:
+    known = {*TIME_NAMES, *(alias for aliases in _NAMES.values() for alias in aliases)}
+    table = parse_table(text, path, known=known, expected=_EXPECTED)
+    found = {name: at for name, aliases in _NAMES.items() if (at := table.find(*aliases)) is not None}
+    if "dni" not in found and not {"ghi", "dhi"} <= found.keys():
+        raise BadInput(
+            f"{path}, line {table.header_line}: has no dni column, nor both ghi and dhi to give it "
+            f"(the columns are {', '.join(table.names)[:200]}). {_EXPECTED}"
+        )
+    stamps = read_stamps(table)
+    notes = list(table.notes)
+    columns = {name: _in_product_units(table, name, column, notes) for name, column in found.items()}
+    if stamps.offset_s is None:
+        offset_s = np.zeros_like(stamps.clock_s)
+        notes.append("The stamps have no UTC offset and are read as UTC.")
+    else:
+        offset_s = stamps.offset_s
+    stamp_s = stamps.clock_s - offset_s
+    if np.ptp(offset_s):
+        notes.append("The stamps' UTC offset changes; outputs, --from and --to use the earliest row's.")
+    return Record(
+        path=path,
+        format="CSV",
+        stamp_s=stamp_s,
+        lines=np.array(table.lines),
+        columns=columns,
+        utc_offset_s=int(offset_s[stamp_s.argmin()]),
+        offset_assumed=stamps.offset_s is None,
+        notes=tuple(notes),
+    )
+
+
+def _in_product_units(table: Table, name: str, column: int, notes: list[str]) -> Floats:
+    values, written = read_numbers(table, column), table.units[column]
+    unit = unicodedata.normalize("NFKC", written.replace("º", "")).lower().replace("−", "-")
+    unit = re.sub(r"deg(?:rees?)?|[\s°^*·._â?\ufffd]", "", unit)
+    if unit in ("", "-", "unit", "units", "avg", "mean"):
+        return values
+    units = _UNITS.get(name, _IRRADIANCE)
+    for spellings, (gain, offset) in units.items():
+        if unit in spellings.split():
+            if (gain, offset) != (1, 0):
+                notes.append(f"{name} is converted from {written}.")
+            return values * gain + offset
+    raise BadInput(
+        f"{table.path}, line {table.header_line}: the unit of {name}, {written[:30]!r}, is not known. "
+        f"Give it in one of {', '.join(spellings.split()[0] for spellings in units)}."
+    )

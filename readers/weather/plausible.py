@@ -1,0 +1,74 @@
+"""Separates readings from error codes and wrong units."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from readers.errors import BadInput
+from readers.weather.series import Floats, Record, Site
+from readers.weather.sun import cos_zenith
+
+# Thermopiles read a little below zero at night. DNI cannot pass the sun's 1415 W/m² above the air,
+# but light off cloud edges lifts GHI past it. Every publisher's code for "missing" lies outside these ranges.
+_RANGES = {
+    "dni": (-30, 1415, "W/m²"),
+    "dhi": (-30, 1200, "W/m²"),
+    "ghi": (-30, 2000, "W/m²"),
+    "temp_air": (-80, 60, "°C"),
+    "wind_speed": (-0.5, 75, "m/s"),
+}
+
+
+def screen(record: Record, site: Site) -> Record:
+    """The record with NaN for what cannot be a reading, zero for small negatives and no empty columns."""
+    columns, notes = {}, []
+    for name, values in record.columns.items():
+        low, high, unit = _RANGES[name]
+        good = (values >= low) & (values <= high)
+        bad = np.flatnonzero(~good & ~np.isnan(values))
+        if bad.size and name in ("temp_air", "wind_speed") and not good.any():
+            raise BadInput(
+                f"{record.path}, line {record.lines[bad[0]]}: {objection(name, values[bad[0]])}, like the "
+                f"rest of the column. Give it in {unit}, name its unit in the header or remove the column."
+            )
+        if bad.size:
+            notes.append(
+                f"On line {record.lines[bad[0]]}, {objection(name, values[bad[0]])}. "
+                f"Such values count as missing ({bad.size} in the file)."
+            )
+        if good.any() or bad.size:
+            columns[name] = np.where(good, values if name == "temp_air" else np.maximum(values, 0), np.nan)
+    screened = replace(record, columns=columns, notes=(*record.notes, *notes))
+    _refuse_kilowatts(screened, record, site)
+    return screened
+
+
+def objection(name: str, value: float) -> str:
+    low, high, unit = _RANGES[name]
+    guess = ""
+    if name == "temp_air":
+        guess = " (kelvin?)" if 200 < value < 335 else " (°F?)" if 60 < value < 135 and value != 99.9 else ""
+    return f"{name} is {value:g}{guess}, outside {low:g} to {high:g} {unit}"
+
+
+def _peak(values: Floats | None) -> float:
+    return 0.0 if values is None else float(np.nan_to_num(values).max(initial=0))
+
+
+def _refuse_kilowatts(record: Record, as_written: Record, site: Site) -> None:
+    name = "dni" if "dni" in record.columns else "ghi"
+    values, ghi = record.columns.get(name), record.columns.get("ghi")
+    if values is None or not 0.1 < _peak(values) <= 2:
+        return
+    if ghi is not None and _peak(ghi) > 2 and _peak(ghi - record.columns.get("dhi", 300.0)) < 50:
+        return  # an overcast sky explains it
+    # A sensor's noise in W/m² is as large by night as by day; sunshine in kW/m² is not.
+    sun = cos_zenith(record.time_s, site)
+    noise = _peak(np.abs(np.where(np.isnan(values), 0, as_written.columns[name]))[sun < -0.05])
+    negatives = _peak(-np.where(np.isnan(values), 0, as_written.columns[name]))
+    by_day = _peak(values[sun > 0.05])
+    if (by_day > 0.1 and by_day > 5 * noise) or (noise > 0.5 and negatives < 0.02 and by_day > 0.1):
+        raise BadInput(
+            f"{record.path}, line {record.lines[np.nanargmax(values)]}: {name} peaks at {_peak(values):g}, "
+            f'which looks like kW/m². Give it in W/m², or name the unit in the header: "{name} (kW/m2)".'
+        )

@@ -1,0 +1,95 @@
+"""The steps from a file to weather that can be simulated."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from readers.errors import BadInput
+from readers.table import rising_rows
+from readers.text import read_text
+from readers.weather.gaps import bridge
+from readers.weather.own_csv import read_own_csv
+from readers.weather.plausible import screen
+from readers.weather.series import Record, Site, Weather
+from readers.weather.sun import check_against_sun, complete_dni
+from readers.weather.typical_year import lay_on_one_year
+from readers.weather.window import choose_window
+
+_MAX_MB = 60
+_DEFAULTS = {"temp_air": (20.0, "°C"), "wind_speed": (2.0, "m/s")}
+
+
+def read_weather(
+    path: Path,
+    *,
+    plant_site: tuple[float, float],
+    site: tuple[float, float] | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> Weather:
+    """The file's weather between the user's --from and --to, or BadInput.
+
+    The site is the user's `site`, else the one that the file names, else `plant_site`.
+    """
+    from readers.weather.published import read_published  # pandas and pvlib take a second to import
+
+    text = read_text(path, _MAX_MB)
+    as_written = read_published(text, path) or read_own_csv(text, path)
+    as_written = _in_order(lay_on_one_year(as_written))
+    place = site or as_written.site or plant_site
+    start_s, end_s, window_notes = choose_window(as_written, start, end)
+    record = screen(as_written, place)
+    sun_notes = check_against_sun(record, place)
+    record = complete_dni(record, place)
+    notes = [*sun_notes, *_site_notes(record.site, site), *record.notes, *window_notes]
+
+    points = {}
+    for name in ("dni", *_DEFAULTS):
+        if name in record.columns:
+            times_s, values, gap_notes = bridge(record, as_written, name, place, (start_s, end_s))
+            points[name] = (times_s, values)
+            notes += gap_notes
+        else:
+            value, unit = _DEFAULTS[name]
+            points[name] = (np.array([start_s]), np.array([value]))
+            notes.append(f"The file has no {name} values: {value:g} {unit} is assumed throughout.")
+
+    time_s = np.union1d(record.time_s, points["dni"][0])
+    first = max(int(np.searchsorted(time_s, start_s, side="right")) - 1, 0)
+    time_s = time_s[first : int(np.searchsorted(time_s, end_s)) + 1]
+    return Weather(
+        time_s=time_s,
+        dni_wm2=np.interp(time_s, *points["dni"]),
+        temp_air_c=np.interp(time_s, *points["temp_air"]),
+        wind_speed_ms=np.interp(time_s, *points["wind_speed"]),
+        start_s=start_s,
+        end_s=end_s,
+        utc_offset_s=record.utc_offset_s,
+        latitude_deg=place[0],
+        longitude_deg=place[1],
+        source=f"{path.name} ({record.format})",
+        notes=tuple(notes),
+    )
+
+
+def _in_order(record: Record) -> Record:
+    rows, notes = rising_rows(record.path, record.stamp_s, record.lines, record.columns)
+    if rows.size < 2:
+        raise BadInput(f"{record.path}: has weather for only one moment. Give at least two rows.")
+    return replace(
+        record,
+        stamp_s=record.stamp_s[rows],
+        lines=record.lines[rows],
+        columns={name: values[rows] for name, values in record.columns.items()},
+        notes=(*record.notes, *notes),
+    )
+
+
+def _site_notes(in_file: Site | None, given: Site | None) -> list[str]:
+    if in_file is None or in_file == given:
+        return []
+    place = f"{in_file[0]:g},{in_file[1]:g}"
+    if given is None:
+        return [f"The site ({place}) is taken from the weather file; --site overrides it."]
+    return [f"--site is used in place of the weather file's own site ({place})."]

@@ -1,0 +1,68 @@
+"""Weather as a file records it, and as the simulator takes it."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Site = tuple[float, float]  # latitude and longitude in degrees, north and east positive
+
+
+@dataclass(frozen=True)
+class Weather:
+    """Finite values to interpolate linearly, holding the first and the last."""
+
+    time_s: NDArray[np.float64]  # Unix seconds, strictly rising; an average stands at its interval's middle
+    dni_wm2: NDArray[np.float64]
+    temp_air_c: NDArray[np.float64]
+    wind_speed_ms: NDArray[np.float64]
+    start_s: float  # the span to simulate
+    end_s: float
+    utc_offset_s: int  # the file's own, for stamps in outputs and for months
+    latitude_deg: float
+    longitude_deg: float
+    source: str  # the file's name and format
+    notes: tuple[str, ...] = ()  # sentences for the user
+    synthetic: bool = False
+
+
+@dataclass(frozen=True)
+class Record:
+    """A file's rows in the product's units, flaws included."""
+
+    path: Path
+    format: str
+    stamp_s: Floats  # Unix seconds at which each row's share of the span begins
+    lines: NDArray[np.int64]
+    columns: dict[str, Floats]  # by pvlib's names; NaN where missing
+    utc_offset_s: int
+    lag_s: float = 0.0  # from a row's stamp to the instant that its values stand for
+    site: Site | None = None
+    offset_assumed: bool = False
+    moved_years: frozenset[int] = frozenset()  # the years that a typical year's months came from
+    notes: tuple[str, ...] = ()
+
+    @property
+    def time_s(self) -> Floats:
+        return self.stamp_s + self.lag_s
+
+    @property
+    def step_s(self) -> float:
+        return usual_step_s(self.stamp_s)
+
+    def local(self, time_s: float) -> datetime:
+        zone = timezone(timedelta(seconds=self.utc_offset_s))
+        return datetime.fromtimestamp(0, zone) + timedelta(seconds=round(time_s))
+
+    def show(self, time_s: float) -> str:
+        """The time in a form that --from and --to take."""
+        moment = self.local(time_s)
+        return moment.isoformat(timespec="seconds" if moment.second else "minutes")
+
+
+def usual_step_s(stamp_s: Floats) -> float:
+    steps_s = np.diff(np.unique(stamp_s))
+    return float(np.quantile(steps_s, 0.5, method="lower")) if steps_s.size else 0.0
