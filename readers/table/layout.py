@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from readers.errors import BadInput
@@ -73,7 +73,7 @@ def parse_table(text: str, path: Path, *, known: Collection[str], expected: str)
         raise BadInput(f"{path}: has no rows below its header on line {header_line}. Export the data again.")
     table = Table(path, delimiter, header_line, tuple(names), tuple(units), rows, numbers, ())
     notes += _square(table)
-    return Table(path, delimiter, header_line, table.names, table.units, rows, numbers, tuple(notes))
+    return replace(table, notes=tuple(notes))
 
 
 def _name(cell: str) -> str:
@@ -118,7 +118,7 @@ def _drop_footer(
     rows: list[list[str]], lines: list[int], names: list[str], known: Collection[str]
 ) -> list[str]:
     first = next(column for column, name in enumerate(names) if name in known)
-    notes = []
+    notes: list[str] = []
     while len(rows) > 1 and len(notes) < 10:
         words = re.match(r"\W*[^\W\d]{3}", rows[-1][0]) or not "".join(rows[-1][: first + 1]).strip()
         if not words or _shape(rows[-1][0]) == _shape(rows[0][0]):

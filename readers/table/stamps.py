@@ -97,7 +97,9 @@ def _stamp_texts(table: Table) -> tuple[list[str], float | None]:
     texts = table.cells(column)
     if day is not None and day != column and re.match(r"\d\d?(?::\d\d|\.\d\d(?:\.\d\d)?$)", texts[0]):
         days = [_CLOCK_START.split(cell)[0] for cell in table.cells(day)]
-        texts = [f"{days[row]} {text or '0:00?'}" for row, text in enumerate(texts)]
+        if "" in texts:
+            raise table.refusal(texts.index(""), "has a date but no time. Fill it in or remove the row.")
+        texts = [f"{days[row]} {text}" for row, text in enumerate(texts)]
     try:
         return texts, 0 if table.names[column] in _UTC_NAMES else _zone_s(table.units[column].upper())
     except ValueError:

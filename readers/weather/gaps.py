@@ -1,6 +1,7 @@
 """Bridges short gaps in a column and refuses long ones."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from readers.errors import BadInput
 from readers.weather.plausible import objection
@@ -26,11 +27,11 @@ def bridge(
     first_rows, next_rows = np.append(0, rows + 1), np.append(rows, time_s.size)
     from_s, to_s = edges_s[:-1] + step_s, edges_s[1:]
     rows_absent = (to_s - from_s > step_s / 2) & ~_steady(np.diff(edges_s))
-    # A typical year's window begins and ends within a row, so it is the rows' stamps that are compared.
-    inside = (to_s - max(record.lag_s, 0) > window_s[0]) & (from_s - max(record.lag_s, 0) < window_s[1])
+    # The window counts in stamps: an hourly row's gap begins on the hour, not at half past.
+    inside = (to_s - record.lag_s > window_s[0]) & (from_s - record.lag_s < window_s[1])
     gaps = np.flatnonzero((rows_absent | (next_rows > first_rows)) & inside)
 
-    bridged, nights = [], 0
+    bridged, nights, lit_nights = [], 0, 0
     for gap in gaps:
         length_s = to_s[gap] - from_s[gap]
         if name == "dni" and (length_s > limit_s or not rows.size):
@@ -39,24 +40,29 @@ def bridge(
                 points_s.append(dark_s)
                 values.append(np.zeros_like(dark_s))
                 nights += 1
+                if lit_s > step_s:
+                    lit_nights += 1
                 continue
         if length_s > limit_s or not rows.size:
-            span_s = (from_s[gap] - max(record.lag_s, 0), to_s[gap] - max(record.lag_s, 0))
+            span_s = (from_s[gap] - record.lag_s, to_s[gap] - record.lag_s)
             raise _refusal(as_written, name, slice(first_rows[gap], next_rows[gap]), span_s, limit_s)
         bridged.append(gap)
 
     notes = [f"dni is missing at night ({_count(nights)}) and is taken as zero there."] if nights else []
+    if lit_nights:
+        notes.append(f"dni is bridged for up to {_duration(limit_s)} at dawn or dusk ({_count(lit_nights)}).")
     if bridged:
         longest = max(bridged, key=lambda gap: to_s[gap] - from_s[gap])
+        begins = record.show(from_s[longest] - record.lag_s)
         notes.append(
-            f"{name} is bridged by interpolation over {_count(len(bridged))}; the longest is "
-            f"{_duration(to_s[longest] - from_s[longest])} from {record.show(from_s[longest])}."
+            f"{name} is bridged over {_count(len(bridged))}; the longest is "
+            f"{_duration(to_s[longest] - from_s[longest])} from {begins}."
         )
     all_s, order = np.unique(np.concatenate(points_s), return_index=True)
     return all_s, np.concatenate(values)[order], notes
 
 
-def _steady(intervals_s: Floats) -> np.ndarray:
+def _steady(intervals_s: Floats) -> NDArray[np.bool_]:
     """Intervals in a run of three equal ones of up to an hour: a logger on a slower step, not a gap."""
     middle = np.zeros(intervals_s.size + 2, dtype=bool)
     middle[2:-2] = (intervals_s[1:-1] == intervals_s[:-2]) & (intervals_s[1:-1] == intervals_s[2:])
@@ -78,6 +84,8 @@ def _refusal(record: Record, name: str, rows: slice, span_s: tuple[float, float]
     cause = objection(name, wrong[0]) if wrong.size else "empty or flagged" if written.size else "no rows"
     line = record.lines[min(rows.start, record.lines.size - 1)]
     begins, ends = (record.show(time_s) for time_s in span_s)
+    if written.size == record.lines.size:
+        return BadInput(f"{record.path}, line {line}: no {name} value is usable ({cause}). Correct them.")
     remedies = ["Correct the values"]
     if rows.start > 0:
         remedies.append(f"stop before the gap with --to {begins}")

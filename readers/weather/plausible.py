@@ -26,7 +26,9 @@ def screen(record: Record, site: Site) -> Record:
         low, high, unit = _RANGES[name]
         good = (values >= low) & (values <= high)
         bad = np.flatnonzero(~good & ~np.isnan(values))
-        if bad.size and name in ("temp_air", "wind_speed") and not good.any():
+        optional = name in ("temp_air", "wind_speed")
+        # A publisher's units are fixed, so there a whole column out of range is a dead sensor.
+        if bad.size and optional and not good.any() and record.format == "CSV":
             raise BadInput(
                 f"{record.path}, line {record.lines[bad[0]]}: {objection(name, values[bad[0]])}, like the "
                 f"rest of the column. Give it in {unit}, name its unit in the header or remove the column."
@@ -36,7 +38,7 @@ def screen(record: Record, site: Site) -> Record:
                 f"On line {record.lines[bad[0]]}, {objection(name, values[bad[0]])}. "
                 f"Such values count as missing ({bad.size} in the file)."
             )
-        if good.any() or bad.size:
+        if good.any() or (bad.size and not optional):
             columns[name] = np.where(good, values if name == "temp_air" else np.maximum(values, 0), np.nan)
     screened = replace(record, columns=columns, notes=(*record.notes, *notes))
     _refuse_kilowatts(screened, record, site)
@@ -64,10 +66,10 @@ def _refuse_kilowatts(record: Record, as_written: Record, site: Site) -> None:
         return  # an overcast sky explains it
     # A sensor's noise in W/m² is as large by night as by day; sunshine in kW/m² is not.
     sun = cos_zenith(record.time_s, site)
-    noise = _peak(np.abs(np.where(np.isnan(values), 0, as_written.columns[name]))[sun < -0.05])
-    negatives = _peak(-np.where(np.isnan(values), 0, as_written.columns[name]))
-    by_day = _peak(values[sun > 0.05])
-    if (by_day > 0.1 and by_day > 5 * noise) or (noise > 0.5 and negatives < 0.02 and by_day > 0.1):
+    signed = np.where(np.isnan(values), 0, as_written.columns[name])
+    by_day, by_night = _peak(values[sun > 0.05]), _peak(np.abs(signed[sun < -0.05]))
+    # Noise also dips below zero, which tells the two apart where the site is wrong and night is not night.
+    if by_day > max(0.1, 5 * by_night) or (by_night > 0.5 and _peak(-signed) < 0.02):
         raise BadInput(
             f"{record.path}, line {record.lines[np.nanargmax(values)]}: {name} peaks at {_peak(values):g}, "
             f'which looks like kW/m². Give it in W/m², or name the unit in the header: "{name} (kW/m2)".'

@@ -1,254 +1,112 @@
-"""Recognises publishers' formats, reads them with pvlib and applies each one's conventions.
-
-pvlib is handed text or a scratch copy, never the user's path: it would fetch a name that starts with "http".
-"""
+"""Recognises a publisher's file by its content and reads it, naming the line where it is damaged."""
 
 import csv
-import io
-import json
 import re
-import tempfile
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from pvlib import iotools
 
 from readers.errors import BadInput
-from readers.weather.series import Floats, Record, Site, usual_step_s
+from readers.weather.formats import COLUMNS, FORMATS, Format, Parsed
+from readers.weather.series import Record
 
-_COLUMNS = ("dni", "dhi", "ghi", "temp_air", "wind_speed")
-_HOUR_S = 3600
-_MIDC_ZONES_H = {"EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10}
-_MIDC_COLUMNS = {
-    "dni": r"Direct (?!.*(?:UV|Horiz)).*\[W/m\^2\]",
-    "dhi": r"Diffuse (?!.*UV).*\[W/m\^2\]",
-    "ghi": r"Global (?!.*(?:UV|Normal|Tilt|Extra|\d-(?:South|North|East|West))).*\[W/m\^2\]",
-    "temp_air": r"(?:Air Temperature|(?:Tower )?Dry Bulb Temp|Temperature @).*\[deg C\]",
-    "wind_speed": r"(?:Avg )?Wind Speed (?!.*std).*\[m/s\]",
-}
-_NO_PVGIS_OFFSET = "This PVGIS file gives no irradiance time offset, so its sun may be half an hour out."
-
-
-@dataclass(frozen=True)
-class _Parsed:
-    frame: pd.DataFrame
-    clock_s: Floats  # when each row's share of the span begins, by the file's clock
-    offset_h: float
-    lag_s: float
-    site: Site | None
-    notes: list[str] = field(default_factory=list)
-
-
-def _index_s(frame: pd.DataFrame) -> Floats:
-    return _seconds(pd.DatetimeIndex(frame.index).tz_localize(None))
-
-
-def _seconds(stamps: Any) -> Floats:
-    return np.asarray((stamps - pd.Timestamp(0)) / pd.Timedelta(seconds=1), dtype=np.float64)
-
-
-def _site(meta: dict[str, float]) -> Site:
-    return float(meta["latitude"]), float(meta["longitude"])
-
-
-def _from_scratch_file(reader: Callable[[str], Any], text: str) -> Any:
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "weather")
-        copy.write_text(text, encoding="ascii", errors="replace")
-        return reader(str(copy))
-
-
-def _tmy3(text: str) -> _Parsed:
-    """Averages over the hour that ends at the stamp."""
-    head, body = text.split("\n", 1)
-    head = ",".join(cell.replace(",", " ") for cell in next(csv.reader([head])))
-    frame, meta = iotools.read_tmy3(io.StringIO(f"{head}\n{body}"))
-    # pvlib's index moves 28 February 24:00 of a leap year a day on, so the file's own columns are used.
-    day_s = _seconds(pd.to_datetime(frame["Date (MM/DD/YYYY)"], format="%m/%d/%Y"))
-    hour = frame["Time (HH:MM)"].str.split(":").str[0].to_numpy(dtype=float)
-    return _Parsed(frame, day_s + (hour - 1) * _HOUR_S, meta["TZ"], _HOUR_S / 2, _site(meta))
-
-
-def _tmy2(text: str) -> _Parsed:
-    """Averages over the hour that ends at the stamp; temperature and wind in tenths."""
-    head, body = text.split("\n", 1)
-    place = re.search(r"-?\d+ +[NS] .*", head)
-    # pvlib splits the header at spaces, which a name such as SAN DIEGO would upset.
-    raw, meta = _from_scratch_file(iotools.read_tmy2, f"0 CITY ST {place[0] if place else ''}\n{body}")
-    frame = raw.rename(columns=str.lower).assign(temp_air=raw["DryBulb"] / 10, wind_speed=raw["Wspd"] / 10)
-    # pvlib's index gives every month the first row's year.
-    stamps = pd.to_datetime(raw[["month", "day"]].assign(year=raw["year"] + 1900, hour=raw["hour"] - 1))
-    return _Parsed(frame, _seconds(stamps), meta["TZ"], _HOUR_S / 2, _site(meta))
-
-
-def _epw(text: str) -> _Parsed:
-    """Averages over the interval that ends at the stamp, except where PVGIS wrote the file."""
-    frame, meta = iotools.read_epw(io.StringIO(text))
-    hour_s = _index_s(frame)
-    lag = re.search(r"Irradiance Time Offset \(h\): *(-?[\d.]+)", text[:5000])
-    if lag or (meta["data_type"], meta["city"]) == ("ECMWF/ERA", "unknown"):
-        # PVGIS counts its hours in UTC whatever zone the header names, and its offset from the hour's end.
-        notes = ["PVGIS writes its EPW hours in UTC, so the zone in the header is ignored."]
-        lag_s = (1 + float(lag[1])) * _HOUR_S if lag else _HOUR_S / 2
-        return _Parsed(frame, hour_s, 0, lag_s, _site(meta), notes if lag else [*notes, _NO_PVGIS_OFFSET])
-    per_hour = int(text.split("\n", 8)[7].split(",")[2])
-    step_s = _HOUR_S / per_hour
-    within_hour = frame.groupby(level=0).cumcount().to_numpy() if per_hour > 1 else 0
-    return _Parsed(frame, hour_s + within_hour * step_s, meta["TZ"], step_s / 2, _site(meta))
-
-
-def _pvgis_csv(text: str) -> _Parsed:
-    """Instants, at the UTC stamp plus the header's offset."""
-    frame, meta = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), pvgis_format="csv")
-    return _pvgis(frame, meta["inputs"], meta["inputs"].get("irradiance time offset"))
-
-
-def _pvgis_json(text: str) -> _Parsed:
-    frame, _ = iotools.read_pvgis_tmy(io.StringIO(text), pvgis_format="json")
-    location = json.loads(text)["inputs"]["location"]
-    return _pvgis(frame, location, location.get("irradiance_time_offset"))
-
-
-def _pvgis(frame: pd.DataFrame, location: dict[str, float], lag_h: float | None) -> _Parsed:
-    notes = [_NO_PVGIS_OFFSET] if lag_h is None else []
-    return _Parsed(frame, _index_s(frame), 0, float(lag_h or 0) * _HOUR_S, _site(location), notes)
-
-
-def _nsrdb(text: str) -> _Parsed:
-    """Instants at the stamp, which in an hourly file is half past."""
-    keys, values, names, body = text.split("\n", 3)
-    meta = dict(zip(*csv.reader([keys, values], skipinitialspace=True), strict=False))
-    for short, name in (("Tdry", "Temperature"), ("Wspd", "Wind Speed")):
-        names = names.replace(short, name)
-    if "Minute" not in names:  # the older files that come with SAM hold hourly averages
-        names, body = f"Minute,{names}", re.sub(r"(?m)^(?=.)", "30,", body)
-    # pvlib wants whole numbers for the zones and the elevation, which India's and SAM's files do not have.
-    head = "Latitude,Longitude,Time Zone,Local Time Zone,Elevation\n0,0,0,0,0"
-    frame, _ = iotools.read_nsrdb_psm4(io.StringIO(f"{head}\n{names}\n{body}"))
-    clock_s = _index_s(frame)
-    lag_s = clock_s[0] % (usual_step_s(clock_s) or _HOUR_S)
-    site = float(meta["Latitude"]), float(meta["Longitude"])
-    return _Parsed(frame, clock_s - lag_s, float(meta["Time Zone"]), lag_s, site)
-
-
-def _surfrad(text: str) -> _Parsed:
-    """Averages that end at the UTC stamp, each with a flag: 0 good, 1 bad, 2 questionable."""
-    frame, meta = _from_scratch_file(iotools.read_surfrad, text)
-    for name in _COLUMNS:
-        frame[name] = frame[name].where(frame[f"{name}_flag"] == 0)
-    clock_s = _index_s(frame)
-    # Every station is west of Greenwich, and the header counts west as positive.
-    site = meta["latitude"], -abs(meta["longitude"])
-    return _Parsed(frame, clock_s, 0, -usual_step_s(clock_s) / 2, site)
-
-
-def _midc(text: str) -> _Parsed:
-    """Averages that end at the stamp, in the local standard time that heads the time column."""
-    names = next(csv.reader([text.split("\n", 1)[0]]))
-    zone = next(name for name in names if name in _MIDC_ZONES_H)
-    raw = "DOY" in names
-    if raw and names.index(zone) == 2:  # pvlib looks for the zone in the fourth column
-        text = re.sub(r"(?m)^(?=.)", "0,", text)
-    frame = iotools.read_midc(io.StringIO(text.replace(zone, "UTC", 1)), raw_data=raw)
-    notes = []
-    for name, pattern in _MIDC_COLUMNS.items():
-        sensors = [column for column in frame.columns if re.fullmatch(pattern, column)]
-        if sensors:
-            frame[name] = frame[sensors[0]]
-        if len(sensors) > 1 and name not in ("ghi", "dhi"):
-            notes.append(f"{name} is read from {sensors[0]!r}, the first of {len(sensors)} such columns.")
-    clock_s, step_s = _index_s(frame), usual_step_s(_index_s(frame))
-    if clock_s[0] % 86400 == step_s:  # the day's first row ends one step after midnight
-        return _Parsed(frame, clock_s - step_s, _MIDC_ZONES_H[zone], step_s / 2, None, notes)
-    return _Parsed(frame, clock_s, _MIDC_ZONES_H[zone], -step_s / 2, None, notes)
-
-
-@dataclass(frozen=True)
-class _Format:
-    name: str
-    mark: str  # how the file begins
-    header_lines: int | None  # None where only the rows' look tells them from header and footer
-    row: str  # how a row begins
-    parse: Callable[[str], _Parsed]
-
-
-_MONTH_DAY = r"(?:0?[1-9]|1[0-2]){0}(?:0?[1-9]|[12]\d|3[01]){0}"
-_YMDH = r"\d{4}," + _MONTH_DAY.format(",") + r"(?:[01]?\d|2[0-4]),"
-_MDY = _MONTH_DAY.format("/") + r"\d{4},\d\d?:\d\d"
-_ZONE = "(?:" + "|".join(_MIDC_ZONES_H) + ")"
-_FORMATS = (
-    _Format("TMY3", r".*\n\W*Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)\W+ETR", 2, _MDY, _tmy3),
-    _Format("TMY2", r" ?\d{5} .* -?\d+ +[NS] +\d+ +\d+ +[EW] +\d+ +\d+", 1, r" \d{20}.{121}", _tmy2),
-    _Format("EPW", r"\W*LOCATION\W.*\n\W*DESIGN CONDITIONS", 8, _YMDH, _epw),
-    _Format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", None, r"\d{8}:\d{4},", _pvgis_csv),
-    _Format("PVGIS JSON", r'\s*\{[\s\S]*"(?:inputs|outputs|meta)"', None, r"(?!)", _pvgis_json),
-    _Format("NSRDB", r"\W*Source\W.*Latitude.*\n.*\n\W*Year\W+Month", 3, _YMDH, _nsrdb),
-    _Format("SURFRAD", r".*\n *-?[\d.]+ +-?[\d.]+ +-?\d+ +m +version", 2, r" *\d{4}(?: +\d+){5} ", _surfrad),
-    _Format("MIDC", rf"\W*DATE \(MM/DD/YYYY\)\W+{_ZONE}\b", 1, _MDY, _midc),
-    _Format("MIDC", rf".*\bYear\W+DOY\W+{_ZONE}\b", 1, r"(?:[^,]*,)?\d{4},\d{1,3},\d{1,4},", _midc),
-)
+_MAX_TITLE_LINES = 10
+_BLANK = " \t,;"
 
 
 def read_published(text: str, path: Path) -> Record | None:
     """The file's rows, or None if no publisher's format begins like it."""
-    head = "\n".join(line for line in text[:20_000].split("\n") if line.strip(" \t,;"))
-    form = next((form for form in _FORMATS if re.match(form.mark, head, re.IGNORECASE)), None)
-    if form is None:
+    found = _recognise(text)
+    if found is None:
         return None
-    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")}
+    form, titles = found
+    filled = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(_BLANK)]
+    lines = dict(filled[titles:])
     remedy = f"Use the {form.name} file as its publisher wrote it, or convert it to time,dni,... columns."
-    row_lines = _row_lines(form, lines, path, remedy)
+    row_lines: list[int] = []
     try:
+        if form.layout == "commas":
+            lines = _with_plain_commas(lines)
+        row_lines = _row_lines(form, lines, path, remedy)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # pandas warns of text among numbers, which becomes a gap below
-            parsed = form.parse("\n".join(lines.values()) + "\n")
+            padding = "," if form.layout == "commas" else ""
+            parsed = form.parse("".join(f"{line.rstrip(padding)}\n" for line in lines.values()))
             columns = {
                 name: pd.to_numeric(parsed.frame[name], errors="coerce").to_numpy(dtype=np.float64)
-                for name in _COLUMNS
+                for name in COLUMNS
                 if name in parsed.frame
             }
-        _check_header(parsed)
+        _check_ranges(parsed)
+    except BadInput:
+        raise
     except Exception as error:  # pvlib's readers do not validate, so a damaged file can raise anything
-        cause = str(error).strip().split("\n")[0][:120]
-        raise BadInput(
-            f"{path}: begins like {form.name} but cannot be read ({type(error).__name__}: {cause}). {remedy}"
-        ) from None
-    count = len(parsed.clock_s)
+        place, cause = _diagnose(error, {number: lines[number] for number in row_lines})
+        raise BadInput(f"{path}{place}: cannot be read as {form.name} ({cause}). {remedy}") from None
+    count, offset_s = len(parsed.clock_s), round(parsed.offset_h * 3600)
     return Record(
         path=path,
         format=form.name,
-        stamp_s=parsed.clock_s - round(parsed.offset_h * _HOUR_S),
-        lines=np.array(row_lines) if len(row_lines) == count else np.zeros(count, dtype=np.int64),
+        stamp_s=parsed.clock_s - offset_s,
+        lines=np.array(row_lines) if len(row_lines) == count else np.ones(count, dtype=np.int64),
         columns=columns,
-        utc_offset_s=round(parsed.offset_h * _HOUR_S),
+        utc_offset_s=offset_s,
         lag_s=float(parsed.lag_s),
         site=parsed.site,
         notes=tuple(parsed.notes),
     )
 
 
-def _row_lines(form: _Format, lines: dict[int, str], path: Path, remedy: str) -> list[int]:
+def _recognise(text: str) -> tuple[Format, int] | None:
+    """The format, and how many title lines someone has put above it."""
+    head = [line[:2000] for line in text[:30_000].split("\n") if line.strip(_BLANK)]
+    for titles in range(_MAX_TITLE_LINES):
+        for form in FORMATS:
+            if re.match(form.mark, "\n".join(head[titles : titles + 3]), re.IGNORECASE):
+                return form, titles
+    return None
+
+
+def _with_plain_commas(lines: dict[int, str]) -> dict[int, str]:
+    """Undoes a spreadsheet's saving: semicolons or tabs, decimal commas, quotes and padding."""
+    sample = list(lines.values())[len(lines) * 3 // 4]
+    delimiter = max(";\t", key=sample.count) if re.search(r"[;\t].*[;\t]", sample) else ","
+    decimal_comma = delimiter != "," and re.search(r"\d,(?!\d{3}\b)\d", sample)
+    thousands, comma = (".", ".") if decimal_comma else (",", " ")
+    grouped = re.compile(rf"-?[1-9]\d{{0,2}}(?:[{thousands}\s]\d{{3}})+(?:[.,]\d+)?")
+
+    def plain_cell(cell: str) -> str:
+        ungrouped = re.sub(rf"[{thousands}\s]", "", cell) if grouped.fullmatch(cell) else cell
+        return ungrouped.replace(",", comma)
+
+    plain = {}
+    for number, line in lines.items():
+        if delimiter != "," or '"' in line or ", " in line or " ," in line:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            line = ",".join(plain_cell(cell.strip()) for cell in cells)
+        plain[number] = line.replace("−", "-").strip()
+    return plain
+
+
+def _row_lines(form: Format, lines: dict[int, str], path: Path, remedy: str) -> list[int]:
     """The rows' line numbers. A row of another shape is refused, since its values would change columns."""
-    if form.parse is _pvgis_json:
-        return [number for number, line in lines.items() for _ in re.findall(r'"time\(UTC\)": *"\d', line)]
     row = re.compile(form.row)
+    if form.layout == "json":
+        return [number for number, line in lines.items() for _ in row.findall(line)]
     if form.header_lines is None:
         numbers = [number for number, line in lines.items() if row.match(line)]
         if len(numbers) != 8760:
             raise BadInput(
-                f"{path}: has {len(numbers)} rows where a PVGIS typical year has 8760. "
+                f"{path}: has {len(numbers)} rows of a PVGIS typical year, which needs 8760. "
                 "Download the typical meteorological year (TMY) from PVGIS and use it unchanged."
             )
     else:
         numbers = list(lines)[form.header_lines :]
     if not numbers:
         raise BadInput(f"{path}: has a header but no rows. {remedy}")
-    widths = [_width(form, lines[number]) for number in numbers]
+    widths = [len(lines[number].split(None if form.layout == "spaces" else ",")) for number in numbers]
     usual = np.bincount(widths).argmax()
     for number, width in zip(numbers, widths, strict=True):
         if width != usual or not row.match(lines[number]):
@@ -258,14 +116,23 @@ def _row_lines(form: _Format, lines: dict[int, str], path: Path, remedy: str) ->
     return numbers
 
 
-def _width(form: _Format, line: str) -> int:
-    return len(line.split()) if form.parse is _surfrad else line.count(",")
-
-
-def _check_header(parsed: _Parsed) -> None:
+def _check_ranges(parsed: Parsed) -> None:
     if parsed.site and not (abs(parsed.site[0]) <= 90 and abs(parsed.site[1]) <= 180):
         raise ValueError(f"the header's site, {parsed.site}, is not on Earth")
     if not abs(parsed.offset_h) <= 14 or not abs(parsed.lag_s) <= 86400:
         raise ValueError("the header's time zone or time offset is out of range")
-    if not ((parsed.clock_s >= -2.21e9) & (parsed.clock_s < 7.26e9)).all():
-        raise ValueError("a date is outside the years 1900 to 2199")
+    if not parsed.clock_s.size or not ((parsed.clock_s >= -2.21e9) & (parsed.clock_s < 7.26e9)).all():
+        raise ValueError("its dates are not all within the years 1900 to 2199")
+
+
+def _diagnose(error: Exception, rows: dict[int, str]) -> tuple[str, str]:
+    """The place, where pvlib's complaint quotes a cell that can be found, and the cause."""
+    if isinstance(error, KeyError | AttributeError | StopIteration):
+        return "", f"its header lacks {str(error)[:80] or 'a name'}"
+    cause = str(error).strip().split("\n")[0][:120]
+    if quoted := re.search(r"to float: b?'(.*)'", cause):
+        cell = quoted[1].removesuffix("\\n")
+        for number, line in rows.items():
+            if cell in line.rstrip(",").split(","):
+                return f", line {number}", f"{cell!r} is not a number"
+    return "", cause

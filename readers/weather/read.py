@@ -43,6 +43,8 @@ def read_weather(
     sun_notes = check_against_sun(record, place)
     record = complete_dni(record, place)
     notes = [*sun_notes, *_site_notes(record.site, site), *record.notes, *window_notes]
+    if record.step_s > 3600:
+        notes.append(f"The rows are {record.step_s / 3600:g} h apart, too far to follow the sun closely.")
 
     points = {}
     for name in ("dni", *_DEFAULTS):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from readers.errors import BadInput
 from readers.weather.series import Floats, Record, Site
@@ -57,7 +58,8 @@ def check_against_sun(record: Record, site: Site) -> list[str]:
     finding += f" at {site[0]:g},{site[1]:g}"
     if record.offset_assumed and (dark_share > _MAX_DARK_SHARE or abs(shift_s) >= 2700):
         raise BadInput(
-            f"{record.path}, line {record.lines[0]}: the stamps have no UTC offset, and read as UTC {finding}. "
+            f"{record.path}, line {record.lines[0]}: the stamps have no UTC offset, and read as UTC "
+            f"{finding}. "
             'Add the offset to the stamps (2024-06-21T10:30+02:00) or to the header ("time (UTC+2)"), '
             "or give the weather's own site with --site LAT,LON."
         )
@@ -67,7 +69,7 @@ def check_against_sun(record: Record, site: Site) -> list[str]:
     ]
 
 
-def _sample(rows: np.ndarray, count: int) -> np.ndarray:
+def _sample(rows: NDArray[np.intp], count: int) -> NDArray[np.intp]:
     return rows if rows.size <= count else rows[np.linspace(0, rows.size - 1, count).astype(int)]
 
 
