@@ -1,0 +1,57 @@
+"""Where a cabinet and its signals are found."""
+
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from interfaces.signals import Signal
+from readers.errors import BadInput
+
+NAMESPACE = "urn:solarbop:cabinet"
+DEFAULT_URL = "opc.tcp://127.0.0.1:4840"
+
+HEARTBEAT = "heartbeat"
+CLOCK_NODES = ("Simulation/Time", "Simulation/Speed")
+
+
+def node_id(signal: Signal) -> str:
+    """By the namespace's URI, because its index may move when a server restarts."""
+    return f"nsu={NAMESPACE};s={signal.name}"
+
+
+def check_url(url: str, option: str) -> None:
+    """`option` is where the user typed the URL."""
+    if "@" in url:
+        # Not echoed: it may hold a password.
+        raise BadInput(f"{option}: a user name or password would travel unencrypted. Leave them out.")
+    if not _is_well_formed(url):
+        raise BadInput(
+            f"{option}: {url!r} is not an OPC UA address. Write opc.tcp://HOST:PORT, such as {DEFAULT_URL}."
+        )
+
+
+def check_endpoint(url: str, *, allow_unencrypted: bool) -> None:
+    """Keep the unencrypted link on this computer, unless the user says otherwise."""
+    check_url(url, "The cabinet's URL")
+    if not allow_unencrypted and not _is_loopback(urlsplit(url).hostname or ""):
+        raise BadInput(
+            f"{url} is not a loopback address, and the link is unencrypted: anyone on that network could "
+            "command the plant. Use 127.0.0.1, or pass --allow-unencrypted if the network is isolated."
+        )
+
+
+def _is_well_formed(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        host, port = (parts.hostname or "").encode("idna"), parts.port
+    except ValueError:
+        return False
+    has_blanks = " " in url or not url.isprintable()
+    return parts.scheme == "opc.tcp" and bool(host) and port is not None and not has_blanks
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        # Other names are not looked up: the answer may differ by the time we connect.
+        return host == "localhost"

@@ -1,0 +1,91 @@
+"""The controller's end of an OPC UA link."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable, Coroutine, Sequence
+from concurrent.futures import CancelledError
+from typing import Any, Self, TypeVar
+
+from interfaces.link import Inputs, Outputs
+from interfaces.opcua.address import check_endpoint
+from interfaces.opcua.connection import Connection
+from interfaces.opcua.logs import LIBRARY_LOG, quieten_library
+from interfaces.signals import Signal
+
+# The call gives up a little before its caller does, so that `problem` is set by then.
+_CALL_SHARE = 0.95
+_CLOSE_MARGIN_S = 2.0
+
+_Result = TypeVar("_Result")
+
+
+class OpcUaLink:
+    """A `Link` that connects and reconnects in a thread of its own, from its construction until `close`."""
+
+    def __init__(
+        self, signals: Sequence[Signal], url: str, *, timeout_s: float = 0.8, allow_unencrypted: bool = False
+    ) -> None:
+        check_endpoint(url, allow_unencrypted=allow_unencrypted)
+        quieten_library()
+        self._timeout_s = timeout_s
+        self._connection = Connection(signals, url, timeout_s)
+        self._closed = False
+        self._stop = asyncio.Event()
+        self._loop = asyncio.new_event_loop()
+        # Tasks of a broken client die with errors that `problem` has already told.
+        self._loop.set_exception_handler(lambda _, context: LIBRARY_LOG.debug("%s", context))
+        self._thread = threading.Thread(target=self._run, name="opcua-link", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exc_info: object) -> None:
+        self.close()
+
+    @property
+    def problem(self) -> str | None:
+        """Why the link is down, as a sentence for the user. None while it is up."""
+        return self._connection.problem
+
+    @property
+    def clock(self) -> tuple[float, float] | None:
+        """Simulated Unix time and speed factor, from the last read that gave them. None on a real PLC."""
+        return self._connection.clock
+
+    def wait_until_up(self, timeout_s: float) -> bool:
+        return not self._closed and self._connection.up.wait(timeout_s)
+
+    def read(self) -> Inputs:
+        """A Bad signal is in `quality` and has no value."""
+        return self._call(self._connection.read, Inputs({}))
+
+    def write(self, outputs: Outputs) -> bool:
+        """Once a command is refused, the heartbeat is withheld until the commands are taken again."""
+        frozen = dict(outputs)
+        return self._call(lambda deadline_s: self._connection.write(frozen, deadline_s), False)
+
+    def close(self) -> None:
+        if not self._closed:
+            self._closed = True
+            self._loop.call_soon_threadsafe(self._stop.set)
+            self._thread.join(self._timeout_s + _CLOSE_MARGIN_S)
+
+    def _run(self) -> None:
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.run(self._connection.run(self._stop))
+
+    def _call(self, call: Callable[[float], Coroutine[Any, Any, _Result]], when_down: _Result) -> _Result:
+        if self._closed or not self._connection.up.is_set():
+            return when_down
+        coroutine = call(time.monotonic() + _CALL_SHARE * self._timeout_s)
+        try:
+            future = asyncio.run_coroutine_threadsafe(coroutine, self._loop)
+        except RuntimeError:  # another thread has just closed the link
+            coroutine.close()
+            return when_down
+        try:
+            return future.result(self._timeout_s)
+        except (TimeoutError, CancelledError):
+            return when_down

@@ -1,0 +1,65 @@
+"""What the server does with a client's write."""
+
+import asyncio
+from collections.abc import Mapping
+from datetime import UTC
+
+from asyncua import ua
+from asyncua.crypto.permission_rules import User, UserRole
+from asyncua.server.address_space import AddressSpace, AttributeService
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.status_codes import StatusCodes
+
+from interfaces.opcua.address import HEARTBEAT
+from interfaces.opcua.values import SERVED_TYPE, is_valid_command
+from interfaces.signals import Signal
+
+_SERVER_ITSELF = User(role=UserRole.Admin)
+
+
+class CommandGate(AttributeService):
+    """Checks each written value and keeps it for the cabinet.
+
+    It replaces asyncua's write service, whose callbacks cannot refuse one value of a batch.
+    """
+
+    def __init__(self, space: AddressSpace, outputs: Mapping[ua.NodeId, Signal]) -> None:
+        super().__init__(space)
+        self.link_cut = False
+        self.heartbeat = asyncio.Event()
+        self._space = space
+        self._outputs = outputs
+        self._commands: dict[str, float] = {}
+
+    def take(self) -> dict[str, float]:
+        commands, self._commands = self._commands, {}
+        self.heartbeat.clear()
+        return commands
+
+    async def write(self, params: ua.WriteParameters, user: User = _SERVER_ITSELF) -> list[ua.StatusCode]:
+        if user.role is UserRole.Admin:
+            return await super().write(params, user)
+        now = ua.DateTime.now(UTC)
+        return [ua.StatusCode(ua.UInt32(await self._accept(item, now))) for item in params.NodesToWrite]
+
+    async def _accept(self, item: ua.WriteValue, now: ua.DateTime) -> int:
+        signal = self._outputs.get(item.NodeId)
+        variant, status = item.Value.Value, item.Value.StatusCode
+        if item.NodeId not in self._space:
+            return StatusCodes.BadNodeIdUnknown
+        if signal is None or item.AttributeId != AttributeIds.Value:
+            return StatusCodes.BadNotWritable
+        if self.link_cut:
+            return StatusCodes.BadNoCommunication
+        if item.IndexRange or (status is not None and not status.is_good()):
+            return StatusCodes.BadWriteNotSupported
+        if variant is None or variant.is_array or variant.VariantType is not SERVED_TYPE[signal.type]:
+            return StatusCodes.BadTypeMismatch
+        if not is_valid_command(signal, variant.Value):
+            return StatusCodes.BadOutOfRange
+        data = ua.DataValue(variant, SourceTimestamp=now, ServerTimestamp=now)
+        await self._space.write_attribute_value(item.NodeId, AttributeIds.Value, data)
+        self._commands[signal.name] = float(variant.Value)
+        if signal.name == HEARTBEAT:
+            self.heartbeat.set()
+        return StatusCodes.Good
