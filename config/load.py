@@ -11,17 +11,15 @@ from pydantic import ValidationError
 from config.fluids import UnknownFluid, coolprop_fluid, fluid_of
 from config.limits import contradictions
 from config.plant import Plant
-from config.toml_file import MAX_MB, TomlFile, model_at
+from config.toml_file import TomlFile, model_at, shipped_texts, text_of
 from readers.errors import BadInput
-from readers.text import read_text
 
 FORMAT_VERSION = 1
 
 
 def examples() -> dict[str, str]:
     """The text of each shipped plant file, by name."""
-    shipped = sorted((files("config") / "examples").iterdir(), key=lambda file: file.name)
-    return {file.name.removesuffix(".toml"): file.read_text(encoding="utf-8") for file in shipped}
+    return shipped_texts(files("config") / "examples")
 
 
 def load_plant(plant: str | Path, overrides: Mapping[str, Any] | None = None) -> Plant:
@@ -29,7 +27,7 @@ def load_plant(plant: str | Path, overrides: Mapping[str, Any] | None = None) ->
 
     Raises BadInput with every problem that the file has.
     """
-    file = TomlFile.parse(str(plant), _text(plant))
+    file = TomlFile.parse(str(plant), text_of(plant, examples(), "examples"))
     for key, value in (overrides or {}).items():
         _override(file, key, value)
     version = file.data.get("format_version")
@@ -62,15 +60,6 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
         except (ValueError, RecursionError):
             overrides[key.strip()] = text.strip()
     return overrides
-
-
-def _text(plant: str | Path) -> str:
-    shipped = examples()
-    if Path(plant).is_file():
-        return read_text(Path(plant), MAX_MB)
-    if str(plant) in shipped:
-        return shipped[str(plant)]
-    raise BadInput(f"{plant}: is neither a file nor an example. The examples are: {', '.join(shipped)}.")
 
 
 def _override(file: TomlFile, key: str, value: Any) -> None:

@@ -1,5 +1,6 @@
 """A whole plant file."""
 
+import hashlib
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -39,6 +40,11 @@ class Plant(sections.Section):
         for _, _, sentence in contradictions(number):
             raise ValueError(sentence)
         return self
+
+    @property
+    def sha256(self) -> str:
+        """Of the values in force, so comments and layout do not change it."""
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
 
     @property
     def loops(self) -> int:

@@ -154,6 +154,7 @@ class Storage(Section):
 class ExpansionTank(Section):
     volume_m3: Positive
     blanket_bar: float = Field(ge=0.5, le=40)
+    temp_c: TempC = 60
 
 
 class Frost(Section):

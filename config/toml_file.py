@@ -1,16 +1,20 @@
 """A user's TOML file, checked against a model, with every problem placed on its line."""
 
 import difflib
+import os
 import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from importlib.resources.abc import Traversable
+from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from readers.errors import BadInput
+from readers.text import read_text
 
 MAX_MB = 1
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.\-\"' ]+?)\s*\]\]?\s*(#.*)?$")
@@ -58,6 +62,23 @@ class TomlFile:
             if key:
                 shown = re.sub(r"\.(\d+)\b", lambda index: f"[{int(index[1]) + 1}]", key)
                 yield key, f"{self.place(key)}: {shown} {_cause(model, detail)}."
+
+
+def shipped_texts(folder: Traversable) -> dict[str, str]:
+    """The TOML files that ship in this folder, by name."""
+    texts = {file.name.removesuffix(".toml"): file.read_text(encoding="utf-8") for file in folder.iterdir()}
+    return dict(sorted(texts.items()))
+
+
+def text_of(name: str | Path, shipped: dict[str, str], what: str) -> str:
+    """The text of a file or, where there is no such file, of the shipped one with this name."""
+    if os.path.isfile(name):  # noqa: PTH113 - Path.is_file raises on a name that is too long
+        return read_text(Path(name), MAX_MB)
+    if str(name) in shipped:
+        return shipped[str(name)]
+    raise BadInput(
+        f"{name}: there is no such file. Check the path, or use one of the {what}: {', '.join(shipped)}."
+    )
 
 
 def model_at(model: type[BaseModel], path: tuple[int | str, ...]) -> type[BaseModel] | None:

@@ -11,6 +11,10 @@ from typing import Protocol
 Outputs = Mapping[str, float]
 
 
+class NoLink(Exception):
+    """The other end cannot be reached. The command line prints this and exits with 3."""
+
+
 class Quality(Enum):
     GOOD = "good"
     UNCERTAIN = "uncertain"

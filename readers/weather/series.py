@@ -28,6 +28,10 @@ class Weather:
     notes: tuple[str, ...] = ()  # sentences for the user
     synthetic: bool = False
 
+    def show(self, time_s: float) -> str:
+        """ISO 8601 to the second, with the file's offset."""
+        return _local(time_s, self.utc_offset_s).isoformat()
+
 
 @dataclass(frozen=True)
 class Record:
@@ -54,13 +58,17 @@ class Record:
         return usual_step_s(self.stamp_s)
 
     def local(self, time_s: float) -> datetime:
-        zone = timezone(timedelta(seconds=self.utc_offset_s))
-        return datetime.fromtimestamp(0, zone) + timedelta(seconds=round(time_s))
+        return _local(time_s, self.utc_offset_s)
 
     def show(self, time_s: float) -> str:
         """The time in a form that --from and --to take."""
         moment = self.local(time_s)
         return moment.isoformat(timespec="seconds" if moment.second else "minutes")
+
+
+def _local(time_s: float, utc_offset_s: int) -> datetime:
+    zone = timezone(timedelta(seconds=utc_offset_s))
+    return datetime.fromtimestamp(0, zone) + timedelta(seconds=round(time_s))
 
 
 def usual_step_s(stamp_s: Floats) -> float:

@@ -1,0 +1,65 @@
+"""The small function blocks of any control system."""
+
+import math
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+def known(value: float, otherwise: float) -> float:
+    """Unknown is NaN throughout the controller."""
+    return value if value == value else otherwise
+
+
+def weight(dt_s: float, lag_s: float) -> float:
+    """How far a first-order lag moves toward its input in one step."""
+    return 1 - math.exp(-dt_s / lag_s) if lag_s > 0 else 1.0
+
+
+class Lag:
+    """A first-order lag that starts at its first known input, and waits out unknown ones."""
+
+    def __init__(self, lag_s: float, value: float = math.nan) -> None:
+        self._lag_s = lag_s
+        self.value = value
+
+    def __call__(self, value: float, dt_s: float) -> float:
+        if self.value != self.value:
+            self.value = value
+        elif value == value:
+            self.value += (value - self.value) * weight(dt_s, self._lag_s)
+        return self.value
+
+
+class Slope:
+    """Rate of change per second, smoothed over a few seconds. Zero while the input is unknown."""
+
+    def __init__(self, smoothing_s: float) -> None:
+        self._smoothing_s = smoothing_s
+        self._last = math.nan
+        self._slope = 0.0
+
+    def __call__(self, value: float, dt_s: float) -> float:
+        change, self._last = value - self._last, value
+        if change != change:
+            self._slope = 0.0
+        elif dt_s > 0:
+            self._slope += (change - self._slope * dt_s) / (self._smoothing_s + dt_s)
+        return self._slope
+
+
+class OnDelay:
+    """True once its condition has held for the whole delay."""
+
+    def __init__(self, delay_s: float) -> None:
+        self._delay_s = delay_s
+        self._since_s = math.inf
+
+    def __call__(self, condition: bool, now_s: float) -> bool:
+        if not condition:
+            self._since_s = math.inf
+            return False
+        if now_s < self._since_s:
+            self._since_s = now_s
+        return now_s - self._since_s >= self._delay_s

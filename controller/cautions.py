@@ -1,0 +1,21 @@
+"""What a valid plant file should still make an engineer think about."""
+
+from collections.abc import Iterator
+
+from config.plant import Plant
+from controller.design import Design
+from controller.protection.table import blocked_drop_ratio
+from physics.pipes import FLOW_EXPONENT
+
+
+def cautions(plant: Plant) -> Iterator[str]:
+    known_to_c = Design(plant).fluid.data_range_c[1]
+    if known_to_c < plant.limits.trip_temp_c:
+        yield f"The fluid's properties are known up to {known_to_c:.0f} °C, and extended in a straight line above."
+    if plant.loops > 1 and 0.9 * (1 - min(plant.loop_shares)) ** -FLOW_EXPONENT < blocked_drop_ratio(plant):
+        yield (
+            f"With {plant.loops} loops, one blocked loop hardly changes the field's pressure drop. "
+            "Only its temperatures will show it, and later. Give each loop a flow switch in cabinet 1."
+        )
+    if plant.control.scan_s > 2:
+        yield f"A scan of {plant.control.scan_s:g} s slows every interlock. It is for simulations, not for a plant."

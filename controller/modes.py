@@ -1,0 +1,254 @@
+"""The operating modes, after section 3 of the steam integration guideline."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+from transitions import Machine
+
+from config.plant import Plant
+from controller.blocks import Lag, OnDelay
+from controller.events import Event
+from controller.protection.interlock import Response
+from controller.sensing.seen import Seen
+
+
+class Mode(Enum):
+    SHUTDOWN = "shutdown"
+    PREHEAT = "preheat"
+    REGULAR = "regular"
+    TES_CHARGE = "tes_charge"
+    TES_DISCHARGE = "tes_discharge"
+    STORAGE_ALONE = "storage_alone"  # shown as tes_discharge: the field is stowed
+    OVERHEAT_PROTECTION = "overheat_protection"
+    STAGNATION = "stagnation"
+    ANTIFREEZE = "antifreeze"
+    TRIPPED = "tripped"
+
+    def __init__(self, name: str) -> None:
+        self.shown = "tes_discharge" if name == "storage_alone" else name
+
+
+COUPLED = (Mode.REGULAR, Mode.TES_CHARGE, Mode.TES_DISCHARGE, Mode.OVERHEAT_PROTECTION)
+FIELD_ON = (Mode.PREHEAT, *COUPLED)
+STORAGE_MODES = (Mode.TES_CHARGE, Mode.TES_DISCHARGE, Mode.STORAGE_ALONE)
+STORAGE_IN_USE, STORAGE_IDLE = 0.05, 0.01  # its flow over the design flow, smoothed
+FROST_BAND_K = 5
+
+
+@dataclass(slots=True)
+class Situation:
+    """All that the guards may look at."""
+
+    seen: Seen
+    started: bool
+    response: Response
+    sunny: bool
+    sunless: bool
+    storage_flow: float  # into it, over the design flow, smoothed
+    defocusing: bool
+
+    @property
+    def may_track(self) -> bool:
+        return self.started and self.response < Response.STOW
+
+    @property
+    def has_sink(self) -> bool:
+        return self.seen.has_demand or self.seen.storage_has_room
+
+    @property
+    def storage_can_serve(self) -> bool:
+        return self.started and self.seen.has_demand and self.seen.storage_has_heat
+
+
+@dataclass(frozen=True)
+class Change:
+    """Taken once `when` has held for `delay_s`, and the present mode has lasted `dwell_s`."""
+
+    sources: tuple[Mode, ...]
+    target: Mode
+    reason: str
+    when: Callable[[Situation], bool]
+    delay_s: float = 0
+    dwell_s: float = 0
+    alarm: str = ""
+
+
+def changes(plant: Plant) -> list[Change]:
+    """In order of precedence. Modes that the plant has no equipment for are left out."""
+    control, dwell_s = plant.control, plant.control.dwell_s
+    shutdown, preheat, regular, charge, discharge, alone, overheat, stagnation, antifreeze, tripped = Mode
+    frost_c = plant.frost.circulate_below_c if plant.frost else -math.inf
+    hurry_c = (control.couple_temp_c + control.setpoint_c) / 2
+
+    def hot_enough(s: Situation) -> bool:
+        return min(s.seen.outlet_c, s.seen.hot_line_c) >= control.couple_temp_c or s.seen.outlet_c >= hurry_c
+
+    def ready(s: Situation) -> bool:
+        return s.sunny and s.may_track and s.has_sink
+
+    table = [
+        Change((tripped,), shutdown, "the trip was reset", lambda s: s.response < Response.TRIP),
+        Change((*FIELD_ON, alone, stagnation), shutdown, "stopped by command", lambda s: not s.started),
+        Change(
+            COUPLED,
+            alone,
+            "the field must stow; the storage serves",
+            lambda s: not s.may_track and s.storage_can_serve,
+        ),
+        Change(FIELD_ON, shutdown, "the field must stow", lambda s: not s.may_track),
+        Change(FIELD_ON, alone, "no sun; the storage serves", lambda s: s.sunless and s.storage_can_serve),
+        Change((*FIELD_ON, stagnation), shutdown, "no sun", lambda s: s.sunless),
+        Change(FIELD_ON, stagnation, "nowhere for the heat to go", lambda s: not s.has_sink, 5),
+        Change((shutdown, alone, antifreeze), preheat, "enough sun", ready, 60, 120),
+        Change((stagnation,), preheat, "heat is wanted again", ready, 30, 120),
+        Change(
+            (shutdown,),
+            stagnation,
+            "sun, but nowhere for the heat to go",
+            lambda s: s.sunny and s.may_track and not s.has_sink,
+            60,
+        ),
+        Change(
+            (shutdown, stagnation, antifreeze),
+            alone,
+            "the storage can serve",
+            lambda s: s.storage_can_serve and not ready(s),
+            30,
+            120,
+        ),
+        Change((alone,), shutdown, "the customer takes no heat", lambda s: not s.seen.has_demand, 30),
+        Change((alone,), shutdown, "the storage is empty", lambda s: not s.seen.storage_has_heat, 10),
+        Change((preheat,), regular, "the field is hot enough to couple", hot_enough, 5, 60),
+        Change(
+            (preheat,),
+            shutdown,
+            "preheating took too long",
+            lambda s: True,
+            0,
+            control.preheat_timeout_s,
+            "preheat_timeout",
+        ),
+        Change(
+            COUPLED,
+            preheat,
+            "the field is too cold to deliver",
+            lambda s: s.sunny and s.seen.hot_line_c < control.decouple_temp_c,
+            dwell_s,
+        ),
+        Change(
+            (regular, charge, discharge),
+            overheat,
+            "flow alone cannot hold the outlet",
+            lambda s: s.defocusing,
+            20,
+        ),
+        Change(
+            (overheat,),
+            regular,
+            "full focus again",
+            lambda s: not s.defocusing and s.storage_flow < STORAGE_IN_USE,
+            dwell_s / 2,
+        ),
+        Change(
+            (overheat,),
+            charge,
+            "full focus again, with surplus",
+            lambda s: not s.defocusing and s.storage_flow >= STORAGE_IDLE,
+            dwell_s / 2,
+        ),
+        Change(
+            (regular, discharge),
+            charge,
+            "surplus heat",
+            lambda s: s.storage_flow > STORAGE_IN_USE,
+            30,
+            dwell_s,
+        ),
+        Change(
+            (regular, charge),
+            discharge,
+            "the field falls short",
+            lambda s: s.storage_flow < -STORAGE_IN_USE,
+            30,
+            dwell_s,
+        ),
+        Change(
+            (charge, discharge),
+            regular,
+            "the storage rests",
+            lambda s: abs(s.storage_flow) < STORAGE_IDLE,
+            120,
+            dwell_s,
+        ),
+        Change(
+            (shutdown, stagnation),
+            antifreeze,
+            "the oil is too cold",
+            lambda s: s.seen.coldest_c < frost_c,
+            10,
+        ),
+        Change(
+            (antifreeze,),
+            shutdown,
+            "the oil is warm again",
+            lambda s: s.seen.coldest_c > frost_c + FROST_BAND_K,
+            60,
+            dwell_s,
+        ),
+    ]
+    absent = (() if plant.storage else STORAGE_MODES) + (() if plant.frost else (antifreeze,))
+    return [
+        Change(sources, c.target, c.reason, c.when, c.delay_s, c.dwell_s, c.alarm)
+        for c in table
+        if c.target not in absent and (sources := tuple(mode for mode in c.sources if mode not in absent))
+    ]
+
+
+class Modes:
+    state: Mode  # kept by the machine
+
+    def __init__(self, plant: Plant, events: list[Event]) -> None:
+        self._plant, self._events = plant, events
+        self._changes = changes(plant)
+        self._machine = Machine(self, states=Mode, initial=Mode.SHUTDOWN, auto_transitions=False)
+        self._machine.add_transition("trip", "*", Mode.TRIPPED)
+        for change in self._changes:
+            self._machine.add_transition(f"enter_{change.target.value}", list(change.sources), change.target)
+        self._beam, self._storage_flow = Lag(60, 0.0), Lag(180, 0.0)
+        self._sunless = OnDelay(plant.control.no_sun_s)
+        self._entered_s = -math.inf
+        self._open = self._ways_out()
+
+    def update(self, seen: Seen, started: bool, response: Response, storage_kgs: float, focus: float) -> None:
+        """`storage_kgs` and `focus` are what the regulator asked for in the last scan."""
+        control = self._plant.control
+        beam_wm2 = self._beam(seen.beam_wm2, seen.dt_s)
+        situation = Situation(
+            seen,
+            started,
+            response,
+            beam_wm2 > control.start_beam_wm2,
+            self._sunless(beam_wm2 < control.stop_beam_wm2, seen.now_s),
+            self._storage_flow(storage_kgs / self._plant.pump.design_flow_kgs, seen.dt_s),
+            focus < 0.98 or response >= Response.LIMIT_FOCUS,
+        )
+        for change, held in self._open:
+            if held(change.when(situation), seen.now_s) and seen.now_s - self._entered_s >= change.dwell_s:
+                if change.alarm:
+                    self._events.append(Event("alarm", change.alarm, f"{change.reason.capitalize()}."))
+                self._enter(f"enter_{change.target.value}", change.reason, seen.now_s)
+                return
+
+    def trip(self, cause: str, now_s: float) -> None:
+        if self.state is not Mode.TRIPPED:
+            self._enter("trip", f"first cause: {cause}", now_s)
+
+    def _enter(self, trigger: str, reason: str, now_s: float) -> None:
+        self._machine.dispatch(trigger)
+        self._entered_s, self._open = now_s, self._ways_out()
+        self._events.append(Event("mode", self.state.shown, reason))
+
+    def _ways_out(self) -> list[tuple[Change, OnDelay]]:
+        return [(change, OnDelay(change.delay_s)) for change in self._changes if self.state in change.sources]

@@ -1,0 +1,1 @@
+"""Protect: runs last, and trusts neither the modes nor the regulators."""

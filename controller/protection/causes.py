@@ -1,0 +1,70 @@
+"""Runs the table: which causes are confirmed, which have gone, and which are latched."""
+
+from collections.abc import Sequence
+
+from config.settings import Restart
+from controller.events import Event
+from controller.protection.interlock import Interlock, Response
+from controller.protection.latch import Latch
+from controller.sensing.seen import Seen
+
+# Without inputs the other rows would all speak at once, and hide the real cause.
+WITHOUT_INPUTS = ("software_fault", "link_lost")
+
+
+class Causes:
+    def __init__(
+        self, table: list[Interlock], restart: Restart, latched: Sequence[str], events: list[Event]
+    ) -> None:
+        self._table, self._events = table, events
+        self._blind_table = [row for row in table if row.name in WITHOUT_INPUTS]
+        self._unsafe_since_s: dict[str, float] = {}
+        self._gone_since_s: dict[str, float] = {}
+        self._present: dict[str, Interlock] = {}
+        self.latch = Latch(restart, latched)
+        self.acting: list[Interlock] = []
+
+    @property
+    def trips_present(self) -> list[str]:
+        return [name for name, row in self._present.items() if row.response is Response.TRIP]
+
+    def update(self, seen: Seen) -> None:
+        timed, present = self._unsafe_since_s, self._present
+        for row in self._table if seen.link_up else self._blind_table:
+            if present and row.name in present:
+                self._await_end(row, seen)
+            elif not row.safe(seen):
+                if seen.now_s - timed.setdefault(row.name, seen.now_s) >= row.delay_s:
+                    del timed[row.name]
+                    self._confirm(row, seen)
+            elif timed:
+                timed.pop(row.name, None)
+        if not seen.link_up:  # a cause has not gone just because nobody can look
+            self._gone_since_s.clear()
+            timed.clear()
+        latch = self.latch
+        if latch.causes and latch.restart_due(self.trips_present, seen.now_s):
+            self._events.append(Event("command", "reset", f"By itself, as allowed after {latch.causes[0]}."))
+            latch.reset()
+        acts = {*present, *latch.causes}
+        self.acting = [row for row in self._table if row.name in acts] if acts else []
+
+    def _confirm(self, row: Interlock, seen: Seen) -> None:
+        self._present[row.name] = row
+        latched = self.latch.causes
+        if row.name in latched or any(cause in row.follows for cause in latched):
+            return
+        found = f" ({seen.software_fault})" if row.name == "software_fault" else ""
+        first = row.response is Response.TRIP and not latched
+        self._events.append(
+            Event("trip" if first else "alarm", row.name, f"{row.cause}{found}. {row.advice}")
+        )
+        if row.response is Response.TRIP:
+            latched.append(row.name)
+
+    def _await_end(self, row: Interlock, seen: Seen) -> None:
+        if not (row.gone or row.safe)(seen):
+            self._gone_since_s.pop(row.name, None)
+        elif seen.now_s - self._gone_since_s.setdefault(row.name, seen.now_s) >= row.hold_s:
+            del self._present[row.name], self._gone_since_s[row.name]
+            self._events.append(Event("cleared", row.name, ""))

@@ -1,0 +1,113 @@
+"""Turns the acting causes into commands. It can only move them toward safe."""
+
+import math
+from collections.abc import Sequence
+
+from controller.blocks import clamp
+from controller.commands import Commands
+from controller.design import Design
+from controller.events import Event
+from controller.protection.causes import Causes
+from controller.protection.interlock import Response
+from controller.protection.table import interlocks
+from controller.sensing.seen import Seen
+
+IN_FOCUS_PCT = 3
+RESET_SCANS = 4  # a reset waits this long for cabinet 1 to answer its own
+
+
+class Protection:
+    def __init__(self, design: Design, latched: Sequence[str], events: list[Event]) -> None:
+        self._design, self._plant, self._events = design, design.plant, events
+        self.causes = Causes(interlocks(design.plant), design.plant.restart, latched, events)
+        self.response = Response.TRIP if latched else Response.NONE
+        self.resetting_cabinet = False
+        self._reset_scans = 0
+        self._lit_s = -math.inf
+
+    def ask_reset(self) -> None:
+        self._reset_scans = RESET_SCANS
+
+    def protect(self, wish: Commands, seen: Seen, sent: Commands) -> Commands:
+        """`wish` is changed in place. `sent` is what the last scan gave."""
+        self.causes.update(seen)
+        self._reset()
+        acting = self.causes.acting
+        self.response = max([row.response for row in acting], default=Response.NONE)
+        if self.causes.latch.causes:  # also a cause that an older release latched under another name
+            self.response = Response.TRIP
+
+        if self.response >= Response.STOW:
+            wish.tracking = False
+        if self.response is Response.TRIP:
+            wish.pump_run, wish.pump_speed_pct, wish.discharge_valve_pct = False, 0.0, 0.0
+        elif self.response >= Response.MORE_FLOW:
+            self._cool(wish, seen)
+        self._run_on(wish, seen, sent)
+        for row in acting:
+            for valve in row.shuts:
+                setattr(wish, valve, 0.0)
+            if row.stops_pump:
+                wish.pump_run, wish.pump_speed_pct, wish.exchanger_valve_pct = False, 0.0, 0.0
+
+        flow_proven = (
+            wish.pump_run
+            and seen.signal.get("pump_running") == 1
+            and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
+        )
+        if not (flow_proven and seen.flow_due and wish.tracking and self.response < Response.DEFOCUS):
+            wish.focus_pct = [0.0] * len(wish.focus_pct)
+        if not flow_proven or self.response is Response.TRIP:
+            wish.heater_on = False
+        return wish
+
+    def _cool(self, wish: Commands, seen: Seen) -> None:
+        """Flow rises to full across the first stage, and a hot loop's focus falls to none across the second."""
+        limits = self._plant.limits
+        ahead_c = [max(loop_c, seen.outlet_ahead_c) for loop_c in seen.loops_ahead_c]
+        urgency = _progress(
+            max(ahead_c, default=math.nan), limits.more_flow_temp_c, limits.partial_defocus_temp_c
+        )
+        if wish.tracking:
+            wish.pump_speed_pct += urgency * max(self._design.full_flow_speed_pct - wish.pump_speed_pct, 0.0)
+            wish.discharge_valve_pct *= 1 - urgency
+        for loop, loop_c in enumerate(ahead_c):
+            wish.focus_pct[loop] *= 1 - _progress(
+                loop_c, limits.partial_defocus_temp_c, limits.full_defocus_temp_c
+            )
+
+    def _run_on(self, wish: Commands, seen: Seen, sent: Commands) -> None:
+        """Keep oil moving through receivers that have the sun on them, or had it a moment ago."""
+        in_focus = any(pct > IN_FOCUS_PCT for pct in seen.focus_pct)
+        unknown = any(map(math.isnan, seen.focus_pct))
+        if seen.beam_share != 0 and (in_focus or (unknown and sent.pump_run)):
+            self._lit_s = seen.now_s
+        if wish.tracking and wish.pump_run:
+            return
+        if seen.now_s - self._lit_s <= self._plant.pump.run_on_s and (sent.pump_run or in_focus):
+            wish.pump_run = True
+            wish.pump_speed_pct = max(wish.pump_speed_pct, sent.pump_speed_pct)
+            wish.discharge_valve_pct = min(wish.discharge_valve_pct, sent.discharge_valve_pct)
+            if self.response is Response.TRIP or not sent.pump_run:
+                wish.pump_speed_pct = max(wish.pump_speed_pct, self._design.full_flow_speed_pct)
+
+    def _reset(self) -> None:
+        self.resetting_cabinet = False
+        if not self._reset_scans:
+            return
+        self._reset_scans -= 1
+        present = self.causes.trips_present
+        if present == ["cabinet_tripped"] and self._reset_scans:
+            self.resetting_cabinet = True
+            return
+        self._reset_scans = 0
+        if present:
+            self._events.append(Event("command", "reset", f"Refused: still present: {', '.join(present)}."))
+        else:
+            self._events.append(Event("command", "reset", "Done."))
+            self.causes.latch.reset()
+
+
+def _progress(temp_c: float, start_c: float, end_c: float) -> float:
+    """From 0 at the start of a stage to 1 at its end. An unknown temperature is at the end."""
+    return 1.0 if math.isnan(temp_c) else clamp((temp_c - start_c) / (end_c - start_c), 0.0, 1.0)

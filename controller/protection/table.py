@@ -1,0 +1,482 @@
+"""Every cause, with its condition, delay and response. The docs' matrix is generated from here.
+
+When several causes are confirmed in one scan, the one listed first is named as the first cause.
+"""
+
+import math
+
+from config.plant import Plant
+from controller.protection.interlock import Interlock, Response
+from controller.sensing.seen import Seen
+from interfaces.signals import valve_strokes_s
+from physics.pipes import FLOW_EXPONENT
+
+WARN, MORE_FLOW, LIMIT_FOCUS, DEFOCUS, STOW, TRIP = list(Response)[1:]
+
+EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
+VITAL_SIGNALS = frozenset(
+    {"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct"}
+)
+BEHIND_PCT = 10
+SHUT_PCT = 3
+
+
+def interlocks(plant: Plant) -> list[Interlock]:
+    return [
+        *_control_system(plant),
+        *_emergencies(),
+        *_supplies(plant),
+        *_circuit(plant),
+        *_flow(plant),
+        *_actuators(plant),
+        *_field_temperature(plant, "collector", "A collector"),
+        *_field_temperature(plant, "outlet", "The field outlet"),
+        *_supply_temperature(plant),
+        *_storage_temperature(plant),
+        *_weather(plant),
+        *_sensors(plant),
+    ]
+
+
+def _control_system(plant: Plant) -> list[Interlock]:
+    return [
+        Interlock(
+            "software_fault",
+            "An exception or a non-finite command in our own code",
+            lambda s: not s.software_fault,
+            0,
+            TRIP,
+            "Keep the log, and report it.",
+        ),
+        Interlock(
+            "link_lost",
+            "No new heartbeat from the cabinet for three scans",
+            lambda s: s.link_up,
+            0,
+            TRIP,
+            "Check the network and the cabinet's PLC.",
+        ),
+        Interlock(
+            "scan_overrun",
+            f"More than {plant.cabinet.heartbeat_scans - 1} scan times between two scans, with the pump running",
+            lambda s: s.scan_on_time,
+            0,
+            TRIP,
+            "Check the load on the control PC.",
+        ),
+        Interlock(
+            "heartbeat_unheard",
+            "Cabinet 1 does not hear our heartbeat",
+            lambda s: s.signal["heartbeat_ok"] == 1,
+            plant.cabinet.heartbeat_scans * plant.control.scan_s,
+            STOW,
+            "Our commands do not arrive. Check the write rights on the PLC.",
+            hold_s=10,
+        ),
+    ]
+
+
+def _emergencies() -> list[Interlock]:
+    def contact(name: str, cause: str, signal: str, advice: str, follows: tuple[str, ...] = ()) -> Interlock:
+        return Interlock(
+            name, cause, lambda s: s.signal[signal] == 1, 0, TRIP, advice, stops_pump=True, follows=follows
+        )
+
+    return [
+        contact(
+            "emergency_stop", "An emergency stop is pressed", "emergency_stop_ok", "Find out who, and why."
+        ),
+        contact("fire", "A fire detector has opened", "fire_ok", "Follow the site's fire plan."),
+        contact("power_lost", "The mains have failed", "power_ok", "Check that the field has stowed."),
+        contact("pump_trip", "The pump's drive reports a fault", "pump_ok", "Read the fault on the drive."),
+        contact(
+            "cabinet_tripped",
+            "Cabinet 1's chain has opened",
+            "cabinet_ok",
+            "Read the cause on cabinet 1. A reset resets it too.",
+            follows=("emergency_stop",),
+        ),
+    ]
+
+
+def _supplies(plant: Plant) -> list[Interlock]:
+    limits = plant.limits
+    return [
+        Interlock(
+            "air_lost",
+            f"Compressed air under {limits.min_air_bar:g} bar, or unknown",
+            lambda s: s.signal["air_pressure_bar"] >= limits.min_air_bar,
+            3,
+            TRIP,
+            "Check the compressor. Without air, springs shut the valves.",
+            follows=("power_lost",),
+        ),
+        Interlock(
+            "nitrogen_lost",
+            f"Nitrogen supply under {limits.min_nitrogen_bar:g} bar, or unknown",
+            lambda s: s.signal["nitrogen_pressure_bar"] >= limits.min_nitrogen_bar,
+            10,
+            TRIP,
+            "Change the bottles. Without its blanket, hot oil boils and ages.",
+        ),
+    ]
+
+
+def _circuit(plant: Plant) -> list[Interlock]:
+    limits = plant.limits
+    # A dead sensor must trip, but should not rob hot receivers of their run-on. So the first row alone
+    # answers for unknown values, and the rows that stop the pump ask for a reading past their limit.
+    return [
+        Interlock(
+            "vital_signal_lost",
+            "Flow, field pressure drop, a pump pressure, the level or both outlet temperatures are unknown",
+            lambda s: VITAL_SIGNALS.isdisjoint(s.bad_signals) and not math.isnan(s.outlet_c),
+            2,
+            TRIP,
+            "Repair the sensor that the bad_signal alarm names.",
+        ),
+        Interlock(
+            "high_pressure",
+            f"Over {limits.max_pressure_bar:g} bar after the pump",
+            lambda s: not s.signal["pump_pressure_bar"] > limits.max_pressure_bar,
+            1,
+            TRIP,
+            "Look for a shut valve, and check the nitrogen regulator.",
+            stops_pump=True,
+        ),
+        Interlock(
+            "low_pressure",
+            f"Under {limits.min_pressure_bar:g} bar before the pump",
+            lambda s: not s.signal["suction_pressure_bar"] < limits.min_pressure_bar,
+            3,
+            TRIP,
+            "The pump would cavitate. Check the tank's vent, and look for a leak.",
+            stops_pump=True,
+        ),
+        Interlock(
+            "leak",
+            f"Tank and circuit hold {limits.leak_kg:g} kg less oil than over the last hour",
+            lambda s: not s.oil_lost_kg > limits.leak_kg,
+            20,
+            TRIP,
+            "Hot oil may ignite. Keep clear, and find the leak.",
+            stops_pump=True,
+        ),
+        Interlock(
+            "low_level",
+            f"Expansion tank under {limits.min_level_pct:g} %",
+            lambda s: not s.signal["tank_level_pct"] < limits.min_level_pct,
+            3,
+            TRIP,
+            "Look for a leak before you refill.",
+            stops_pump=True,
+        ),
+        Interlock(
+            "high_level",
+            f"Expansion tank over {limits.max_level_pct:g} %",
+            lambda s: not s.signal["tank_level_pct"] > limits.max_level_pct,
+            3,
+            TRIP,
+            "Check for overfilling, or for a leak in the exchanger.",
+        ),
+        Interlock(
+            "filter_clogged",
+            f"Over {limits.filter_trip_bar:g} bar across the filter",
+            lambda s: not s.signal["filter_drop_bar"] > limits.filter_trip_bar,
+            5,
+            TRIP,
+            "Clean the filter.",
+        ),
+        Interlock(
+            "filter_dirty",
+            f"Over {limits.filter_warn_bar:g} bar across the filter, or unknown",
+            lambda s: s.signal["filter_drop_bar"] <= limits.filter_warn_bar,
+            5,
+            WARN,
+            "Clean the filter soon.",
+            hold_s=3600,
+        ),
+    ]
+
+
+def blocked_drop_ratio(plant: Plant) -> float:
+    """Halfway to the pressure drop with the smallest loop shut, but clear of a healthy field's scatter."""
+    open_share = max(1 - min(plant.loop_shares), 0.5)
+    return max((1 + math.pow(open_share, -FLOW_EXPONENT)) / 2, 1.3)
+
+
+def _flow(plant: Plant) -> list[Interlock]:
+    limits, blocked = plant.limits, blocked_drop_ratio(plant)
+    return [
+        Interlock(
+            "pump_no_answer",
+            "The pump's running contact does not match its command",
+            lambda s: s.pump_answers,
+            max(plant.pump.lag_s, 3 * plant.control.scan_s),
+            TRIP,
+            "Check the pump's drive, its coupling and its running contact.",
+        ),
+        Interlock(
+            "low_flow",
+            f"Flow to the field under {limits.min_flow_m3h:g} m³/h, or unknown, while it tracks",
+            lambda s: not s.flow_due or s.signal["flow_m3h"] >= limits.min_flow_m3h,
+            limits.low_flow_delay_s,
+            TRIP,
+            "Check the pump, the filter and the loop valves.",
+            follows=("vital_signal_lost",),
+        ),
+        Interlock(
+            "loop_blocked",
+            f"The field's pressure drop is over {blocked:.2f} times what the flow should cause",
+            lambda s: not s.field_drop_ratio > blocked,
+            3,
+            TRIP,
+            "A loop is shut or blocked, or the flow meter reads low.",
+        ),
+        Interlock(
+            "flow_implausible",
+            "The field's pressure drop is under 0.6 times what the flow should cause",
+            lambda s: not s.field_drop_ratio < 0.6,
+            3,
+            TRIP,
+            "The flow meter reads high, or oil passes the field by.",
+        ),
+        Interlock(
+            "pump_off_speed",
+            "The flow is under 0.5 or over 1.6 times what the pump's speed command should give",
+            lambda s: 0.5 <= s.pump_flow_ratio <= 1.6,
+            6 * plant.pump.lag_s + plant.control.scan_s,
+            TRIP,
+            "Check the drive's speed reference, the filter and the flow meters.",
+            follows=("vital_signal_lost", "low_flow", "filter_clogged"),
+        ),
+    ]
+
+
+def _actuators(plant: Plant) -> list[Interlock]:
+    def valve(command: str) -> Interlock:
+        name = command.removesuffix("_pct")
+        return Interlock(
+            f"{name}_stuck",
+            f"The {name.replace('_', ' ')} is {BEHIND_PCT} % behind its command, or its position is unknown",
+            lambda s: s.behind_pct[command] <= BEHIND_PCT,
+            3,
+            TRIP,
+            "Check the valve's positioner, its air and its feedback.",
+            shuts=(command,),
+            follows=("power_lost", "air_lost"),
+        )
+
+    return [
+        Interlock(
+            "tracker_stuck",
+            f"A loop is {BEHIND_PCT} % behind its command to defocus, or its focus is unknown",
+            lambda s: s.defocus_behind_pct <= BEHIND_PCT,
+            2,
+            TRIP,
+            "The pump runs for as long as the loop has sun. Turn the collectors away by hand.",
+        ),
+        Interlock(
+            "exchanger_open_without_demand",
+            "The customer's flow has stopped, and the exchanger valve is behind its command",
+            lambda s: s.has_demand or not s.behind_pct[EXCHANGER] > BEHIND_PCT,
+            0,
+            TRIP,
+            "The customer's standing oil would overheat. Check the exchanger valve.",
+            stops_pump=True,
+            follows=("power_lost", "air_lost"),
+        ),
+        *map(valve, valve_strokes_s(plant)),
+        Interlock(
+            "tracker_off_sun",
+            "A loop's focus is 20 % short of its command",
+            lambda s: s.focus_missing_pct <= 20,
+            180,
+            WARN,
+            "Check that loop's drives and sun sensors.",
+            hold_s=600,
+        ),
+    ]
+
+
+def _field_temperature(plant: Plant, name: str, where: str) -> list[Interlock]:
+    limits = plant.limits
+    at_collector = name == "collector"
+
+    def peak_c(s: Seen) -> float:
+        return s.collector_peak_c if at_collector else s.outlet_peak_c
+
+    def stage(suffix: str, limit_c: float, response: Response, hold_s: float) -> Interlock:
+        return Interlock(
+            f"{name}_{suffix}",
+            f"{where} is heading past {limit_c:g} °C",
+            # The rows on lost signals answer for unknown temperatures, after riding out a glitch.
+            lambda s: not (s.collector_ahead_c if at_collector else s.outlet_ahead_c) > limit_c,
+            0,
+            response,
+            "If it recurs, check the tuning and the balance of the loops.",
+            hold_s=hold_s,
+        )
+
+    return [
+        Interlock(
+            f"{name}_overtemperature",
+            f"{where} is over {limits.trip_temp_c:g} °C",
+            lambda s: not peak_c(s) > limits.trip_temp_c,
+            0,
+            TRIP,
+            "Find out why more flow and defocusing did not hold it.",
+            gone=lambda s: peak_c(s) < limits.more_flow_temp_c,
+            gone_when=f"under {limits.more_flow_temp_c:g} °C",
+        ),
+        stage("full_defocus", limits.full_defocus_temp_c, DEFOCUS, 10),
+        stage("partial_defocus", limits.partial_defocus_temp_c, LIMIT_FOCUS, 60),
+        stage("more_flow", limits.more_flow_temp_c, MORE_FLOW, 300),
+    ]
+
+
+def _supply_temperature(plant: Plant) -> list[Interlock]:
+    limits, customer = plant.limits, plant.customer
+    defocus_c = (limits.supply_bypass_temp_c + limits.supply_trip_temp_c) / 2
+
+    def isolated(s: Seen) -> bool:
+        """Oil that stands in a shut exchanger evens out at more than the setpoint, and gets no hotter."""
+        return s.signal["exchanger_valve_feedback_pct"] < SHUT_PCT and s.supply_peak_c < customer.max_temp_c
+
+    return [
+        Interlock(
+            "supply_overtemperature",
+            f"The customer's supply is over {limits.supply_trip_temp_c:g} °C with the exchanger open, "
+            f"or over {customer.max_temp_c:g} °C",
+            lambda s: not s.supply_peak_c > limits.supply_trip_temp_c or isolated(s),
+            0,
+            TRIP,
+            "Check the exchanger valve, and tell the customer.",
+            gone=lambda s: s.supply_peak_c < limits.supply_bypass_temp_c,
+            gone_when=f"under {limits.supply_bypass_temp_c:g} °C",
+            stops_pump=True,
+        ),
+        Interlock(
+            "supply_defocus",
+            f"The customer's supply is over {defocus_c:g} °C with the exchanger open",
+            lambda s: not s.supply_peak_c > defocus_c or isolated(s),
+            0,
+            DEFOCUS,
+            "Check the exchanger valve.",
+            hold_s=30,
+        ),
+        Interlock(
+            "supply_bypass",
+            f"The customer's supply is heading past {limits.supply_bypass_temp_c:g} °C, or is unknown",
+            lambda s: s.supply_ahead_c <= limits.supply_bypass_temp_c,
+            0,
+            WARN,
+            "The exchanger is bypassed until the supply has cooled.",
+            hold_s=10,
+            shuts=(EXCHANGER,),
+        ),
+    ]
+
+
+def _storage_temperature(plant: Plant) -> list[Interlock]:
+    if plant.storage is None:
+        return []
+    max_c = plant.storage.max_temp_c
+    advice = "Check the charge valve and the setpoint."
+    return [
+        Interlock(
+            "storage_overtemperature",
+            f"The storage is over {max_c:g} °C",
+            lambda s: not s.storage_peak_c > max_c,
+            3,
+            TRIP,
+            advice,
+            shuts=(CHARGE,),
+        ),
+        Interlock(
+            "storage_defocus",
+            f"The storage is over {max_c - 4:g} °C with the charge valve open",
+            lambda s: not s.storage_peak_c > max_c - 4 or s.signal["charge_valve_feedback_pct"] < SHUT_PCT,
+            0,
+            DEFOCUS,
+            advice,
+            hold_s=30,
+        ),
+        Interlock(
+            "storage_bypass",
+            f"The storage is over {max_c - 8:g} °C, or unknown",
+            lambda s: s.storage_peak_c <= max_c - 8,
+            0,
+            WARN,
+            advice,
+            hold_s=300,
+            shuts=(CHARGE,),
+        ),
+    ]
+
+
+def _weather(plant: Plant) -> list[Interlock]:
+    limits = plant.limits
+
+    def wind(name: str, cause: str, safe_ms: float, delay_s: float) -> Interlock:
+        return Interlock(
+            name,
+            f"{cause} over {safe_ms:g} m/s, or unknown",
+            lambda s: s.signal["wind_speed_ms"] <= safe_ms,
+            delay_s,
+            STOW,
+            "The field resumes by itself.",
+            gone=lambda s: s.signal["wind_speed_ms"] < limits.resume_wind_ms,
+            gone_when=f"under {limits.resume_wind_ms:g} m/s",
+            hold_s=600,
+        )
+
+    rows = [
+        wind("wind_gust", "A gust", limits.gust_wind_ms, 0),
+        wind("high_wind", "Wind", limits.stow_wind_ms, 3),
+    ]
+    if plant.frost:
+        coldest_c = plant.frost.heat_below_c - 5
+        rows.append(
+            Interlock(
+                "too_cold",
+                f"Oil under {coldest_c:g} °C",
+                lambda s: s.coldest_c >= coldest_c,
+                60,
+                WARN,
+                "Frost protection is not keeping up. Check the pump and the heater.",
+                hold_s=600,
+            )
+        )
+    return rows
+
+
+def _sensors(plant: Plant) -> list[Interlock]:
+    return [
+        Interlock(
+            "loop_unwatched",
+            "More than one temperature sensor of a loop is bad, or its only one",
+            lambda s: s.loops_watched,
+            2,
+            STOW,
+            "Repair the sensors that the bad_signal alarms name.",
+            hold_s=60,
+        ),
+        Interlock(
+            "running_cautiously",
+            "The pyrheliometer or a temperature sensor is bad",
+            lambda s: not s.cautious,
+            0,
+            WARN,
+            f"The setpoint is {plant.control.caution_k:g} K lower until the sensor is repaired.",
+        ),
+        Interlock(
+            "low_yield",
+            "The field collects under 60 % of what the sun should give",
+            lambda s: s.yield_ratio >= 0.6,
+            600,
+            WARN,
+            "Check the mirrors, the tracking, the pyrheliometer and the flow meter.",
+            hold_s=3600,
+        ),
+    ]

@@ -1,0 +1,139 @@
+"""Chooses the flow by asking how hot the oil now in the loops will be when it leaves them.
+
+A steady energy balance cannot know what heat is already in the pipe. Here the balance is solved for each
+parcel of the estimated profile, over the way that it still has to go, for a fan of candidate flows.
+"""
+
+import math
+
+import numpy as np
+
+from controller.blocks import Lag, Slope, clamp, known
+from controller.design import Design
+from controller.events import Event
+from controller.regulation.profile import CLEANLINESS_RANGE, Profile
+from controller.regulation.strategies import Parallel, cooling_range_kgs
+from controller.sensing.seen import Seen
+
+PERIOD_S = 2
+BRIGHT_MEMORY_S = 1800
+MAX_ERROR_K = 10
+RETURN_AFTER_S = 600
+_STEPS = np.geomspace(0.008, 1.2, 10)
+_FAN = np.exp(np.concatenate(([0.0], _STEPS, -_STEPS)))[:, None]  # staying put comes first, and wins a tie
+
+
+class Predictive:
+    def __init__(self, design: Design, events: list[Event]) -> None:
+        self._design, self._events = design, events
+        self._tuning = design.plant.control.predictive
+        self._low, self._high = cooling_range_kgs(design)
+        self.profile = Profile(design)
+        self._to_go = np.linspace(1, 0, self.profile.spans + 1)[:-1]
+        self._fallback = Parallel(design, design.plant.control.parallel)
+        self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
+        self._beam_wm2 = self._bright_dni_wm2 = 0.0
+        self._watched_s = self._doubted_s = -math.inf
+        self._fresh = self._fallen_back = False
+        self._kgs = self._low
+
+    def watch(self, seen: Seen) -> None:
+        """Keep the estimate up. Called in each scan in which the field has flow, preheating included."""
+        dt_s = seen.now_s - self._watched_s
+        if dt_s < PERIOD_S - 1e-6 or math.isnan(seen.field_kgs + seen.outlet_c + sum(seen.focus_pct)):
+            return
+        self._watched_s, self._fresh = seen.now_s, True
+        plant = self._design.plant
+        if dt_s > 3 * max(PERIOD_S, plant.control.scan_s):
+            self.profile.start(seen)
+            self._beam_wm2, self._beam_slope = seen.beam_wm2, Slope(3)
+            return
+        # The pyrheliometer lags. Its reading plus lag times slope is the sun of this moment.
+        self._beam_wm2 = max(seen.beam_wm2 + plant.sensors.lag_s * self._beam_slope(seen.beam_wm2, dt_s), 0.0)
+        faded_wm2 = self._bright_dni_wm2 * math.exp(-dt_s / BRIGHT_MEMORY_S)
+        self._bright_dni_wm2 = max(faded_wm2, known(seen.signal["dni_wm2"], 0.0))
+        self.profile.advance(seen, self._beam_wm2, dt_s)
+        self._outlet_bias(clamp(seen.outlet_c - self.profile.sensed_outlet_c, -5, 5), dt_s)
+
+    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+        self._kgs = cooling_kgs
+        self._fallback.take_over(seen, setpoint_c, cooling_kgs)
+
+    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
+        fresh, self._fresh = self._fresh, False
+        if fresh:
+            self._judge_estimate(seen, setpoint_c)
+        if self._fallen_back:
+            self._kgs = self._fallback.cooling_kgs(seen, setpoint_c)
+        elif fresh:
+            self._kgs = self._best_kgs(seen, setpoint_c - self._outlet_bias.value)
+        return self._kgs
+
+    def _judge_estimate(self, seen: Seen, setpoint_c: float) -> None:
+        cleanliness = self.profile.cleanliness[:, 0].tolist()
+        doubt = ""
+        if "dni_wm2" in seen.bad_signals:
+            doubt = "The pyrheliometer is bad"
+        elif not self.profile.error_k < MAX_ERROR_K:
+            doubt = f"The estimated temperatures are {self.profile.error_k:.0f} K off the measured ones"
+        elif min(cleanliness) <= CLEANLINESS_RANGE[0] or max(cleanliness) >= CLEANLINESS_RANGE[1]:
+            doubt = "No cleanliness of the mirrors explains the measured temperatures"
+        if doubt:
+            self._doubted_s = seen.now_s
+        if doubt and not self._fallen_back:
+            self._fallback.take_over(seen, setpoint_c, self._kgs)
+            self._events.append(
+                Event("alarm", "predictive_fallback", f"{doubt}. The parallel strategy took over.")
+            )
+        fallen_back = seen.now_s - self._doubted_s < RETURN_AFTER_S
+        if self._fallen_back and not fallen_back:
+            self._events.append(Event("cleared", "predictive_fallback", ""))
+        self._fallen_back = fallen_back
+
+    def _best_kgs(self, seen: Seen, setpoint_c: float) -> float:
+        """Columns are parcels, from the inlet on, mixed over the loops. Rows are candidates."""
+        design, profile, tuning, to_go = self._design, self.profile, self._tuning, self._to_go
+        pump, shares = design.plant.pump, profile.shares
+        oil_c = shares @ profile.oil_c
+        steel_share = design.field_steel_jk / design.field_jk
+        held_k = (shares @ profile.steel_c - oil_c) * steel_share  # heat that the steel has yet to give
+        loss_w = shares @ profile.loss_w
+        loss_to_go_w = np.cumsum(loss_w[:0:-1])[::-1] / profile.spans
+        gain_m2 = design.gain_m2 * float(shares @ profile.cleanliness[:, 0])
+        planned_wm2, feared_wm2 = self._sun_ahead(seen)
+        capacity = design.fluid.heat_capacity_jkgk
+        capacity_jkgk = capacity(setpoint_c) + (oil_c[:-1] - setpoint_c) * (
+            (capacity(setpoint_c) - capacity(setpoint_c - 50)) / 100
+        )
+
+        cooling_kgs = np.minimum(np.maximum(self._kgs * _FAN, self._low), self._high)
+        flow_kgs = np.minimum(cooling_kgs, pump.max_flow_kgs)
+        focus = flow_kgs / cooling_kgs
+        gain_w = focus * (gain_m2 * planned_wm2)
+        per_kgs = 1 / flow_kgs
+        leaves_s = per_kgs * (to_go * (design.transit_s * pump.design_flow_kgs))
+        film_wk = flow_kgs**0.8 * float(shares @ profile.film_wk[:, -1])
+        # The steel's lead over the oil settles to what this sun and flow call for.
+        held_then_k = (gain_w - loss_w[-1]) * steel_share / film_wk
+        settling = np.exp(leaves_s * (film_wk * (-1 / (design.field_steel_jk * (1 - steel_share)))))
+        error_k = (gain_w * to_go - loss_to_go_w) * per_kgs / capacity_jkgk + (oil_c[:-1] - setpoint_c)
+        error_k += (held_k[:-1] - held_then_k) * (1 - settling)
+
+        # Should the sun come back, it heats every parcel for a while before the flow catches up.
+        margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * tuning.cloud_margin_s / design.field_jk)
+        over_k = np.maximum(error_k + margin_k, 0.0)
+        soon = np.exp(leaves_s * (-1 / (tuning.horizon_transits * design.transit_s)))
+        cost = ((error_k * error_k + tuning.overshoot_weight * over_k * over_k) * soon).sum(
+            axis=1
+        ) / soon.sum(axis=1)
+        moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
+        return float(cooling_kgs[np.argmin(cost + tuning.move_weight * moves[:, 0]), 0])
+
+    def _sun_ahead(self, seen: Seen) -> tuple[float, float]:
+        """The beam to plan with, and the brightest to be ready for.
+
+        A forecast can only add caution, so that a wrong one costs temperature and never overheats.
+        """
+        forecast_wm2 = known(seen.signal.get("dni_forecast_wm2", 0.0), 0.0) * seen.beam_share
+        planned_wm2 = max(self._beam_wm2, (self._beam_wm2 + forecast_wm2) / 2)
+        return planned_wm2, max(planned_wm2, forecast_wm2, self._bright_dni_wm2 * seen.beam_share)

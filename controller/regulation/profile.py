@@ -1,0 +1,109 @@
+"""Estimates the temperature of oil and steel all along each loop, and how clean its mirrors are.
+
+The oil is carried along its characteristics, which is stable at any scan time. Each collector's sensor
+pulls the estimate around it toward the truth, and a lasting error in sunshine is put down to the mirrors.
+"""
+
+import numpy as np
+
+from controller.blocks import Lag, weight
+from controller.design import Design
+from controller.sensing.seen import Seen
+from physics import pipes
+from physics.fluid import COLDEST_C, Array
+
+NODES_PER_LOOP = 32
+CORRECTION_S = 20
+LEARNING_S = 400
+PROPERTY_PERIOD_S = 20
+CLEANLINESS_RANGE = (0.5, 1.35)
+START_CLEANLINESS = 0.97
+
+
+class Profile:
+    """Arrays have a row for each loop, from the inlet on. Capacities and powers are scaled to the whole field."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        plant = design.plant
+        per_loop = plant.field.collectors_per_loop
+        self._per_collector = max(2, round(NODES_PER_LOOP / per_loop))
+        self.spans = spans = self._per_collector * per_loop
+        self.shares: Array = np.array(plant.loop_shares)
+        self._nodes = np.arange(plant.loops * (spans + 1), dtype=np.float64).reshape(plant.loops, -1)
+        self._inlets = self._nodes[:, :1].copy()
+        sensors = np.arange(0, spans + 1, self._per_collector)
+        self._spread = np.array(
+            [np.interp(np.arange(spans + 1), sensors, row) for row in np.eye(per_loop + 1)]
+        )
+        # Conductance at 1 kg/s through the field, were every loop like this one.
+        length_m = sum(plant.field.loop_lengths_m)
+        self._film = length_m * np.array([[pipes.film_wmk(share, design.bore_m, 1)] for share in self.shares])
+        self._still_wk = length_m * pipes.still_film_wmk(design.bore_m)
+        self.cleanliness: Array = np.full((plant.loops, 1), START_CLEANLINESS)
+        self.oil_c = self.steel_c = self._nodes.copy()
+        self._sensed_c = np.zeros((plant.loops, per_loop))
+        self._error = Lag(30, 0.0)
+        self._properties_age_s = 0.0
+
+    @property
+    def error_k(self) -> float:
+        """The smoothed RMS difference between the sensors and their estimate."""
+        return self._error.value
+
+    @property
+    def sensed_outlet_c(self) -> float:
+        return float(self.shares @ self._sensed_c[:, -1])
+
+    def start(self, seen: Seen) -> None:
+        measured = np.array(seen.collectors_c).reshape(self._sensed_c.shape)
+        straight = np.linspace(seen.inlet_c, seen.outlet_c, measured.shape[1] + 1)[1:]
+        self._sensed_c = np.where(np.isnan(measured), straight, measured)
+        self.oil_c = self._sensed_c @ self._spread[1:] + seen.inlet_c * self._spread[0]
+        self.steel_c = self.oil_c.copy()
+        self._error.value = 0.0
+        self._update_properties(seen.ambient_c)
+
+    def advance(self, seen: Seen, beam_wm2: float, dt_s: float) -> None:
+        design = self._design
+        self._properties_age_s += dt_s
+        if self._properties_age_s >= PROPERTY_PERIOD_S:
+            self._update_properties(seen.ambient_c)
+        sun_w = np.array(seen.focus_pct)[:, None] * (design.gain_m2 * beam_wm2 / 100)
+
+        came_from = np.maximum(self._nodes - self._spans_per_kg * (seen.field_kgs * dt_s), self._inlets)
+        oil_c = np.interp(came_from, self._nodes.ravel(), self.oil_c.ravel())
+        steel_c = self.steel_c + (sun_w * self.cleanliness - self.loss_w) * (dt_s / design.field_steel_jk)
+        passed_jk = np.maximum(self.film_wk * (seen.field_kgs**0.8 * dt_s), self._still_wk * dt_s)
+        heat_j = (steel_c - oil_c) / (1 / passed_jk + self._per_jk)
+        oil_c += heat_j / self.oil_jk
+        steel_c -= heat_j / design.field_steel_jk
+        oil_c[:, 0] = seen.inlet_c
+
+        at_sensors = oil_c[:, self._per_collector :: self._per_collector]
+        self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, design.plant.sensors.lag_s)
+        error_k = np.array(seen.collectors_c).reshape(at_sensors.shape) - self._sensed_c
+        if seen.bad_signals:
+            error_k[np.isnan(error_k)] = 0.0
+        flat = error_k.ravel()
+        self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
+        pull_k = error_k * weight(dt_s, CORRECTION_S)
+        self._sensed_c += pull_k
+        correction_k = pull_k @ self._spread[1:]
+        self.oil_c, self.steel_c = oil_c + correction_k, steel_c + correction_k
+
+        # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
+        rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
+        learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * sun_w * rate
+        self.cleanliness = np.minimum(np.maximum(learnt, CLEANLINESS_RANGE[0]), CLEANLINESS_RANGE[1])
+
+    def _update_properties(self, ambient_c: float) -> None:
+        design, fluid = self._design, self._design.fluid
+        self._properties_age_s = 0.0
+        row = (self.oil_c - COLDEST_C).astype(np.intp)
+        density = fluid.density_kgm3.table.take(row, mode="clip")
+        self._spans_per_kg = self.spans / design.field_m3 / density
+        self.oil_jk: Array = design.field_m3 * density * fluid.heat_capacity_jkgk.table.take(row, mode="clip")
+        self._per_jk = 1 / self.oil_jk + 1 / design.field_steel_jk
+        self.film_wk: Array = self._film * fluid.film_factor.table.take(row, mode="clip")
+        self.loss_w: Array = design.loss_w(self.oil_c - ambient_c)

@@ -1,0 +1,138 @@
+"""From the mode to the commands that we would like. Protection has the last word."""
+
+import math
+
+from controller.blocks import Lag, OnDelay, clamp, known
+from controller.commands import Commands
+from controller.design import Design
+from controller.events import Event
+from controller.modes import COUPLED, FIELD_ON, FROST_BAND_K, Mode
+from controller.regulation.flow import FlowLoop
+from controller.regulation.predictive import Predictive
+from controller.regulation.strategies import Parallel, Series, Strategy, TemperaturePi
+from controller.regulation.supply import SupplyLoop
+from controller.sensing.seen import Seen
+
+FLOW_MARGIN = 1.4  # over the flow that trips: cold oil is dense, so its minimum mass flow is few m³/h
+CIRCULATE_FIRST_S = 300
+SETPOINT_RAMP_KS = 0.05
+COUPLING_BAND_K = 2
+
+
+def _strategy(design: Design, events: list[Event]) -> Strategy:
+    control = design.plant.control
+    match control.strategy:
+        case "pi":
+            return TemperaturePi(design, control.pi)
+        case "series":
+            return Series(design, control.series)
+        case "parallel":
+            return Parallel(design, control.parallel)
+        case "predictive":
+            return Predictive(design, events)
+
+
+class Regulator:
+    def __init__(self, design: Design, events: list[Event]) -> None:
+        self._plant = design.plant
+        self.strategy = _strategy(design, events)
+        self._flow, self._supply = FlowLoop(design.plant), SupplyLoop(design)
+        self._needed = Lag(15)
+        self._circulated = OnDelay(CIRCULATE_FIRST_S)
+        self._coupled = self._hot_enough = self._worth_storing = False
+        self.setpoint_c = design.plant.control.setpoint_c
+        self.storage_kgs = 0.0  # into it
+        self.focus = 1.0
+
+    def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands:
+        plant = self._plant
+        wish = Commands.at_rest(plant.loops)
+        if not seen.link_up:
+            return wish
+        field_kgs = self._field_kgs(mode, seen)
+        if mode in FIELD_ON:
+            wish.tracking = True
+            wish.focus_pct = [100 * self.focus] * plant.loops
+        pump_kgs = self._share_out(wish, mode, seen, sent, field_kgs)
+        if (
+            wish.tracking
+        ):  # the discharge valve is slower than the pump, and must not starve the field meanwhile
+            to_field = 1 - known(seen.signal.get("discharge_valve_feedback_pct", 0.0), 0.0) / 100
+            pump_kgs = max(
+                pump_kgs, min(0.9 * plant.pump.min_flow_kgs / max(to_field, 0.01), plant.pump.max_flow_kgs)
+            )
+        wish.pump_run = pump_kgs > 0
+        wish.pump_speed_pct = self._flow.speed_pct(
+            seen, pump_kgs / seen.density_kgm3 * 3600, sent.pump_speed_pct
+        )
+        if self._circulated(mode is Mode.ANTIFREEZE, seen.now_s) and plant.frost and plant.has_heater:
+            wish.heater_on = seen.coldest_c < plant.frost.heat_below_c + (
+                FROST_BAND_K if sent.heater_on else 0
+            )
+        return wish
+
+    def _field_kgs(self, mode: Mode, seen: Seen) -> float:
+        """The flow that the field needs. It sets `focus` too."""
+        pump, control, strategy = self._plant.pump, self._plant.control, self.strategy
+        target_c = control.setpoint_c - (control.caution_k if seen.cautious else 0)
+        step_k = SETPOINT_RAMP_KS * seen.dt_s
+        self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
+        if isinstance(strategy, Predictive) and mode in FIELD_ON:
+            strategy.watch(seen)
+        least_kgs = FLOW_MARGIN * self._plant.limits.min_flow_m3h * seen.density_kgm3 / 3600
+        self.focus = 1.0
+        if mode not in COUPLED or math.isnan(seen.outlet_c):
+            self._coupled = False
+            if mode is Mode.ANTIFREEZE:
+                return max(pump.min_flow_kgs, least_kgs)
+            return pump.design_flow_kgs if mode in FIELD_ON else 0.0
+        if not self._coupled:
+            self._coupled = True
+            strategy.take_over(seen, self.setpoint_c, pump.design_flow_kgs)
+        cooling_kgs = strategy.cooling_kgs(seen, self.setpoint_c)
+        self.focus = min(pump.max_flow_kgs / cooling_kgs, 1.0)
+        return clamp(cooling_kgs, least_kgs, pump.max_flow_kgs)
+
+    def _share_out(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands, field_kgs: float) -> float:
+        """Set the valves, and give the pump's flow.
+
+        One split range: the exchanger takes what holds the supply, a surplus goes into the storage, and
+        a shortfall comes out of it. So a cloud is covered at once, while the mode's name waits for the trend.
+        During a run-on the heat still needs somewhere to go, so this works in every mode that is not warming up.
+        """
+        plant = self._plant
+        max_kgs = plant.pump.max_flow_kgs
+        measured_kgs = known(seen.pump_m3h * seen.density_kgm3 / 3600, max_kgs)
+        self.storage_kgs = 0.0
+        if mode in (Mode.PREHEAT, Mode.ANTIFREEZE) or not (sent.pump_run or mode is Mode.STORAGE_ALONE):
+            self._needed.value = math.nan
+            return field_kgs
+
+        lowest_c = plant.control.decouple_temp_c + (0 if self._hot_enough else COUPLING_BAND_K)
+        self._hot_enough = seen.hot_line_c > lowest_c
+        may_discharge = (
+            seen.has_demand and seen.storage_has_heat and (mode in COUPLED or mode is Mode.STORAGE_ALONE)
+        )
+        exchanger_kgs = 0.0
+        if seen.has_demand:
+            more = sent.exchanger_valve_pct < 100 or (may_discharge and measured_kgs < 0.95 * max_kgs)
+            exchanger_kgs = min(self._supply.exchanger_kgs(seen, sent.exchanger_valve_pct, more), 2 * max_kgs)
+        needed_kgs = self._needed(min(exchanger_kgs, max_kgs), seen.dt_s)
+        pump_kgs = max(field_kgs, needed_kgs) if may_discharge else field_kgs
+        if mode is Mode.STORAGE_ALONE:
+            pump_kgs = max(pump_kgs, plant.pump.min_flow_kgs)
+        if pump_kgs > field_kgs:
+            wish.discharge_valve_pct = 100 * (1 - field_kgs / pump_kgs)
+
+        # The valve splits whatever flows, so it moves with the pump rather than after the flow meter.
+        flowing_kgs = max(measured_kgs, (measured_kgs + pump_kgs) / 2, 0.1)
+        if self._hot_enough:
+            wish.exchanger_valve_pct = min(100 * exchanger_kgs / flowing_kgs, 100.0)
+        if plant.storage:
+            lead_k = seen.hot_line_c - seen.signal["storage_cold_temp_c"]
+            self._worth_storing = lead_k > (2 if self._worth_storing else 5)
+            if seen.storage_has_room and self._worth_storing and wish.discharge_valve_pct < 5:
+                wish.charge_valve_pct = 100.0
+                self.storage_kgs = flowing_kgs * (1 - wish.exchanger_valve_pct / 100)
+            self.storage_kgs -= pump_kgs - field_kgs
+        return pump_kgs

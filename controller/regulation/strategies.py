@@ -1,0 +1,101 @@
+"""The three textbook ways to hold the field's outlet (steam integration guideline, section 4).
+
+Every strategy answers with a cooling flow: the flow that the field would need in full focus.
+What the pump cannot give of it is taken off the focus, so defocusing starts only at full flow.
+"""
+
+import math
+from typing import Protocol
+
+from config.settings import ParallelTuning, PiTuning, SeriesTuning
+from controller.blocks import Lag, clamp
+from controller.design import Design
+from controller.regulation.pi import PI
+from controller.sensing.seen import Seen
+
+MIN_FOCUS = 0.05
+FADE_S = 30  # the gap between a strategy's first answer and the flow that it took over
+
+
+class Strategy(Protocol):
+    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+        """Start from this flow without a bump."""
+
+    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float: ...
+
+
+def cooling_range_kgs(design: Design) -> tuple[float, float]:
+    return design.plant.pump.min_flow_kgs, design.plant.pump.max_flow_kgs / MIN_FOCUS
+
+
+def integral_s(design: Design, transits: float, cooling_kgs: float) -> float:
+    """The field answers a change of flow within one transit, which is longer at low flow."""
+    pump = design.plant.pump
+    return transits * design.transit_s * pump.design_flow_kgs / min(cooling_kgs, pump.max_flow_kgs)
+
+
+class TemperaturePi:
+    """PI on the outlet alone. It works on the logarithm of the flow, where the field's gain is constant."""
+
+    def __init__(self, design: Design, tuning: PiTuning) -> None:
+        self._design, self._transits = design, tuning.integral_transits
+        self._low, self._high = cooling_range_kgs(design)
+        self._pi = PI(tuning.gain / design.rise_k, math.inf)
+        self._kgs = self._low
+
+    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+        self._kgs = cooling_kgs
+        self._pi.start_at(math.log(cooling_kgs), seen.outlet_c - setpoint_c)
+
+    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
+        reset_s = integral_s(self._design, self._transits, self._kgs)
+        stops = (self._kgs <= self._low, self._kgs >= self._high)
+        logarithm = self._pi(seen.outlet_c - setpoint_c, seen.dt_s, reset_s, *stops)
+        self._kgs = clamp(math.exp(min(logarithm, 20)), self._low, self._high)
+        return self._kgs
+
+
+class Series:
+    """The energy balance sets the flow (figure 16)."""
+
+    def __init__(self, design: Design, tuning: SeriesTuning | ParallelTuning) -> None:
+        self._design, self._optics = design, tuning.optics_factor
+        self._low, self._high = cooling_range_kgs(design)
+        self._beam, self._gap = Lag(tuning.smoothing_s), Lag(FADE_S, 0.0)
+        self._kgs = self._low
+
+    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+        self._beam.value, self._kgs = seen.beam_wm2, cooling_kgs
+        self._gap.value = cooling_kgs - clamp(self._wanted_kgs(seen, setpoint_c, 0.0), self._low, self._high)
+
+    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
+        wanted_kgs = clamp(self._wanted_kgs(seen, setpoint_c, seen.dt_s), self._low, self._high)
+        self._kgs = wanted_kgs
+        return clamp(wanted_kgs + self._gap(0.0, seen.dt_s), self._low, self._high)
+
+    def _wanted_kgs(self, seen: Seen, setpoint_c: float, dt_s: float) -> float:
+        beam_wm2 = self._optics * self._beam(seen.beam_wm2, dt_s)
+        return self._design.balance_flow_kgs(beam_wm2, seen.inlet_c, setpoint_c, seen.ambient_c)
+
+
+class Parallel(Series):
+    """A PI on the outlet adds an offset to the energy balance (figure 17)."""
+
+    def __init__(self, design: Design, tuning: ParallelTuning) -> None:
+        super().__init__(design, tuning)
+        design_kgs = design.plant.pump.design_flow_kgs
+        self._transits = tuning.integral_transits
+        self._kgs_per_k = tuning.gain * design_kgs / design.rise_k
+        self._pi = PI(self._kgs_per_k, 0.4 * design_kgs)
+
+    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+        # The integral starts empty. Seeded with the preheating flow, it would take an hour to unwind.
+        error_k = seen.outlet_c - setpoint_c
+        self._pi.start_at(self._kgs_per_k * error_k, error_k)
+        super().take_over(seen, setpoint_c, cooling_kgs)
+
+    def _wanted_kgs(self, seen: Seen, setpoint_c: float, dt_s: float) -> float:
+        reset_s = integral_s(self._design, self._transits, self._kgs)
+        stops = (self._kgs <= self._low, self._kgs >= self._high)
+        offset_kgs = self._pi(seen.outlet_c - setpoint_c, dt_s, reset_s, *stops)
+        return super()._wanted_kgs(seen, setpoint_c, dt_s) + offset_kgs

@@ -1,0 +1,43 @@
+"""Holds the customer's supply temperature: how much hot oil must pass the exchanger."""
+
+import math
+
+from controller.blocks import clamp
+from controller.design import Design
+from controller.regulation.pi import PI
+from controller.sensing.seen import Seen
+from physics.exchanger import hot_side_outlet_c
+
+TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
+
+
+class SupplyLoop:
+    def __init__(self, design: Design) -> None:
+        plant = design.plant
+        self._customer = customer = plant.customer
+        self._enthalpy_jkg = design.fluid.enthalpy_jkg
+        self._ua_wk = plant.exchanger.ua_kwk * 1e3
+        self._wk_per_m3h = customer.density_kgm3 * customer.heat_capacity_kjkgk / 3.6
+        self._lags_s = plant.sensors.lag_s + plant.exchanger.valve_stroke_s + 2 * plant.control.scan_s
+        self._holdup_jk = plant.exchanger.customer_side_mjk * 1e6
+        self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
+
+    def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
+        """Infinite if no flow of oil this hot could do it."""
+        supply_c = self._customer.supply_temp_c
+        customer_wk = seen.signal["customer_flow_m3h"] * self._wk_per_m3h
+        integral_s = self._holdup_jk / customer_wk + self._lags_s
+        trim = self._pi(
+            supply_c - seen.supply_c,
+            seen.dt_s,
+            integral_s,
+            valve_pct <= 0,
+            valve_pct <= 0 or not can_give_more,
+        )
+        duty_w = customer_wk * (supply_c - seen.return_c) * (1 + clamp(trim, -1, TRIM))
+        if duty_w <= 0:
+            return 0.0
+        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, seen.hot_line_c, seen.return_c, supply_c)
+        if not leaving_c < seen.hot_line_c - 0.1:
+            return math.inf
+        return duty_w / (self._enthalpy_jkg(seen.hot_line_c) - self._enthalpy_jkg(leaving_c))

@@ -1,0 +1,1 @@
+"""Validate and estimate: from raw inputs to what the controller believes."""

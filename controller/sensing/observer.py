@@ -1,0 +1,157 @@
+"""Builds each scan's view of the plant from its inputs."""
+
+import math
+
+from controller.blocks import OnDelay, clamp, known
+from controller.commands import Commands
+from controller.design import Design
+from controller.events import Event
+from controller.sensing.balances import HeatBalance, OilBalance, field_mean_c
+from controller.sensing.cross_checks import LowReadings
+from controller.sensing.seen import Seen
+from controller.sensing.temperatures import Temperatures
+from controller.sensing.travel import Travel
+from controller.sensing.validation import Validation
+from interfaces.link import Inputs
+from interfaces.signals import feedback, focus_command, valve_strokes_s
+from physics.pipes import pressure_drop_ratio
+
+BALANCE_PERIOD_S = 10
+QUIET_S = 300  # a flickering signal is one alarm, until it has been good for this long
+STORAGE_BAND_K = 10
+DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
+CLEAR_SKY_MARGIN = 1.1  # for a dead pyrheliometer: guessing too much sun only cools the outlet
+
+
+class Observer:
+    def __init__(self, design: Design, events: list[Event]) -> None:
+        self._design, self._events = design, events
+        self._plant = plant = design.plant
+        self._rows = plant.rows
+        self._validation = Validation(plant)
+        self._temperatures = Temperatures(plant)
+        self._low_readings, self._heat, self._oil = (
+            LowReadings(plant),
+            HeatBalance(design),
+            OilBalance(design),
+        )
+        strokes_s = valve_strokes_s(plant)
+        self._valves = [(name, feedback(name), Travel(stroke_s)) for name, stroke_s in strokes_s.items()]
+        self._focus_names = [feedback(focus_command(loop)) for loop in range(1, plant.loops + 1)]
+        self._trackers = [Travel(plant.field.defocus_s) for _ in self._focus_names]
+        self._flow_due = OnDelay(4 * plant.pump.lag_s + max(strokes_s.values()))
+        customer = plant.customer
+        self._peak_demand_m3h = customer.flow_kgs(customer.peak_demand_kw) / customer.density_kgm3 * 3600
+        self._last = Seen(-math.inf)
+        self._balanced_s = -math.inf
+        self._friction_ratio = 1.0
+        self._last_bad_s: dict[str, float] = {}
+
+    def fill(self, seen: Seen, inputs: Inputs, utc_s: float, sent: Commands) -> None:
+        validation = self._validation
+        seen.link_up = validation.check(inputs, seen.now_s, self._last.flow_due)
+        seen.signal, seen.bad_signals = validation.trusted, validation.bad
+        seen.flow_due = self._flow_due(sent.tracking and sent.pump_run, seen.now_s)
+        if not seen.link_up:
+            for travel in (*self._trackers, *(travel for _, _, travel in self._valves)):
+                travel.behind_pct(0.0, math.nan, seen.dt_s, obeys=False)
+            return
+        for name in self._low_readings.low:
+            validation.distrust(name, "reads far below its neighbours")
+        if self._heat.dni_reads_low:
+            validation.distrust("dni_wm2", "reads far below the heat that the field collects")
+        self._temperatures.fill(seen, validation)
+        self._sun(seen, utc_s)
+        self._flows(seen, sent)
+        self._actuators(seen, sent)
+        self._sinks(seen)
+        self._balances(seen)
+        if validation.bad or self._last_bad_s:
+            self._report(seen)
+        self._last = seen
+
+    def _sun(self, seen: Seen, utc_s: float) -> None:
+        seen.beam_share = self._rows.beam_share(utc_s)
+        dni_wm2 = seen.signal["dni_wm2"]
+        if dni_wm2 != dni_wm2:
+            dni_wm2 = CLEAR_SKY_MARGIN * self._rows.clear_dni_wm2(utc_s)
+        seen.beam_wm2 = max(dni_wm2, 0.0) * seen.beam_share
+
+    def _flows(self, seen: Seen, sent: Commands) -> None:
+        plant, signal = self._plant, seen.signal
+        flow_m3h = max(signal["flow_m3h"], 0.0)
+        seen.density_kgm3 = self._design.fluid.density_kgm3(seen.cold_line_c)
+        seen.field_kgs = flow_m3h * seen.density_kgm3 / 3600
+        seen.pump_m3h = flow_m3h + (
+            known(signal["discharge_flow_m3h"], 0.0) if sent.discharge_valve_pct else 0.0
+        )
+        seen.pump_answers = signal["pump_running"] == sent.pump_run
+        seen.pump_flow_ratio = seen.field_drop_ratio = 1.0
+        if sent.pump_run and sent.pump_speed_pct > 0:
+            seen.pump_flow_ratio = seen.pump_m3h / (
+                plant.pump.full_speed_flow_m3h * sent.pump_speed_pct / 100
+            )
+        if seen.flow_due and flow_m3h > plant.cabinet.min_flow_m3h:
+            drop = pressure_drop_ratio(seen.field_kgs / plant.pump.design_flow_kgs, self._friction_ratio)
+            seen.field_drop_ratio = signal["field_drop_bar"] / (plant.field.pressure_drop_bar * drop)
+
+    def _actuators(self, seen: Seen, sent: Commands) -> None:
+        signal, dt_s = seen.signal, seen.dt_s
+        obeys = signal["heartbeat_ok"] == 1
+        seen.behind_pct = {
+            name: travel.behind_pct(getattr(sent, name), signal[position], dt_s, obeys)
+            for name, position, travel in self._valves
+        }
+        seen.focus_pct = [signal[name] for name in self._focus_names]
+        behind_pct = missing_pct = 0.0
+        for travel, command_pct, position_pct in zip(
+            self._trackers, sent.focus_pct, seen.focus_pct, strict=True
+        ):
+            # A tracker may always fall short of its command: it may still be leaving the stow position.
+            late_pct = travel.behind_pct(command_pct, position_pct, dt_s, not position_pct <= command_pct)
+            if late_pct > behind_pct or late_pct != late_pct:
+                behind_pct = late_pct
+            if command_pct - position_pct > missing_pct:
+                missing_pct = command_pct - position_pct
+        seen.defocus_behind_pct, seen.focus_missing_pct = behind_pct, missing_pct
+
+    def _sinks(self, seen: Seen) -> None:
+        """Whether heat can go to the customer, and into or out of the storage, each with hysteresis."""
+        plant, signal, last = self._plant, seen.signal, self._last
+        needed_m3h = self._peak_demand_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
+        seen.has_demand = signal["customer_flow_m3h"] > needed_m3h and seen.supply_c == seen.supply_c
+        if storage := plant.storage:
+            hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
+            if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
+                setpoint_c = plant.control.setpoint_c - (plant.control.caution_k if last.cautious else 0)
+                full_c = min(storage.full_temp_c, setpoint_c - STORAGE_BAND_K)
+                seen.storage_has_heat = hot_c > storage.empty_temp_c + (
+                    0 if last.storage_has_heat else STORAGE_BAND_K
+                )
+                seen.storage_has_room = cold_c < full_c - (0 if last.storage_has_room else STORAGE_BAND_K)
+
+    def _balances(self, seen: Seen) -> None:
+        dt_s = seen.now_s - self._balanced_s
+        if dt_s >= BALANCE_PERIOD_S:
+            self._balanced_s, dt_s = seen.now_s, clamp(dt_s, 0, 600)
+            readings = self._validation.trusted | self._validation.suspect
+            mean_c = field_mean_c(seen, self._plant.field.collectors_per_loop)
+            friction = self._design.fluid.friction_factor(mean_c) / self._design.friction_factor
+            self._friction_ratio = known(friction, self._friction_ratio)
+            even = seen.flow_due and max(seen.focus_pct) - min(seen.focus_pct) < 10
+            self._low_readings.update(readings, even, seen.now_s, dt_s)
+            self._heat.update(seen, mean_c, readings["dni_wm2"], dt_s)
+            self._oil.update(seen, mean_c, dt_s)
+        seen.oil_lost_kg, seen.yield_ratio = self._oil.lost_kg, self._heat.yield_ratio
+
+    def _report(self, seen: Seen) -> None:
+        for name, reason in seen.bad_signals.items():
+            if name not in self._last_bad_s:
+                self._events.append(
+                    Event("alarm", "bad_signal", f"{name}: {reason}. Check the sensor and its wiring.")
+                )
+            self._last_bad_s[name] = seen.now_s
+        for name in [name for name, bad_s in self._last_bad_s.items() if seen.now_s - bad_s > QUIET_S]:
+            del self._last_bad_s[name]
+            self._events.append(Event("cleared", "bad_signal", name))
+        seen.cautious = any(name == "dni_wm2" or name.endswith("_temp_c") for name in self._last_bad_s)

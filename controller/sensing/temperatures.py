@@ -1,0 +1,113 @@
+"""Votes the temperatures for regulation, and finds the highest ones for protection."""
+
+import math
+
+from config.plant import Plant
+from controller.blocks import Slope, clamp, known
+from controller.sensing.cross_checks import Twins
+from controller.sensing.seen import Seen
+from controller.sensing.validation import Validation
+from interfaces.signals import collector_temp
+
+WALL_LAG_S = 5  # after a defocus, the receiver's steel goes on heating the oil for about this long
+MAX_LEAD_K = 15
+RELEASE_KS = 0.1  # a projection falls no faster, so that the stages let go smoothly
+GUESSED_AMBIENT_C = 25  # warm: too little loss asks for too much flow, which is the safe side
+
+
+class _Ahead:
+    """Where a rising temperature will be by the time a response takes effect."""
+
+    def __init__(self, lead_s: float, release_ks: float) -> None:
+        self._lead_s, self._release_ks = lead_s, release_ks
+        self._slope = Slope(4)
+        self._held_c = math.nan
+
+    def __call__(self, temp_c: float, dt_s: float) -> float:
+        ahead_c = temp_c + clamp(self._slope(temp_c, dt_s) * self._lead_s, 0.0, MAX_LEAD_K)
+        released_c = min(self._held_c - self._release_ks * dt_s, temp_c + MAX_LEAD_K)
+        self._held_c = released_c if released_c > ahead_c else ahead_c
+        return self._held_c
+
+
+class Temperatures:
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        self._per_loop = per_loop = plant.field.collectors_per_loop
+        self._names = [
+            collector_temp(loop, collector)
+            for loop in range(1, plant.loops + 1)
+            for collector in range(1, per_loop + 1)
+        ]
+        self._shares = plant.loop_shares
+        tolerance_k = plant.sensors.twin_tolerance_k
+        self._outlet = Twins("field_outlet_temp_c", "field_outlet_twin_temp_c", tolerance_k)
+        self._supply = Twins("supply_temp_c", "supply_twin_temp_c", tolerance_k)
+        lead_s = plant.sensors.lag_s + plant.field.defocus_s / 2 + WALL_LAG_S
+        self._loops_ahead = [_Ahead(lead_s, RELEASE_KS) for _ in range(plant.loops)]
+        self._outlet_ahead = _Ahead(lead_s, RELEASE_KS)
+        self._supply_ahead = _Ahead(plant.sensors.lag_s, math.inf)
+
+    def fill(self, seen: Seen, validation: Validation) -> None:
+        trusted, dt_s, per_loop = validation.trusted, seen.dt_s, self._per_loop
+        seen.collectors_c = collectors_c = [trusted[name] for name in self._names]
+        loops_c = sum(map(float.__mul__, self._shares, collectors_c[per_loop - 1 :: per_loop]))
+        seen.outlet_c, seen.outlet_peak_c = self._outlet.vote(validation, seen.now_s, loops_c)
+        seen.supply_c, seen.supply_peak_c = self._supply.vote(validation, seen.now_s)
+        seen.outlet_ahead_c = self._outlet_ahead(seen.outlet_peak_c, dt_s)
+        seen.supply_ahead_c = self._supply_ahead(seen.supply_peak_c, dt_s)
+
+        cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
+        hot_line_c = trusted["hot_line_temp_c"]
+        seen.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
+        seen.return_c = known(trusted["return_temp_c"], self._plant.customer.return_temp_c)
+        if self._plant.storage:
+            storage_c = (trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
+            seen.storage_peak_c = max(storage_c)
+        if validation.bad:
+            peaks_c = self._fill_gaps(seen, validation)
+        else:
+            seen.cold_line_c, seen.inlet_c, seen.hot_line_c = cold_line_c, inlet_c, hot_line_c
+            seen.coldest_c = min(cold_line_c, inlet_c, hot_line_c, seen.outlet_c, *collectors_c)
+            seen.loops_watched = True
+            peaks_c = [max(collectors_c[at : at + per_loop]) for at in range(0, len(collectors_c), per_loop)]
+        seen.loops_ahead_c = [
+            ahead(peak_c, dt_s) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)
+        ]
+        seen.collector_peak_c, seen.collector_ahead_c = max(peaks_c), max(seen.loops_ahead_c)
+
+    def _fill_gaps(self, seen: Seen, validation: Validation) -> list[float]:
+        """The slower way, for when a signal is bad. Gives each loop's highest reading."""
+        trusted, per_loop = validation.trusted, self._per_loop
+
+        def readings(names: list[str]) -> list[float]:
+            return [
+                value for name in names if (value := validation.suspect.get(name, trusted[name])) == value
+            ]
+
+        cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
+        seen.inlet_c = known(inlet_c, known(cold_line_c, self._plant.customer.supply_temp_c))
+        seen.cold_line_c = known(cold_line_c, seen.inlet_c)
+        discharge = known(trusted.get("discharge_valve_feedback_pct", 0.0), 0.0) / 100
+        storage_c = known(trusted.get("storage_hot_temp_c", math.nan), seen.outlet_c)
+        seen.hot_line_c = known(
+            trusted["hot_line_temp_c"], seen.outlet_c + discharge * (storage_c - seen.outlet_c)
+        )
+        oil_c = (cold_line_c, inlet_c, trusted["hot_line_temp_c"], seen.outlet_c, *seen.collectors_c)
+        seen.coldest_c = min((temp_c for temp_c in oil_c if temp_c == temp_c), default=math.nan)
+        if self._plant.storage:
+            seen.storage_peak_c = max(
+                readings(["storage_hot_temp_c", "storage_cold_temp_c"]), default=math.nan
+            )
+
+        loops = [self._names[at : at + per_loop] for at in range(0, len(self._names), per_loop)]
+        allowed = min(1, per_loop - 1)
+        seen.loops_watched = all(sum(name in validation.bad for name in names) <= allowed for names in loops)
+        # Where a loop's last sensor is dead, the mixed outlet is the best sign of its hot end.
+        return [
+            max(
+                readings(names + (list(self._outlet.names) if names[-1] in validation.bad else [])),
+                default=seen.outlet_peak_c,
+            )
+            for names in loops
+        ]

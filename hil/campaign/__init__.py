@@ -1,0 +1,1 @@
+"""Campaigns: every fault in every mode, and random pairs of them."""

@@ -1,0 +1,91 @@
+"""Runs a campaign, and writes its folder."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from config.plant import Plant
+from hil.campaign.journal import Journal
+from hil.campaign.plan import Trial
+from hil.campaign.trial import Result, run_trial
+from hil.cluster import run_all
+from hil.judge import starved_limit_s
+from hil.lockstep import Watcher
+from hil.output import drafting, write_json
+from hil.report.campaign import write_report
+
+
+def run_campaign(
+    plant: Plant,
+    trials: list[Trial],
+    out: Path,
+    *,
+    seed: int,
+    overrides: Mapping[str, Any],
+    scheduler: str | None = None,
+    watcher: Watcher | None = None,
+) -> dict[str, Any]:
+    """`overrides` are those already in `plant`: a violation's scenario file repeats them."""
+    watcher = watcher or Watcher()
+    identity = {
+        "version": version("solarbop"),
+        "code_sha256": _code_sha256(),
+        "plant_sha256": plant.sha256,
+        "seed": seed,
+    }
+    with drafting(out) as draft:
+        journal = Journal(out / "runs.jsonl", identity)
+        waiting = [trial for trial in trials if trial.name not in journal.results]
+        done = resumed = len(trials) - len(waiting)
+        watcher.advanced(done / len(trials), f"{done} of {len(trials)} runs")
+        for _, result in run_all(run_trial, [(plant, trial) for trial in waiting], scheduler):
+            journal.add(result)
+            done += 1
+            watcher.advanced(done / len(trials), f"{done} of {len(trials)} runs")
+
+        results = [journal.results[trial.name] for trial in trials]
+        for trial, result in zip(trials, results, strict=True):
+            if result.violations:
+                (out / "violations").mkdir(exist_ok=True)
+                settings = "\n" + tomli_w.dumps({"set": dict(overrides)}) if overrides else ""
+                (out / "violations" / f"{trial.name}.toml").write_text(
+                    trial.scenario + settings, encoding="utf-8"
+                )
+        summary = identity | {"plant": plant.name, "resumed_runs": resumed} | _figures(results)
+        summary["starved_limit_s"] = starved_limit_s(plant)
+        write_json(draft / "summary.json", summary)
+        write_report(draft / "report.html", plant, results, summary)
+    return summary
+
+
+def _figures(results: list[Result]) -> dict[str, Any]:
+    broken = [result for result in results if result.violations]
+    sound = [result for result in results if not result.violations]
+    return {
+        "runs": len(results),
+        "single_faults": sum(len(result.faults) == 1 for result in results),
+        "pairs": sum(len(result.faults) == 2 for result in results),
+        "violations": len(broken),
+        "violations_by_single_faults": sum(len(result.faults) == 1 for result in broken),
+        "violations_needing_hardware": sum(result.needs_hardware for result in broken),
+        "violations_by_invariant": dict(Counter(name for result in broken for name in result.violations)),
+        "worst_without_violation": {
+            name: max((getattr(result, name) for result in sound), default=None)
+            for name in ("hottest_fluid_c", "hottest_supply_c", "longest_starved_s")
+        },
+    }
+
+
+def _code_sha256() -> str:
+    """A campaign proves one state of the code, and the version number does not change with each edit."""
+    digest = hashlib.sha256()
+    for package in ("controller", "plant_sim", "physics", "hil"):
+        for path in sorted(Path(str(files(package))).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,56 @@
+"""One run of a campaign, as a worker does it."""
+
+from dataclasses import dataclass, replace
+
+from config.plant import Plant
+from hil import lockstep
+from hil.campaign.plan import Trial
+from hil.job import opened_job
+from hil.scenarios.load import Scenario
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    opening: str
+    faults: list[str]
+    mode_at_fault: str
+    first_cause: str | None
+    alarms: list[str]
+    cabinet_trips: list[str]
+    responses_s: dict[str, float]
+    hottest_fluid_c: float
+    hottest_supply_c: float
+    longest_starved_s: float
+    violations: dict[str, str]
+
+    @property
+    def needs_hardware(self) -> bool:
+        """A tracker that no command can move, with a second fault that takes away its cooling."""
+        stuck = [fault for fault in self.faults if fault.startswith(("tracker_stuck", "valve_stuck loop"))]
+        return bool(self.violations and stuck) and len(self.faults) > 1
+
+
+def run_trial(task: tuple[Plant, Trial]) -> Result:
+    plant, trial = task
+    job = replace(opened_job(plant, Scenario(trial.name, trial.scenario)), end_at_rest=True)
+    outcome = lockstep.run(job)
+    later = [event for time_s, event in outcome.events if time_s >= job.script.watch_from_s]
+
+    def names(kind: str) -> list[str]:
+        return list(dict.fromkeys(event.name for event in later if event.kind == kind))
+
+    return Result(
+        trial.name,
+        trial.opening,
+        list(trial.faults),
+        outcome.mode_at_fault,
+        next(iter(names("trip")), None),
+        names("alarm"),
+        names("cabinet_trip"),
+        outcome.responses_s,
+        round(outcome.hottest_fluid_c, 2),
+        round(outcome.hottest_supply_c, 2),
+        outcome.longest_starved_s,
+        outcome.violations,
+    )

@@ -1,0 +1,79 @@
+"""Runs many jobs side by side on Dask."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any, TypeVar
+
+from interfaces.link import NoLink
+from readers.errors import BadInput
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+CONNECT_S = 10
+WORKERS_S = 60
+
+
+def run_all(
+    function: Callable[[Task], Result], tasks: Sequence[Task], scheduler: str | None = None
+) -> Iterator[tuple[int, Result]]:
+    """Each task's index and result, as they finish: on local processes, or on the scheduler's cluster."""
+    if not tasks:
+        return
+    import distributed
+
+    dask: Any = distributed
+    with ExitStack() as stack:
+        if scheduler is None:
+            cluster = dask.LocalCluster(
+                n_workers=min(len(tasks), _cores()),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+            )
+            client = stack.enter_context(dask.Client(stack.enter_context(cluster)))
+        else:
+            client = stack.enter_context(_connect(dask, scheduler))
+        waiting = iter(enumerate(tasks))
+        index_of: dict[Any, int] = {}
+        running = dask.as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for index, task in islice(waiting, count):
+                future = client.submit(function, task, pure=False)
+                index_of[future] = index
+                running.add(future)
+
+        submit(3 * max(sum(client.nthreads().values()), 1))
+        for future in running:
+            submit(1)
+            yield index_of.pop(future), future.result()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _connect(dask: Any, scheduler: str) -> Any:
+    try:
+        client = dask.Client(scheduler, timeout=CONNECT_S)
+    except ValueError:
+        raise BadInput(
+            f"--scheduler: {scheduler!r} is not an address. Write it as tcp://HOST:PORT."
+        ) from None
+    except OSError:
+        raise NoLink(
+            f"No Dask scheduler answers at {scheduler}. Start one, or leave out --scheduler."
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=WORKERS_S)
+    except TimeoutError:
+        client.close()
+        raise NoLink(
+            f"The scheduler at {scheduler} has no workers. Start one with: dask worker {scheduler}"
+        ) from None
+    return client

@@ -1,0 +1,187 @@
+"""Runs controller and plant in turns, as fast as they go."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta, timezone
+from typing import Protocol
+
+from controller.commands import Commands
+from controller.controller import Command, Controller
+from controller.events import Event
+from controller.sensing.seen import Seen
+from hil.job import Job
+from hil.judge import SUNLIT_WM2, Judge
+from hil.outcome import Outcome
+from hil.record import Recorder
+from hil.scenarios.model import FAULTS
+from interfaces.direct import DirectLink
+from interfaces.link import Link, Now, Outputs
+from plant_sim.circuit import EnergyBooks
+from plant_sim.faults import Fault
+from plant_sim.simulator import Simulator, Truth
+from plant_sim.surroundings import Sky
+
+IDLE_STEP_S = 120
+PROGRESS_S = 120
+AT_REST_S = 120
+
+
+class PlantEnd(Protocol):
+    """What the test rig may do with the plant. The controller has only its link."""
+
+    truth: Truth
+    cabinet_trips: list[tuple[float, str]]
+
+    def advance(self, dt_s: float, *, idle: bool = False) -> None: ...
+
+    def books(self) -> EnergyBooks: ...
+
+
+class Watcher:
+    """Told of a run's progress. This one does nothing."""
+
+    def advanced(self, share: float, text: str) -> None: ...
+
+    def happened(self, time: str, event: Event) -> None: ...
+
+
+class _BreakableController(Controller):
+    broken = False
+
+    def _wish(self, seen: Seen) -> Commands:
+        if self.broken:
+            raise RuntimeError("injected by the scenario")
+        return super()._wish(seen)
+
+
+@contextmanager
+def _connected(job: Job) -> Iterator[tuple[PlantEnd, Link]]:
+    if job.link == "direct":
+        simulator = Simulator(job.plant, job.weather, job.seed, job.script.faults)
+        yield simulator, DirectLink(simulator)
+    else:
+        from hil.remote import remote_plant
+
+        with remote_plant(job) as ends:
+            yield ends
+
+
+def run(job: Job, recorder: Recorder | None = None, watcher: Watcher | None = None) -> Outcome:
+    with _connected(job) as (plant, link):
+        return _Lockstep(job, plant, link, watcher or Watcher()).run(recorder)
+
+
+class _Lockstep:
+    def __init__(self, job: Job, plant: PlantEnd, link: Link, watcher: Watcher) -> None:
+        self._job, self._plant, self._link, self._watcher = job, plant, link, watcher
+        self._controller = _BreakableController(job.plant)
+        self._judge = Judge(job.plant, job.script)
+        self._scored_from_s = job.weather.start_s + job.lead_in_s
+        self._sky, self._rows = Sky(job.weather), job.plant.rows
+        self._stalled = False
+        self._cues = self._cue_list()
+        self._cabinet_trips = 0
+        self._books: EnergyBooks | None = None
+        self._month, self._month_ends_s = 0, self._scored_from_s
+        self._moving_s = -math.inf
+
+    def run(self, recorder: Recorder | None) -> Outcome:
+        job, plant, link, controller, cues = self._job, self._plant, self._link, self._controller, self._cues
+        start_s, end_s, scan_s = job.weather.start_s, job.weather.end_s, job.plant.control.scan_s
+        outputs: Outputs = {}
+        scans, time_s, shown_s = 0, start_s, -math.inf
+        while time_s < end_s - 1e-3:
+            while cues and cues[-1][0] <= time_s:
+                cues.pop()[1](time_s)
+            if time_s >= self._month_ends_s:
+                self._close_month(time_s)
+            inputs = link.read()
+            if not self._stalled or not outputs:
+                outputs = controller.step(inputs, Now(scans * scan_s, time_s))
+                link.write(outputs)
+            for event in controller.take_events():
+                self._note(time_s, event)
+            mode, truth = controller.mode, plant.truth
+            steps = self._idle_scans(time_s, outputs, truth) if job.skip_idle else 1
+            if time_s >= self._scored_from_s:
+                self._judge.scan(time_s, steps * scan_s, mode, outputs, truth)
+                if recorder and time_s >= recorder.due_s:
+                    recorder.add(time_s, mode, inputs, outputs, truth)
+            if time_s - shown_s >= PROGRESS_S:
+                shown_s = time_s
+                status = (
+                    f"{job.weather.show(time_s)[:16]}  outlet {truth.field_outlet_temp_c:3.0f} °C  {mode}"
+                )
+                self._watcher.advanced((time_s - start_s) / (end_s - start_s), status)
+            if job.end_at_rest and self._at_rest(time_s, truth):
+                break
+            plant.advance(steps * scan_s, idle=steps > 1)
+            scans += steps
+            time_s = start_s + scans * scan_s
+            if len(plant.cabinet_trips) > self._cabinet_trips:
+                for then_s, cause in plant.cabinet_trips[self._cabinet_trips :]:
+                    self._note(then_s, Event("cabinet_trip", cause, "Cabinet 1 acted by itself."))
+                self._cabinet_trips = len(plant.cabinet_trips)
+        self._close_month(time_s)
+        return self._judge.close()
+
+    def _cue_list(self) -> list[tuple[float, Callable[[float], None]]]:
+        """What the script does on the controller's side, the latest first."""
+
+        def switch(fault: Fault, on: bool) -> Callable[[float], None]:
+            def cue(time_s: float) -> None:
+                value = "" if fault.value is None else f" ({fault.value:g})"
+                what = f"{fault.name} {fault.signal}".strip() + value
+                detail = f"{what}: {FAULTS[fault.name].effect}." if on else f"{what}."
+                self._note(time_s, Event("command", "fault_injected" if on else "fault_removed", detail))
+                if fault.name == "scan_overrun":
+                    self._stalled = on
+                elif fault.name == "software_fault":
+                    self._controller.broken = on
+
+            return cue
+
+        script = self._job.script
+        cues = [(fault.start_s, switch(fault, True)) for fault in script.faults]
+        cues += [(fault.end_s, switch(fault, False)) for fault in script.faults if fault.end_s < math.inf]
+        cues += [(at_s, _commanding(self._controller, command)) for at_s, command in script.commands]
+        return sorted(cues, key=lambda cue: cue[0])[::-1]
+
+    def _note(self, time_s: float, event: Event) -> None:
+        if time_s >= self._scored_from_s and event.kind != "cleared":
+            self._judge.outcome.events.append((time_s, event))
+            self._watcher.happened(self._job.weather.show(time_s), event)
+
+    def _close_month(self, time_s: float) -> None:
+        outcome, books = self._judge.outcome, self._plant.books()
+        if self._books:
+            outcome.books += books - self._books
+            outcome.delivered_kwh_by_month[self._month - 1] += (books - self._books).delivered_kwh
+        local = datetime.fromtimestamp(time_s, timezone(timedelta(seconds=self._job.weather.utc_offset_s)))
+        first = local.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
+        self._books, self._month = books, local.month
+        self._month_ends_s = (first + timedelta(days=32)).replace(day=1).timestamp()
+
+    def _idle_scans(self, time_s: float, outputs: Outputs, truth: Truth) -> int:
+        """How many scans the next step may span."""
+        if outputs["pump_run"] or truth.pump_speed_pct or truth.focus_pct:
+            return 1
+        later_s = time_s + IDLE_STEP_S
+        if max(truth.beam_wm2, self._sky.dni_wm2.at(later_s) * self._rows.beam_share(later_s)) > SUNLIT_WM2:
+            return 1
+        until_s = min(
+            later_s, self._month_ends_s, self._job.weather.end_s, self._cues[-1][0] if self._cues else later_s
+        )
+        return max(int((until_s - time_s) / self._job.plant.control.scan_s), 1)
+
+    def _at_rest(self, time_s: float, truth: Truth) -> bool:
+        restartable = self._job.plant.restart.causes
+        for_good = not self._cues and any(cause not in restartable for cause in self._controller.latched)
+        if not for_good or truth.pump_speed_pct or truth.focus_pct:
+            self._moving_s = time_s
+        return time_s - self._moving_s > AT_REST_S
+
+
+def _commanding(controller: Controller, command: Command) -> Callable[[float], None]:
+    return lambda _: controller.command(command)

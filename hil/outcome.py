@@ -1,0 +1,53 @@
+"""What a run came to."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from controller.events import Event
+from performance.control_quality import ControlQuality
+from plant_sim.circuit import EnergyBooks
+
+
+@dataclass
+class Outcome:
+    events: list[tuple[float, Event]] = field(default_factory=list)
+    quality: ControlQuality = field(default_factory=ControlQuality)
+    books: EnergyBooks = field(default_factory=EnergyBooks)
+    delivered_kwh_by_month: list[float] = field(default_factory=lambda: [0.0] * 12)
+    seconds_by_mode: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    hottest_fluid_c: float = -math.inf
+    hottest_supply_c: float = -math.inf
+    longest_starved_s: float = 0.0
+    violations: dict[str, str] = field(default_factory=dict)
+    # From the first fault to: defocus_commanded, defocused, pump_stopped.
+    responses_s: dict[str, float] = field(default_factory=dict)
+    mode_at_fault: str = ""
+
+    def names(self, kind: str) -> list[str]:
+        return [event.name for _, event in self.events if event.kind == kind]
+
+    def count(self, kind: str) -> int:
+        return len(self.names(kind))
+
+    @property
+    def first_cause(self) -> str | None:
+        return next(iter(self.names("trip")), None)
+
+    @property
+    def alarm_counts(self) -> dict[str, int]:
+        return dict(Counter(self.names("alarm")).most_common())
+
+    def include(self, later: "Outcome") -> None:
+        """Append the next part of a long run."""
+        self.events += later.events
+        self.quality.include(later.quality)
+        self.books += later.books
+        for month, heat_kwh in enumerate(later.delivered_kwh_by_month):
+            self.delivered_kwh_by_month[month] += heat_kwh
+        for mode, seconds in later.seconds_by_mode.items():
+            self.seconds_by_mode[mode] += seconds
+        self.hottest_fluid_c = max(self.hottest_fluid_c, later.hottest_fluid_c)
+        self.hottest_supply_c = max(self.hottest_supply_c, later.hottest_supply_c)
+        self.longest_starved_s = max(self.longest_starved_s, later.longest_starved_s)
+        self.violations = later.violations | self.violations

@@ -1,0 +1,46 @@
+"""record.csv and events.csv. Rows go straight to disk, so memory does not grow with a run."""
+
+import csv
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TextIO
+
+from config.plant import Plant
+from controller.events import Event
+from interfaces.link import Inputs, Outputs
+from interfaces.signals import signal_list
+from plant_sim.simulator import Truth
+from readers.weather import Weather
+
+WEEK_S = 7 * 86_400
+
+
+def record_period_s(weather: Weather) -> float:
+    return 10 if weather.end_s - weather.start_s <= WEEK_S else 600
+
+
+class Recorder:
+    def __init__(self, file: TextIO, plant: Plant, weather: Weather, period_s: float) -> None:
+        self._file, self._weather, self._period_s = file, weather, period_s
+        self._names = [signal.name for signal in signal_list(plant)]
+        self.due_s = -math.inf
+        file.write(
+            ",".join(["time", "mode", *self._names, *(f"true.{name}" for name in Truth._fields)]) + "\n"
+        )
+
+    def add(self, time_s: float, mode: str, inputs: Inputs, outputs: Outputs, truth: Truth) -> None:
+        """An unknown value is an empty cell."""
+        start_s = self._weather.start_s
+        self.due_s = start_s + ((time_s - start_s + 1e-3) // self._period_s + 1) * self._period_s - 1e-3
+        signals = {**inputs.values, **outputs}
+        values = [*(signals.get(name, math.nan) for name in self._names), *truth]
+        cells = ",".join([f"{value:.6g}" if value == value else "" for value in values])
+        self._file.write(f"{self._weather.show(time_s)},{mode},{cells}\n")
+
+
+def write_events(path: Path, events: Iterable[tuple[float, Event]], weather: Weather) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["time", "kind", "name", "detail"])
+        table.writerows([weather.show(time_s), *event] for time_s, event in events)

@@ -1,0 +1,51 @@
+"""The report of a campaign: each cause against its effect in each mode."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from config.plant import Plant
+from hil.campaign.trial import Result
+from hil.report.page import write_page
+from hil.scenarios.openings import openings
+
+
+class Row(NamedTuple):
+    fault: str
+    by_mode: dict[str, Result]
+    effects: list[str]
+    slowest_s: dict[str, float]
+    hottest_c: float
+
+
+def write_report(path: Path, plant: Plant, results: list[Result], summary: dict[str, Any]) -> None:
+    singles: dict[str, dict[str, Result]] = defaultdict(dict)
+    for result in results:
+        if len(result.faults) == 1:
+            singles[result.faults[0]][result.opening] = result
+    write_page(
+        path,
+        "campaign.html",
+        s=summary,
+        plant=plant,
+        modes=openings(plant),
+        rows=[_row(fault, by_mode) for fault, by_mode in singles.items()],
+        broken=[result for result in results if result.violations],
+    )
+
+
+def _row(fault: str, by_mode: dict[str, Result]) -> Row:
+    runs = list(by_mode.values())
+    effects = [run.first_cause for run in runs if run.first_cause] or [
+        name for run in runs for name in run.alarms
+    ]
+    # Only where the field was in focus, and the fault led to a stop: else the time is not a response.
+    stopped = [run for run in runs if "defocus_commanded" in run.responses_s]
+    slowest_s = {
+        name: max(times_s)
+        for name in ("defocus_commanded", "defocused", "pump_stopped")
+        if (times_s := [run.responses_s[name] for run in stopped if name in run.responses_s])
+    }
+    return Row(
+        fault, by_mode, list(dict.fromkeys(effects)), slowest_s, max(run.hottest_fluid_c for run in runs)
+    )

@@ -1,0 +1,105 @@
+"""The report of one simulation."""
+
+import calendar
+import csv
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hil.job import Job
+from hil.outcome import Outcome
+from hil.record import WEEK_S
+from hil.report.chart import HEIGHT, WIDTH, Chart, TimeAxis
+from hil.report.page import write_page
+from physics.fluid import Array
+
+MAX_EVENTS = 500
+_COLUMNS = (
+    "dni_wm2", "beam_wm2", "field_inlet_temp_c", "field_outlet_temp_c", "hottest_fluid_temp_c", "supply_temp_c",
+    "storage_hot_temp_c", "storage_mean_temp_c", "focus_pct", "pump_speed_pct", "field_power_kw",
+    "delivered_power_kw", "demand_kw",
+)  # fmt: skip
+
+
+def write_report(path: Path, job: Job, outcome: Outcome, summary: dict[str, Any], record: Path) -> None:
+    weather = job.weather
+    span_s = weather.end_s - weather.start_s
+    start_s = weather.start_s + max(span_s - WEEK_S, 0) / 2 // 86_400 * 86_400
+    axis = TimeAxis(start_s, min(start_s + WEEK_S, weather.end_s), weather.utc_offset_s)
+    time_s, true = _read(record, axis)
+    changes = [(then_s, event.name) for then_s, event in outcome.events if event.kind == "mode"]
+    ends_s = [then_s for then_s, _ in changes[1:]] + [weather.end_s]
+    band = [
+        (axis.x(then_s), axis.x(end_s) - axis.x(then_s), mode)
+        for (then_s, mode), end_s in zip(changes, ends_s, strict=True)
+        if axis.x(end_s) > axis.x(then_s)
+    ]
+    events = outcome.events
+    if len(events) > MAX_EVENTS:
+        events = [(then_s, event) for then_s, event in events if event.kind != "mode"][:MAX_EVENTS]
+    months = zip(calendar.month_abbr[1:], outcome.delivered_kwh_by_month, strict=True)
+    write_page(
+        path,
+        "run.html",
+        s=summary,
+        plant=job.plant,
+        description=job.scenario.content.description if job.scenario else "",
+        axis=axis,
+        band=band,
+        charts=_charts(job, axis, time_s, true),
+        size=(WIDTH, HEIGHT),
+        one_week=span_s > WEEK_S,
+        months=[(name, heat_kwh) for name, heat_kwh in months if heat_kwh],
+        events=[(weather.show(then_s)[:19].replace("T", " "), event) for then_s, event in events],
+        events_left_out=len(outcome.events) - len(events),
+    )
+
+
+def _read(record: Path, axis: TimeAxis) -> tuple[Array, dict[str, Array]]:
+    with record.open(encoding="utf-8", newline="") as file:
+        rows = csv.reader(file)
+        header = next(rows)
+        places = [header.index(f"true.{name}") for name in _COLUMNS]
+        table = np.array([
+            [time_s, *(float(row[place] or "nan") for place in places)]
+            for row in rows
+            if axis.start_s <= (time_s := datetime.fromisoformat(row[0]).timestamp()) <= axis.end_s
+        ]).reshape(-1, len(places) + 1)  # fmt: skip
+    return table[:, 0], dict(zip(_COLUMNS, table[:, 1:].T, strict=True))
+
+
+def _charts(job: Job, axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> list[Chart]:
+    plant = job.plant
+    setpoint = (plant.control.setpoint_c, "setpoint")
+
+    def curves(**labels: str) -> dict[str, Array]:
+        return {label: true[name] for name, label in labels.items()}
+
+    oil = curves(field_outlet_temp_c="field outlet", field_inlet_temp_c="field inlet")
+    if plant.storage:
+        oil |= curves(storage_hot_temp_c="storage, hot end", storage_mean_temp_c="storage, mean")
+    return [
+        axis.chart("Sun, W/m²", time_s, curves(dni_wm2="DNI", beam_wm2="usable by the mirrors")),
+        axis.chart("Temperatures, °C", time_s, oil, [setpoint]),
+        axis.chart(
+            "Near the setpoint, °C",
+            time_s,
+            curves(field_outlet_temp_c="field outlet", hottest_fluid_temp_c="hottest fluid"),
+            [setpoint, (plant.limits.trip_temp_c, "trip")],
+            floor=plant.control.setpoint_c - 20,
+        ),
+        axis.chart("Pump and focus, %", time_s, curves(pump_speed_pct="pump speed", focus_pct="in focus")),
+        axis.chart(
+            "Power, kW",
+            time_s,
+            curves(delivered_power_kw="delivered", field_power_kw="field", demand_kw="demand"),
+        ),
+        axis.chart(
+            "Customer's supply, °C",
+            time_s,
+            curves(supply_temp_c="supply"),
+            [(plant.customer.supply_temp_c, "setpoint"), (plant.customer.max_temp_c, "limit")],
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""Scenarios: what to break and when, and what must follow."""

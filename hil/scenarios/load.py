@@ -1,0 +1,128 @@
+"""Reads a scenario, and fits its events to a plant and a span of time."""
+
+import difflib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from config.plant import Plant
+from config.toml_file import TomlFile, shipped_texts, text_of
+from controller.controller import Command
+from hil.scenarios.model import ScenarioFile, Step
+from interfaces.signals import signal_list
+from plant_sim.faults import Fault
+from readers.errors import BadInput
+from readers.times import parse_duration, parse_time
+from readers.weather import Weather
+
+OVERRUN_SCANS = 10
+
+
+@dataclass(frozen=True)
+class Script:
+    """Faults and commands in Unix time. Response times are measured from `watch_from_s`."""
+
+    faults: tuple[Fault, ...] = ()
+    commands: tuple[tuple[float, Command], ...] = ()
+    watch_from_s: float = math.inf
+
+    def __add__(self, later: "Script") -> "Script":
+        return Script(self.faults + later.faults, self.commands + later.commands, later.watch_from_s)
+
+
+def library() -> dict[str, str]:
+    return shipped_texts(files("hil.scenarios") / "library")
+
+
+class Scenario:
+    def __init__(self, label: str, text: str) -> None:
+        self.label = Path(label).name
+        self._file = TomlFile.parse(label, text)
+        try:
+            self.content = ScenarioFile.model_validate(self._file.data)
+        except ValidationError as error:
+            raise BadInput(*(message for _, message in self._file.problems(ScenarioFile, error))) from None
+
+    @classmethod
+    def load(cls, scenario: str | Path) -> "Scenario":
+        """From a file, or from the library by name."""
+        return cls(str(scenario), text_of(scenario, library(), "scenarios in the library"))
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        return dict(_flattened(self.content.set))
+
+    def script(self, plant: Plant, weather: Weather, zero_s: float) -> Script:
+        """Durations count from `zero_s`."""
+        faults, commands, problems = [], [], []
+        for index, step in enumerate(self.content.event):
+            place = f"{self._file.place(f'event.{index}')}: event[{index + 1}]"
+            try:
+                start_s = _time_s(step.at, f"{place}.at", weather, zero_s)
+                end_s = _time_s(step.until, f"{place}.until", weather, zero_s) if step.until else math.inf
+            except BadInput as error:
+                problems += error.problems
+                continue
+            problems += [f"{place} {problem}" for problem in _misfits(step, plant)]
+            if not weather.start_s <= start_s < weather.end_s:
+                span = f"{weather.show(weather.start_s)} to {weather.show(weather.end_s)}"
+                problems.append(
+                    f"{place} is at {weather.show(start_s)}, outside the run ({span}). Move one of them."
+                )
+            if end_s <= start_s:
+                problems.append(
+                    f"{place} ends before it begins. `until` is a time like `at`, and not a length."
+                )
+            if step.command:
+                commands.append((start_s, step.command))
+            elif step.fault:
+                if step.fault == "scan_overrun" and not step.until:
+                    end_s = start_s + OVERRUN_SCANS * plant.control.scan_s
+                faults.append(Fault(step.fault, start_s, end_s, step.signal or "", step.value))
+        if problems:
+            raise BadInput(*problems)
+        first_s = min((fault.start_s for fault in faults), default=math.inf)
+        return Script(tuple(faults), tuple(commands), first_s)
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _time_s(text: str, place: str, weather: Weather, zero_s: float) -> float:
+    if text.strip()[-1:].lower() not in ("d", "h", "m", "n", "s"):
+        return parse_time(text, option=place, day_s=weather.start_s, utc_offset_s=weather.utc_offset_s)
+    try:
+        return zero_s + min(parse_duration(text), 1e10)
+    except ValueError as error:
+        raise BadInput(f"{place}: {error}") from None
+
+
+def _misfits(step: Step, plant: Plant) -> Iterator[str]:
+    signals = signal_list(plant)
+    names = [signal.name for signal in signals]
+    if step.fault == "valve_stuck":
+        names = [signal.name for signal in signals if signal.direction == "output" and signal.type == "float"]
+    if step.signal is not None and step.signal not in names:
+        close = names if step.fault == "valve_stuck" else difflib.get_close_matches(step.signal, names)
+        remedy = f"Use one of: {', '.join(close)}" if close else "`solarbop signals` lists them"
+        yield f"names {step.signal!r}, which is not a signal that {step.fault} can act on. {remedy}."
+    if step.value is None:
+        return
+    if step.fault in ("loop_blocked", "tracker_stuck") and step.value not in range(1, plant.loops + 1):
+        yield f"names loop {step.value:g}. Use 1 to {plant.loops}."
+    low, high = {
+        "valve_stuck": (0, 100), "soiling": (0, 100), "wind": (0, 100), "leak": (0, 1000),
+        "overfill": (0, 1000), "filter_clogged": (1, 1e6),
+    }.get(step.fault or "", (-math.inf, math.inf))  # fmt: skip
+    if not low <= step.value <= high:
+        yield f"has the value {step.value:g}. For {step.fault}, use {low:g} to {high:g}."

@@ -1,0 +1,105 @@
+"""The scenario file."""
+
+from datetime import datetime, time
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from config.sections import Section
+from controller.controller import Command
+from plant_sim.faults import PLANT_FAULTS, SIGNAL_FAULTS, Kind
+from plant_sim.synthetic import SkyKind
+from readers.times import parse_duration
+
+CONTROLLER_FAULTS = {
+    "scan_overrun": Kind("The controller stalls, for ten scans unless `until` says otherwise"),
+    "software_fault": Kind("The controller's regulator raises an exception"),
+}
+FAULTS = SIGNAL_FAULTS | PLANT_FAULTS | CONTROLLER_FAULTS
+
+Opening = Literal[
+    "shutdown", "preheat", "regular", "tes_charge", "tes_discharge", "storage_alone",
+    "overheat_protection", "stagnation", "antifreeze", "tripped",
+]  # fmt: skip
+
+
+class Step(Section):
+    """One [[event]]: a fault, or an operator's command."""
+
+    at: str
+    until: str | None = None
+    fault: str | None = None
+    command: Command | None = None
+    signal: str | None = None
+    value: float | None = Field(None, ge=-1e6, le=1e6)
+
+    @field_validator("at", "until", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> object:
+        if isinstance(value, int | float):
+            raise ValueError(f'({value}) has no unit. Write a duration such as "{value}s" or "{value}m"')
+        return value.isoformat() if isinstance(value, datetime | time) else value
+
+    @field_validator("value", mode="before")
+    @classmethod
+    def _contact(cls, value: object) -> object:
+        return float(value) if isinstance(value, bool) else value
+
+    @field_validator("fault")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        if name is not None and name not in FAULTS:
+            raise ValueError(f"({name!r}) is not a known fault. Use one of: {', '.join(FAULTS)}")
+        return name
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.fault is None) == (self.command is None):
+            raise ValueError("must have either a fault or a command. Give one of them")
+        if self.fault in SIGNAL_FAULTS and self.signal is None:
+            raise ValueError(f"has no signal, which {self.fault} needs. `solarbop signals` lists them")
+        if self.fault not in SIGNAL_FAULTS and self.signal is not None:
+            raise ValueError(f"has a signal, which {self.fault or self.command} does not take. Remove it")
+        if self.fault in ("offset", "forced") and self.value is None:
+            raise ValueError(f"has no value. Give {FAULTS[self.fault].value}")
+        return self
+
+
+class Run(Section):
+    """Makes a scenario run by itself, on synthetic weather."""
+
+    start_in: Opening
+    duration: str = "15m"
+    sky: SkyKind = "clear"
+    seed: int = Field(1, ge=0)
+
+    @field_validator("duration")
+    @classmethod
+    def _is_duration(cls, text: str) -> str:
+        if not 0 < parse_duration(text) <= 12 * 3600:
+            raise ValueError(f"({text!r}) must be between 0 and 12 hours. For more, use a weather file")
+        return text
+
+
+class Expect(Section):
+    first_cause: str | None = None
+    trips: int | None = None
+    cabinet_trips: int | None = None
+    alarms: list[str] = Field(default_factory=list)
+    modes: list[str] = Field(default_factory=list)
+    final_mode: str | None = None
+    defocus_within_s: float | None = None
+    pump_stop_within_s: float | None = None
+    hottest_fluid_below_c: float | None = None
+    supply_below_c: float | None = None
+    delivered_above_kwh: float | None = None
+    invariants: bool | None = None
+
+
+class ScenarioFile(Section):
+    format_version: Literal[1] = 1
+    description: str = ""
+    run: Run | None = None
+    set: dict[str, Any] = Field(default_factory=dict)
+    event: list[Step] = Field(default_factory=list, max_length=1000)
+    expect: Expect | None = None

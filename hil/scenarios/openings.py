@@ -1,0 +1,93 @@
+"""Openings: the quickest honest way to bring any plant into each mode, on synthetic weather.
+
+The controller is not placed in a mode. It gets there by itself during a lead-in.
+"""
+
+from dataclasses import dataclass, replace
+from typing import get_args
+
+from config.plant import Plant
+from controller.modes import STORAGE_MODES
+from hil.scenarios.load import Script
+from hil.scenarios.model import Opening, Run
+from plant_sim.faults import Fault
+from plant_sim.synthetic import synthetic_day
+from readers.times import parse_duration
+from readers.weather import Weather
+
+HOUR_S = 3600
+
+
+@dataclass(frozen=True)
+class Opened:
+    plant: Plant
+    weather: Weather
+    script: Script
+    zero_s: float  # when the lead-in ends, and the scenario's clock starts
+
+
+def openings(plant: Plant) -> list[Opening]:
+    absent = [] if plant.storage else [mode.value for mode in STORAGE_MODES]
+    return [
+        name for name in get_args(Opening) if name not in absent and (plant.frost or name != "antifreeze")
+    ]
+
+
+def open_in(plant: Plant, run: Run, seed: int) -> Opened:
+    control, name = plant.control, run.start_in
+    empty_c, full_c = (
+        (plant.storage.empty_temp_c - 5, plant.storage.full_temp_c + 5) if plant.storage else (280, 280)
+    )
+    warm_c, hot_c = plant.customer.return_temp_c, control.couple_temp_c
+    frost_c = plant.frost.heat_below_c - 2 if plant.frost else 0
+    # The hour of the day, the oil's and the storage's temperature, and the lead-in in seconds.
+    hour, oil_c, storage_c, lead_s = {
+        "shutdown": (11, warm_c, empty_c, 30),
+        "preheat": (
+            11,
+            min(60, warm_c) if plant.frost is None else plant.frost.circulate_below_c + 55,
+            empty_c,
+            240,
+        ),
+        "regular": (11, hot_c, empty_c, 660),
+        "tes_charge": (11, hot_c, empty_c, 900),
+        "tes_discharge": (_weak_sun_hour(plant), hot_c, full_c - 10, 900),
+        "storage_alone": (0, warm_c, full_c - 10, 300),
+        "overheat_protection": (11, hot_c, full_c, 900),
+        "stagnation": (11, hot_c, full_c, 180),
+        "antifreeze": (0, frost_c, empty_c, 420),
+        "tripped": (11, hot_c, empty_c, 480),
+    }[name]
+    site = plant.site
+    day = synthetic_day(
+        site.latitude_deg, site.longitude_deg, seed, run.sky, -10 if name == "antifreeze" else 18
+    )
+    start_s = day.start_s + hour * HOUR_S
+    zero_s = start_s + lead_s
+    script = Script()
+    if name == "stagnation":  # demand returns later, so that resuming is tried too
+        script = Script((Fault("demand_lost", start_s, zero_s + 120),))
+    elif name == "tripped":
+        script = Script((Fault("emergency_stop", zero_s - 60, zero_s - 50),), ((zero_s + 60, "reset"),))
+    start = {"start_fluid_temp_c": float(oil_c), "start_storage_temp_c": float(storage_c)}
+    return Opened(
+        plant.model_copy(update={"simulation": plant.simulation.model_copy(update=start)}),
+        replace(day, start_s=start_s, end_s=zero_s + parse_duration(run.duration)),
+        script,
+        zero_s,
+    )
+
+
+def _weak_sun_hour(plant: Plant) -> float:
+    """The time of the evening from which a clear sky gives less than four fifths of the demand."""
+    rows, site = plant.rows, plant.site
+    midnight_s = synthetic_day(site.latitude_deg, site.longitude_deg, 0, "clear").start_s
+    gain_m2 = plant.collector.eta0b * plant.field.aperture_m2
+    for minute in range(12 * 60, 23 * 60, 5):
+        time_s = midnight_s + minute * 60
+        if (
+            gain_m2 * rows.beam_share(time_s) * rows.clear_dni_wm2(time_s)
+            < 800 * plant.customer.peak_demand_kw
+        ):
+            break
+    return minute / 60

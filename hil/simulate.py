@@ -1,0 +1,99 @@
+"""A simulation with its output folder."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from config.fluids import fluid_of
+from hil import long_run
+from hil.job import Job
+from hil.lockstep import Watcher
+from hil.outcome import Outcome
+from hil.output import drafting, write_json
+from hil.record import WEEK_S, record_period_s, write_events
+from hil.report.run import write_report
+from hil.scenarios.expectations import unmet
+
+
+def simulate(job: Job, out: Path, *, exact: bool = False, watcher: Watcher | None = None) -> dict[str, Any]:
+    """Write the four files, and give the summary. `exact` keeps a long run at the plant's own scan."""
+    weather, watcher = job.weather, watcher or Watcher()
+    notes = list(weather.notes)
+    jobs = [job]
+    if weather.end_s - weather.start_s > WEEK_S and not exact and not job.scenario:
+        job = long_run.coarsened(job)
+        jobs = long_run.parts(job)
+        notes.append(
+            f"Over a week long: run at a {long_run.SCAN_S:g} s scan with long idle steps, in {len(jobs)} part(s). "
+            "The heat holds, but the measures of control are rough. --exact keeps the plant's own scan."
+        )
+    with drafting(out) as draft:
+        record = draft / "record.csv"
+        if len(jobs) > 1:
+            outcome = long_run.run_in_parts(jobs, record, record_period_s(weather), watcher)
+        else:
+            outcome = long_run.run_recorded(job, record, watcher=watcher)
+        summary = summarise(job, outcome, notes)
+        write_json(draft / "summary.json", summary)
+        write_events(draft / "events.csv", outcome.events, weather)
+        write_report(draft / "report.html", job, outcome, summary, record)
+    return summary
+
+
+def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
+    plant, weather, quality, books = job.plant, job.weather, outcome.quality, outcome.books
+    known_to_c = fluid_of(plant.fluid).data_range_c[1]
+    if outcome.hottest_fluid_c > known_to_c:
+        notes = [
+            *notes,
+            f"The fluid passed {known_to_c:.0f} °C, above which its properties are extended, not known.",
+        ]
+    expect = job.scenario.content.expect if job.scenario else None
+    misses = list(unmet(expect, outcome)) if expect else []
+    summary = {
+        "version": version("solarbop"),
+        "plant": plant.name,
+        "plant_sha256": plant.sha256,
+        "seed": job.seed,
+        "strategy": plant.control.strategy,
+        "link": job.link,
+        "scan_s": plant.control.scan_s,
+        "weather": weather.source,
+        "synthetic_weather": weather.synthetic,
+        "site": [weather.latitude_deg, weather.longitude_deg],
+        "from": weather.show(weather.start_s),
+        "to": weather.show(weather.end_s),
+        "scenario": job.scenario.label if job.scenario else None,
+        "collected_kwh": books.collected_kwh,
+        "delivered_kwh": books.delivered_kwh,
+        "delivered_kwh_by_month": outcome.delivered_kwh_by_month,
+        "energy_balance": asdict(books),
+        "energy_residual_pct": books.residual_pct,
+        "peak_overshoot_k": quality.peak_overshoot_k,
+        "overshoot_kh": quality.overshoot_kh,
+        "outlet_rms_k": quality.outlet_rms_k,
+        "pump_travel": quality.pump_travel,
+        "supply_held_pct": quality.supply_held_pct,
+        "hottest_fluid_temp_c": outcome.hottest_fluid_c,
+        "hottest_supply_temp_c": outcome.hottest_supply_c,
+        "trips": outcome.count("trip"),
+        "first_cause": outcome.first_cause,
+        "cabinet_trips": outcome.count("cabinet_trip"),
+        "alarms": outcome.count("alarm"),
+        "hours_by_mode": {mode: seconds / 3600 for mode, seconds in outcome.seconds_by_mode.items()},
+        "responses_s": outcome.responses_s,
+        "violations": outcome.violations,
+        "verdict": None if expect is None else "fail" if misses else "pass",
+        "unmet": misses,
+        "notes": notes,
+    }
+    return {key: _rounded(value) for key, value in summary.items()}
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return float(f"{value:.8g}") if isinstance(value, float) else value

@@ -1,0 +1,199 @@
+"""Cuts a plant into the kernel's cells, and keeps its energy books."""
+
+import math
+import operator
+from dataclasses import astuple, dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from config.plant import Plant
+from physics import pipes
+from physics.fluid import Fluid
+from plant_sim import kernel
+from plant_sim.deviations import Deviations
+
+# Assumed: the pipework in the plant room, as metres of the pipeline.
+PUMP_PIPE_M = 30
+HOT_LINE_PIPE_M = 15
+
+
+class Observed(NamedTuple):
+    cold_line_c: float
+    inlet_c: float
+    outlet_c: float
+    hot_line_c: float
+    supply_c: float
+    storage_hot_c: float
+    storage_cold_c: float
+    storage_mean_c: float
+    hottest_c: float
+    coldest_c: float
+    field_rise_jkg: float
+    pump_density_kgm3: float
+    field_friction: float
+    mass_kg: float
+
+
+@dataclass(frozen=True)
+class EnergyBooks:
+    """Sums since the start, in kWh. The stored heat is counted from temperatures, not from the flows."""
+
+    absorbed_kwh: float = 0.0
+    heater_kwh: float = 0.0
+    lost_kwh: float = 0.0
+    collected_kwh: float = 0.0
+    delivered_kwh: float = 0.0
+    into_storage_kwh: float = 0.0
+    into_circuit_kwh: float = 0.0
+
+    def __add__(self, other: "EnergyBooks") -> "EnergyBooks":
+        return EnergyBooks(*map(operator.add, astuple(self), astuple(other)))
+
+    def __sub__(self, other: "EnergyBooks") -> "EnergyBooks":
+        return EnergyBooks(*map(operator.sub, astuple(self), astuple(other)))
+
+    @property
+    def residual_pct(self) -> float:
+        """Heat unaccounted for, as a share of the largest term, so that a day without sun counts too."""
+        sources = self.absorbed_kwh + self.heater_kwh
+        sinks = (self.lost_kwh, self.delivered_kwh, self.into_storage_kwh, self.into_circuit_kwh)
+        return 100 * abs(sources - sum(sinks)) / max(sources, *map(abs, sinks), 1.0)
+
+
+class Circuit:
+    def __init__(self, plant: Plant, fluid: Fluid, deviations: Deviations) -> None:
+        self._fluid = fluid
+        self._paths = _paths(plant, deviations)
+        self._table = _table(fluid)
+        self._loops = np.zeros(plant.loops, kernel.LOOP)
+        self._totals = np.zeros(1, kernel.TOTALS)
+        collector = plant.collector
+        losses = [
+            deviations.heat_loss * a for a in (collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)
+        ]
+        customer = (plant.customer.heat_capacity_kjkgk * 1e3, plant.customer.return_temp_c)
+        self._constants = np.array([(*losses, *customer, plant.field.collectors_per_loop)], kernel.CONSTANTS)
+
+        self._path_of_cell = np.repeat(np.arange(len(self._paths)), self._paths["cells"])
+        start_c = np.full(len(self._path_of_cell), float(plant.simulation.start_fluid_temp_c))
+        start_c[self._path_of_cell == kernel.STORAGE] = plant.simulation.start_storage_temp_c
+        start_c[self._path_of_cell == kernel.EXCHANGER] = plant.customer.return_temp_c
+        self._cells = np.zeros(len(start_c), kernel.CELL)
+        self._cells["solid_c"] = start_c
+        self._cells["content_jm3"] = np.interp(start_c, fluid.temp_c, fluid.heat_content_jm3.table)
+        kernel.look_up(self._cells, self._table)
+        self._start_heat_j = self._heat_j()
+        self._out = np.zeros(len(Observed._fields) + plant.loops * plant.field.collectors_per_loop)
+        self.volume_m3 = float(self._paths["volume_m3"] @ self._paths["cells"])
+        self.share_flow(plant.loop_shares)
+
+    def share_flow(self, weights: list[float]) -> None:
+        self._loops["share"] = np.array(weights) / sum(weights)
+
+    def advance(
+        self,
+        dt_s: float,
+        absorbed_wm2: list[float],
+        pump_kgs: float,
+        valve_shares: tuple[float, float, float],
+        customer_kgs: float,
+        heater_w: float,
+        ambient_c: float,
+    ) -> None:
+        """`valve_shares` are the exchanger's, the charge and the discharge valve's, from 0 to 1."""
+        self._loops["absorbed_wm2"] = absorbed_wm2
+        kernel.advance(
+            self._cells, self._paths, self._loops, self._table, self._constants, self._totals,
+            dt_s, pump_kgs, *valve_shares, customer_kgs, heater_w, ambient_c,
+        )  # fmt: skip
+
+    def observe(self) -> tuple[Observed, list[float]]:
+        """The circuit's state, and the outlet temperature of each collector, loop by loop."""
+        kernel.observe(self._cells, self._paths, self._loops, self._constants, self._out)
+        values: list[float] = self._out.tolist()
+        count = len(Observed._fields)
+        return Observed._make(values[:count]), values[count:]
+
+    def books(self) -> EnergyBooks:
+        gained_j = self._heat_j() - self._start_heat_j
+        in_storage = self._path_of_cell == kernel.STORAGE
+        joules = (*self._totals[0].tolist(), gained_j[in_storage].sum(), gained_j[~in_storage].sum())
+        return EnergyBooks(*(float(value) / 3.6e6 for value in joules))
+
+    def _heat_j(self) -> kernel.Records:
+        paths = self._paths[self._path_of_cell]
+        content = np.interp(self._cells["temp_c"], self._fluid.temp_c, self._fluid.heat_content_jm3.table)
+        heat_j: kernel.Records = content * paths["volume_m3"] + self._cells["solid_c"] * paths["solid_jk"]
+        return heat_j
+
+
+def _table(fluid: Fluid) -> kernel.Records:
+    content = fluid.heat_content_jm3.table
+    table = np.zeros(4096, kernel.TABLE)
+    table["content_jm3"] = np.linspace(content[0], content[-1], len(table))
+    columns = {
+        "temp_c": fluid.temp_c,
+        "enthalpy_jkg": fluid.enthalpy_jkg.table,
+        "density_kgm3": fluid.density_kgm3.table,
+        "capacity_jm3k": fluid.density_kgm3.table * fluid.heat_capacity_jkgk.table,
+        "film_factor": fluid.film_factor.table,
+        "friction_factor": fluid.friction_factor.table,
+    }
+    for name, column in columns.items():
+        table[name] = np.interp(table["content_jm3"], content, column)
+    return table
+
+
+def _paths(plant: Plant, deviations: Deviations) -> kernel.Records:
+    fine = plant.simulation.cells_per_collector
+    pipeline, collector, exchanger, storage = plant.pipeline, plant.collector, plant.exchanger, plant.storage
+    paths = np.zeros(kernel.FIRST_LOOP + plant.loops, kernel.PATH)
+
+    def lay(number: int, cells: int, **whole: float) -> None:
+        paths["cells"][number] = cells
+        for name, value in whole.items():
+            paths[name][number] = value / max(cells, 1)
+
+    def pipe(length_m: float, diameter_m: float, steel_jmk: float, size: float = 1) -> dict[str, float]:
+        return {
+            "volume_m3": size * length_m * pipes.bore_m2(diameter_m),
+            "solid_jk": size * length_m * steel_jmk,
+            "film_wk": length_m * pipes.film_wmk(1, diameter_m, 1),
+            "still_wk": length_m * pipes.still_film_wmk(diameter_m),
+        }
+
+    half_m = pipeline.length_m / 2
+    half_cells = max(2, math.ceil(fine * half_m / 80))
+    for number, cells, length_m in (
+        (kernel.PUMP, 1, PUMP_PIPE_M),
+        (kernel.COLD_PIPE, half_cells, half_m),
+        (kernel.HOT_PIPE, half_cells, half_m),
+        (kernel.HOT_LINE, 1, HOT_LINE_PIPE_M),
+    ):
+        steel = pipe(length_m, pipeline.inner_diameter_mm / 1e3, pipeline.steel_kjmk * 1e3)
+        lay(number, cells, **steel, loss_wk=length_m * pipeline.heat_loss_wmk * deviations.heat_loss)
+    lay(
+        kernel.EXCHANGER,
+        fine + fine // 3,
+        volume_m3=exchanger.solar_side_m3,
+        solid_jk=exchanger.customer_side_mjk * 1e6,
+        still_wk=exchanger.ua_kwk * 1e3 * deviations.exchanger_ua,
+    )
+    if storage:
+        lay(
+            kernel.STORAGE,
+            3 * fine,
+            volume_m3=storage.fluid_m3,
+            solid_jk=storage.heat_capacity_mjk * 1e6,
+            still_wk=storage.ua_kwk * 1e3 * deviations.exchanger_ua,
+            loss_wk=storage.heat_loss_wk * deviations.heat_loss,
+        )
+    inner_m = collector.receiver_inner_mm / 1e3
+    steel_jmk = pipes.steel_jmk(collector.receiver_outer_mm / 1e3, inner_m) + collector.fittings_kjmk * 1e3
+    for loop, (length_m, share) in enumerate(zip(plant.field.loop_lengths_m, plant.loop_shares, strict=True)):
+        receiver = pipe(length_m, inner_m, steel_jmk, plant.simulation.volume_factor)
+        cells = fine * plant.field.collectors_per_loop
+        lay(kernel.FIRST_LOOP + loop, cells, **receiver, aperture_m2=share * plant.field.aperture_m2)
+    paths["first"] = np.cumsum(paths["cells"]) - paths["cells"]
+    return paths

@@ -1,0 +1,111 @@
+"""The pump against the circuit's resistance, the expansion tank, and the gas supplies."""
+
+import math
+from collections.abc import Mapping
+
+from config.plant import Plant
+from physics.fluid import Fluid
+from physics.pipes import FLOW_EXPONENT, pressure_drop_ratio
+from plant_sim.circuit import Observed
+
+# All assumed.
+SHUT_OFF_HEAD = 1.25  # times the head at full speed and flow
+CLEAN_FILTER = 0.05  # of the design head
+COLD_LEVEL = 0.2  # with all the oil at 20 °C
+BLANKET_BAND_BAR = 0.4
+GAS_FAULT_BAR_S = 0.05
+GAS_LEAK_BAR_S = 1e-4
+
+
+class Pump:
+    def __init__(self, plant: Plant, fluid: Fluid, field_drop: float) -> None:
+        pump = plant.pump
+        inlet_c = plant.customer.supply_temp_c
+        self._lag_s = pump.lag_s
+        self._design_kgs = pump.design_flow_kgs
+        self._design_density = fluid.density_kgm3(inlet_c)
+        self._design_friction = fluid.friction_factor((inlet_c + plant.control.setpoint_c) / 2)
+        self._field_bar = plant.field.pressure_drop_bar * field_drop
+        self._other_bar = pump.design_head_bar - plant.field.pressure_drop_bar
+        self._filter_bar = CLEAN_FILTER * pump.design_head_bar
+        full_flow = pump.full_speed_flow_m3h / 3600 * self._design_density / pump.design_flow_kgs
+        full_head_bar = pump.design_head_bar * full_flow**FLOW_EXPONENT
+        self._shut_off_bar = SHUT_OFF_HEAD * full_head_bar
+        self._droop_bar = (SHUT_OFF_HEAD - 1) * full_head_bar / full_flow**2
+        self._clogging = 1.0
+        self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
+
+    def advance(
+        self,
+        dt_s: float,
+        speed: float,
+        oil: Observed,
+        discharge_share: float,
+        open_loops: float,
+        clogging: float,
+    ) -> None:
+        """`open_loops` is the share of the field's cross-section that is not blocked."""
+        self.speed = speed + (self.speed - speed) * math.exp(-dt_s / self._lag_s)
+        self._clogging = min(clogging, self._clogging * clogging ** (dt_s / 60))
+        if speed == 0 and self.speed < 0.002:
+            self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
+            return
+        # Each resistance is the drop that it would have at the design flow.
+        density = oil.pump_density_kgm3 / self._design_density
+        field_bar = self._field_bar * pressure_drop_ratio(
+            1 / open_loops, oil.field_friction / self._design_friction
+        )
+        filter_bar = self._filter_bar * self._clogging / density
+        circuit_bar = (1 - discharge_share) * field_bar + discharge_share * self._field_bar
+        circuit_bar += (self._other_bar - self._filter_bar) / density + filter_bar
+        flow = max(self.flow_kgs / self._design_kgs, 0.01)
+        for _ in range(2):  # head = shut-off × speed² − droop × flow², against a drop of flow^1.8
+            quadratic_bar = circuit_bar * flow ** (FLOW_EXPONENT - 2) + self._droop_bar / density
+            flow = max(self.speed * math.sqrt(self._shut_off_bar * density / quadratic_bar), 1e-9)
+        drop = flow**FLOW_EXPONENT
+        self.flow_kgs = flow * self._design_kgs
+        self.head_bar = circuit_bar * drop
+        self.filter_drop_bar = filter_bar * drop
+        self.field_drop_bar = field_bar * drop * (1 - discharge_share) ** FLOW_EXPONENT
+
+
+class Tank:
+    """Takes the oil that the circuit has no room for, under a regulated blanket of nitrogen."""
+
+    def __init__(self, plant: Plant, fluid: Fluid, circuit_m3: float, circuit_kg: float) -> None:
+        self._full_kg = plant.expansion_tank.volume_m3 * fluid.density_kgm3(plant.expansion_tank.temp_c)
+        self._oil_kg = circuit_m3 * fluid.density_kgm3(20) + COLD_LEVEL * self._full_kg
+        self._blanket_bar = plant.expansion_tank.blanket_bar
+        self._relief_bar = plant.cabinet.relief_pressure_bar
+        self.level = self._level(circuit_kg)
+        self.pressure_bar = self._blanket_bar
+        self.nitrogen_bar = self._full_nitrogen_bar = 3 * plant.limits.min_nitrogen_bar
+        self.air_bar = self.full_air_bar = 1.5 * plant.limits.min_air_bar
+
+    def _level(self, circuit_kg: float) -> float:
+        return min(max((self._oil_kg - circuit_kg) / self._full_kg, 0.0), 0.99)
+
+    def advance(self, dt_s: float, circuit_kg: float, faults: Mapping[str, float]) -> None:
+        if faults or self.air_bar < self.full_air_bar or self.nitrogen_bar < self._full_nitrogen_bar:
+            self._oil_kg += (faults.get("overfill", 0.0) - faults.get("leak", 0.0)) * dt_s
+            lost_air = "air_lost" in faults or "power_lost" in faults
+            self.air_bar = _supply_bar(self.air_bar, self.full_air_bar, lost_air, dt_s)
+            lost_nitrogen = "nitrogen_lost" in faults
+            self.nitrogen_bar = _supply_bar(self.nitrogen_bar, self._full_nitrogen_bar, lost_nitrogen, dt_s)
+        level = self._level(circuit_kg)
+        pressure_bar = (self.pressure_bar + 1) * (1 - self.level) / (1 - level) - 1 - GAS_LEAK_BAR_S * dt_s
+        self.level = level
+        if "pressure_lost" in faults or level == 0:
+            pressure_bar -= GAS_FAULT_BAR_S * dt_s
+        elif "overpressure" in faults:
+            pressure_bar += GAS_FAULT_BAR_S * dt_s
+        else:
+            fed_bar = min(self._blanket_bar - BLANKET_BAND_BAR, self.nitrogen_bar)
+            wanted_bar = min(max(pressure_bar, fed_bar), self._blanket_bar + BLANKET_BAND_BAR)
+            pressure_bar += (wanted_bar - pressure_bar) * min(dt_s / 10, 1)
+        self.pressure_bar = min(max(pressure_bar, 0.0), self._relief_bar)
+
+
+def _supply_bar(pressure_bar: float, full_bar: float, lost: bool, dt_s: float) -> float:
+    """A supply empties, or fills, in a minute."""
+    return min(max(pressure_bar + (-1 if lost else 1) * full_bar * dt_s / 60, 0.0), full_bar)

@@ -1,0 +1,262 @@
+"""The simulator's inner loop: heat moving through cells of fluid and the solid around each.
+
+    pump ─┬─ cold pipe ─ loops ─ hot pipe ─┬─ hot line ─┬─ exchanger ──────────┬─ pump
+          └─ storage, cold end to hot ─────┘            ├─ storage, hot to cold┤
+                                                        └─ bypass ─────────────┘
+
+A cell's state is the heat in a cubic metre of its fluid, and all that leaves one cell enters another,
+so energy is conserved. Mass flow is the same all along a path: expansion only moves the tank's level.
+
+numba's cache notices changes to this file alone, so compiled code must not call into other files.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Records = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _floats(names: str) -> list[tuple[str, str]]:
+    return [(name, "f8") for name in names.split()]
+
+
+CELL = np.dtype(
+    _floats("content_jm3 solid_c")  # the state
+    + _floats("temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor friction_factor")  # follows from it
+)
+PATH = np.dtype(
+    [
+        ("first", "i8"),
+        ("cells", "i8"),
+        *_floats("volume_m3 solid_jk film_wk still_wk loss_wk aperture_m2 flow_kgs"),
+    ]  # each per cell, but flow
+)
+LOOP = np.dtype(_floats("share absorbed_wm2"))
+TABLE = np.dtype(
+    _floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor friction_factor")
+)
+CONSTANTS = np.dtype(_floats("a1_wm2k a2_wm2k2 a8_wm2k4 customer_jkgk return_c collectors"))
+TOTALS = np.dtype(_floats("absorbed_j heater_j lost_j collected_j delivered_j"))
+
+PUMP, COLD_PIPE, HOT_PIPE, HOT_LINE, EXCHANGER, STORAGE, FIRST_LOOP = range(7)
+MAX_COURANT = 0.9
+
+
+def _compiled(function: Function) -> Function:
+    return cast("Function", numba.njit(cache=True, error_model="numpy")(function))
+
+
+@_compiled
+def look_up(cells: Records, table: Records) -> None:
+    """Fill in what follows from each cell's heat content. The table is evenly spaced in that."""
+    first = table[0].content_jm3
+    rows_per_jm3 = 1 / (table[1].content_jm3 - first)
+    for index in range(len(cells)):
+        cell = cells[index]
+        place = (cell.content_jm3 - first) * rows_per_jm3
+        row = min(max(int(place), 0), len(table) - 2)
+        below, above, part = table[row], table[row + 1], place - row
+        cell.temp_c = below.temp_c + (above.temp_c - below.temp_c) * part
+        cell.enthalpy_jkg = below.enthalpy_jkg + (above.enthalpy_jkg - below.enthalpy_jkg) * part
+        cell.density_kgm3 = below.density_kgm3
+        cell.capacity_jm3k = below.capacity_jm3k
+        cell.film_factor = below.film_factor
+        cell.friction_factor = below.friction_factor
+
+
+@_compiled
+def _carry(cells: Records, path: Any, inlet_jkg: float, dt_s: float, sharp: bool) -> float:
+    """Move a path's fluid on, backwards for a negative flow, and give the enthalpy that leaves it.
+
+    `sharp` adds van Leer's limited slope, so that a front arrives as a front and not smeared out.
+    """
+    way = 1 if path.flow_kgs >= 0 else -1
+    index = path.first if way > 0 else path.first + path.cells - 1
+    moved_kgm3 = abs(path.flow_kgs) * dt_s / path.volume_m3
+    entering = upstream = leaving = inlet_jkg
+    for count in range(path.cells):
+        cell = cells[index]
+        leaving = cell.enthalpy_jkg
+        if sharp and count < path.cells - 1:
+            behind, ahead = leaving - upstream, cells[index + way].enthalpy_jkg - leaving
+            if behind * ahead > 0:
+                leaving += (1 - moved_kgm3 / cell.density_kgm3) * behind * ahead / (behind + ahead)
+        cell.content_jm3 += moved_kgm3 * (entering - leaving)
+        entering, upstream = leaving, cell.enthalpy_jkg
+        index += way
+    return leaving
+
+
+@_compiled
+def _exchange(cell: Any, path: Any, conductance_wk: float, dt_s: float) -> None:
+    """Heat from a cell's solid into its fluid, taken implicitly so that any step is stable."""
+    fluid_jk = cell.capacity_jm3k * path.volume_m3
+    passed_jk = conductance_wk * dt_s
+    heat_j = (cell.solid_c - cell.temp_c) * passed_jk / (1 + passed_jk * (1 / fluid_jk + 1 / path.solid_jk))
+    cell.content_jm3 += heat_j / path.volume_m3
+    cell.solid_c -= heat_j / path.solid_jk
+
+
+@_compiled
+def _walls(
+    cells: Records, path: Any, constants: Any, absorbed_wm2: float, ambient_c: float, dt_s: float
+) -> float:
+    """Sun into the solids, losses out of them, and their exchange with the fluid. Gives the loss."""
+    film_wk = path.film_wk * abs(path.flow_kgs) ** 0.8
+    lost_j = 0.0
+    for index in range(path.first, path.first + path.cells):
+        cell = cells[index]
+        rise = cell.temp_c - ambient_c  # ISO 9806 states losses at the fluid's temperature
+        loss_wm2 = rise * (
+            constants.a1_wm2k + abs(rise) * (constants.a2_wm2k2 + constants.a8_wm2k4 * rise * rise)
+        )
+        loss_w = path.loss_wk * rise + path.aperture_m2 * loss_wm2
+        cell.solid_c += (path.aperture_m2 * absorbed_wm2 - loss_w) * dt_s / path.solid_jk
+        _exchange(cell, path, max(path.still_wk, film_wk * cell.film_factor), dt_s)
+        lost_j += loss_w * dt_s
+    return lost_j
+
+
+@_compiled
+def _customer_side(cells: Records, path: Any, return_c: float, customer_wk: float, dt_s: float) -> float:
+    """The exchanger's "solid" is the customer's fluid with the steel, flowing the other way."""
+    entering_c = return_c
+    for index in range(path.first + path.cells - 1, path.first - 1, -1):
+        cell = cells[index]
+        leaving_c = cell.solid_c
+        cell.solid_c += customer_wk * (entering_c - leaving_c) * dt_s / path.solid_jk
+        entering_c = leaving_c
+        # A mixed cell holds its outlet temperatures, not its means. This restores the full UA.
+        solar_wk = path.flow_kgs * cell.capacity_jm3k / cell.density_kgm3
+        mixing = 0.5 * path.still_wk * (1 / max(solar_wk, 1.0) + 1 / max(customer_wk, 1.0))
+        _exchange(cell, path, path.still_wk / max(1 - mixing, 0.5), dt_s)
+    return customer_wk * (entering_c - return_c) * dt_s
+
+
+@_compiled
+def _longest_step_s(cells: Records, paths: Records, customer_wk: float) -> float:
+    turnover_hz = max(customer_wk / paths[EXCHANGER].solid_jk, 1 / 120)
+    for path in paths:
+        for index in range(path.first, path.first + path.cells):
+            turnover_hz = max(turnover_hz, abs(path.flow_kgs) / (path.volume_m3 * cells[index].density_kgm3))
+    return MAX_COURANT / turnover_hz
+
+
+@_compiled
+def advance(
+    cells: Records,
+    paths: Records,
+    loops: Records,
+    table: Records,
+    constants: Records,
+    totals: Records,
+    dt_s: float,
+    pump_kgs: float,
+    exchanger_share: float,
+    charge_share: float,
+    discharge_share: float,
+    customer_kgs: float,
+    heater_w: float,
+    ambient_c: float,
+) -> None:
+    constant, total = constants[0], totals[0]
+    discharge_kgs = pump_kgs * discharge_share
+    field_kgs = pump_kgs - discharge_kgs
+    exchanger_kgs = pump_kgs * exchanger_share
+    charge_kgs = (pump_kgs - exchanger_kgs) * charge_share
+    bypass_kgs = pump_kgs - exchanger_kgs - charge_kgs
+    crossing_kgs = min(charge_kgs, discharge_kgs)  # with both valves open, this much passes the storage by
+    customer_wk = customer_kgs * constant.customer_jkgk
+    paths[PUMP].flow_kgs = paths[HOT_LINE].flow_kgs = pump_kgs
+    paths[COLD_PIPE].flow_kgs = paths[HOT_PIPE].flow_kgs = field_kgs
+    paths[EXCHANGER].flow_kgs = exchanger_kgs
+    paths[STORAGE].flow_kgs = charge_kgs - discharge_kgs
+    for loop in range(len(loops)):
+        paths[FIRST_LOOP + loop].flow_kgs = field_kgs * loops[loop].share
+
+    steps = math.ceil(dt_s / _longest_step_s(cells, paths, customer_wk))
+    dt_s /= steps
+    for _ in range(steps):
+        if pump_kgs > 0:
+            cold_jkg = cells[paths[PUMP].first].enthalpy_jkg
+            hot_jkg = cells[paths[HOT_LINE].first].enthalpy_jkg
+            inlet_jkg = _carry(cells, paths[COLD_PIPE], cold_jkg, dt_s, True)
+            outlet_jkg = 0.0
+            for loop in range(len(loops)):
+                outlet_jkg += loops[loop].share * _carry(
+                    cells, paths[FIRST_LOOP + loop], inlet_jkg, dt_s, True
+                )
+            total.collected_j += field_kgs * (outlet_jkg - inlet_jkg) * dt_s
+            charging = charge_kgs >= discharge_kgs
+            stored_jkg = _carry(cells, paths[STORAGE], hot_jkg if charging else cold_jkg, dt_s, True)
+            to_hot_w = field_kgs * _carry(cells, paths[HOT_PIPE], outlet_jkg, dt_s, True)
+            to_hot_w += crossing_kgs * hot_jkg + (discharge_kgs - crossing_kgs) * stored_jkg
+            to_cold_w = exchanger_kgs * _carry(cells, paths[EXCHANGER], hot_jkg, dt_s, False)
+            to_cold_w += (
+                bypass_kgs * hot_jkg + crossing_kgs * cold_jkg + (charge_kgs - crossing_kgs) * stored_jkg
+            )
+            _carry(cells, paths[HOT_LINE], to_hot_w / pump_kgs, dt_s, False)
+            _carry(cells, paths[PUMP], to_cold_w / pump_kgs, dt_s, False)
+            look_up(cells, table)
+        cells[paths[PUMP].first].content_jm3 += heater_w * dt_s / paths[PUMP].volume_m3
+        total.heater_j += heater_w * dt_s
+        total.delivered_j += _customer_side(cells, paths[EXCHANGER], constant.return_c, customer_wk, dt_s)
+        for number in range(len(paths)):
+            path = paths[number]
+            if number != EXCHANGER:
+                absorbed_wm2 = loops[number - FIRST_LOOP].absorbed_wm2 if number >= FIRST_LOOP else 0.0
+                total.absorbed_j += absorbed_wm2 * path.aperture_m2 * path.cells * dt_s
+                total.lost_j += _walls(cells, path, constant, absorbed_wm2, ambient_c, dt_s)
+        look_up(cells, table)
+
+
+@_compiled
+def observe(
+    cells: Records, paths: Records, loops: Records, constants: Records, out: NDArray[np.float64]
+) -> None:
+    """Fill `out` with the fields of circuit.Observed, in their order, then each collector's outlet."""
+    collectors = int(constants[0].collectors)
+    place = len(out) - len(loops) * collectors
+    outlet_c = outlet_jkg = friction = 0.0
+    for loop in range(len(loops)):
+        path = paths[FIRST_LOOP + loop]
+        last = path.first + path.cells - 1
+        outlet_c += loops[loop].share * cells[last].temp_c
+        outlet_jkg += loops[loop].share * cells[last].enthalpy_jkg
+        for index in range(path.first, last + 1):
+            friction += loops[loop].share * cells[index].friction_factor / path.cells
+        for collector in range(1, collectors + 1):
+            index = path.first + collector * path.cells // collectors - 1
+            out[place] = (cells[index].temp_c + cells[min(index + 1, last)].temp_c) / 2
+            place += 1
+    hottest_c, coldest_c, mass_kg = -math.inf, math.inf, 0.0
+    for path in paths:
+        for index in range(path.first, path.first + path.cells):
+            hottest_c = max(hottest_c, cells[index].temp_c)
+            coldest_c = min(coldest_c, cells[index].temp_c)
+            mass_kg += cells[index].density_kgm3 * path.volume_m3
+    storage = paths[STORAGE]
+    storage_c = 0.0
+    for index in range(storage.first, storage.first + storage.cells):
+        storage_c += cells[index].solid_c / storage.cells
+    inlet = cells[paths[COLD_PIPE].first + paths[COLD_PIPE].cells - 1]
+    out[0] = cells[paths[PUMP].first].temp_c
+    out[1] = inlet.temp_c
+    out[2] = outlet_c
+    out[3] = cells[paths[HOT_LINE].first].temp_c
+    out[4] = cells[paths[EXCHANGER].first].solid_c
+    out[5] = cells[storage.first].solid_c if storage.cells else math.nan
+    out[6] = cells[storage.first + storage.cells - 1].solid_c if storage.cells else math.nan
+    out[7] = storage_c if storage.cells else math.nan
+    out[8] = hottest_c
+    out[9] = coldest_c
+    out[10] = outlet_jkg - inlet.enthalpy_jkg
+    out[11] = cells[paths[PUMP].first].density_kgm3
+    out[12] = friction
+    out[13] = mass_kg

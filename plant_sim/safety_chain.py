@@ -1,0 +1,61 @@
+"""Cabinet 1: the hard-wired chain, with its own sensors. It acts whatever the software says."""
+
+import math
+from collections.abc import Mapping
+
+from config.plant import Plant
+
+
+class SafetyChain:
+    def __init__(self, plant: Plant) -> None:
+        self._settings = plant.cabinet
+        self._lag_s = plant.sensors.lag_s * plant.simulation.sensor_lag_factor
+        self._timeout_s = plant.cabinet.heartbeat_scans * plant.control.scan_s
+        self._temp_c = float(plant.simulation.start_fluid_temp_c)
+        self._low_flow_s = 0.0
+        self._heartbeat = 0.0
+        self._silent_s = math.inf
+        self._run_on_s = self._timeout_s + plant.field.defocus_s + plant.pump.run_on_s
+        self._reset = False
+        self.open_for: str | None = None  # while set, the field is defocused and the pump is stopped
+        self.hears_heartbeat = False  # while not, the field stows and the valves shut
+
+    @property
+    def allows_pump(self) -> bool:
+        """Without our heartbeat, the pump runs on until the receivers have cooled, and then stops."""
+        return self.open_for is None and self._silent_s < self._run_on_s
+
+    def advance(
+        self,
+        dt_s: float,
+        commands: Mapping[str, float],
+        focus_wanted: bool,
+        hottest_outlet_c: float,
+        flow_m3h: float,
+        emergency_stop: bool,
+    ) -> str | None:
+        """The cause, if the chain acts in this step."""
+        settings = self._settings
+        self._temp_c = hottest_outlet_c + (self._temp_c - hottest_outlet_c) * math.exp(-dt_s / self._lag_s)
+        starved = focus_wanted and self.hears_heartbeat and flow_m3h < settings.min_flow_m3h
+        self._low_flow_s = self._low_flow_s + dt_s if starved else 0.0
+        cause = None
+        if emergency_stop:
+            cause = "emergency_stop"
+        elif self._temp_c >= settings.trip_temp_c:
+            cause = "overtemperature"
+        elif self._low_flow_s >= settings.low_flow_delay_s:
+            cause = "low_flow"
+
+        reset = commands["cabinet_reset"] > 0.5
+        if reset and not self._reset and cause is None:
+            self.open_for = None
+        self._reset = reset
+
+        self._silent_s = self._silent_s + dt_s if commands["heartbeat"] == self._heartbeat else 0.0
+        self._heartbeat = commands["heartbeat"]
+        heard, self.hears_heartbeat = self.hears_heartbeat, self._silent_s < self._timeout_s
+        if cause and self.open_for is None:
+            self.open_for = cause
+            return cause
+        return "heartbeat_lost" if heard and not self.hears_heartbeat and focus_wanted else None

@@ -1,0 +1,70 @@
+"""What the plant is given: the weather, and the customer's demand."""
+
+from bisect import bisect_right
+from datetime import datetime
+from typing import get_args
+from zoneinfo import ZoneInfo
+
+from config.plant import Plant
+from config.sections import Day
+from physics.fluid import Array
+from readers.weather import Weather
+
+FORECAST_S = 120
+WRONG_FORECAST_S = 1020  # a wrong forecast describes the sky of this long ago
+
+
+class Series:
+    """Linear between its samples, and constant beyond them."""
+
+    def __init__(self, time_s: list[float], values: Array) -> None:
+        self._time_s = time_s
+        self._values: list[float] = values.tolist()
+
+    def at(self, time_s: float) -> float:
+        times, values = self._time_s, self._values
+        after = bisect_right(times, time_s)
+        if after == 0 or after == len(times):
+            return values[0 if after == 0 else -1]
+        part = (time_s - times[after - 1]) / (times[after] - times[after - 1])
+        return values[after - 1] + (values[after] - values[after - 1]) * part
+
+
+class Sky:
+    def __init__(self, weather: Weather) -> None:
+        time_s = weather.time_s.tolist()
+        self.dni_wm2 = Series(time_s, weather.dni_wm2)
+        self.temp_c = Series(time_s, weather.temp_air_c)
+        self.wind_ms = Series(time_s, weather.wind_speed_ms)
+
+    def forecast_wm2(self, time_s: float, wrong: bool) -> float:
+        start_s = time_s - WRONG_FORECAST_S if wrong else time_s
+        return sum(self.dni_wm2.at(start_s + FORECAST_S * part / 8) for part in (1, 3, 5, 7)) / 4
+
+
+class Demand:
+    """The customer's flow, from the weekly profile."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._customer = plant.customer
+        self._zone = ZoneInfo(plant.site.time_zone)
+        self._minute = -1.0
+        self._flow_kgs = 0.0
+
+    def flow_kgs(self, time_s: float) -> float:
+        if time_s // 60 != self._minute:
+            self._minute = time_s // 60
+            self._flow_kgs = self._customer.flow_kgs(
+                self._demand_kw(datetime.fromtimestamp(time_s, self._zone))
+            )
+        return self._flow_kgs
+
+    def _demand_kw(self, local: datetime) -> float:
+        days, clock = get_args(Day), f"{local.hour:02}:{local.minute:02}"
+        today, yesterday = days[local.weekday()], days[local.weekday() - 1]
+        for shift in reversed(self._customer.shift):
+            overnight = shift.end <= shift.start
+            begun = today in shift.days and shift.start <= clock and (overnight or clock < shift.end)
+            if begun or (overnight and yesterday in shift.days and clock < shift.end):
+                return shift.demand_kw
+        return self._customer.demand_kw

@@ -1,0 +1,50 @@
+"""The command line. Each command imports what it needs when it runs, so that --help answers at once."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from interfaces.link import NoLink
+from readers.errors import BadInput
+from solarbop.cli import live, plants, simulations
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (
+    simulations.demo, plants.init, plants.validate, plants.signals, simulations.simulate,
+    simulations.scenarios, simulations.campaign, live.cabinet, live.run,
+):  # fmt: skip
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"solarbop {version('solarbop')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _solarbop(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Supervisory control for solar process-heat plants. Not a certified safety system.
+
+    Exit codes: 0 done or passed; 1 a verdict failed; 2 bad input; 3 undecided, or no link.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console has no "²"
+            stream.reconfigure(errors="replace", line_buffering=True)
+    try:
+        app(prog_name="solarbop")
+    except (BadInput, NoLink) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, BadInput) else 3)

@@ -1,0 +1,127 @@
+"""Commands that run the controller against the simulator."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Exit, Option
+
+from readers.errors import BadInput
+from solarbop.cli import options as o
+
+if TYPE_CHECKING:
+    from hil.job import Job
+
+
+def demo(out: o.Out = Path("out/demo")) -> None:
+    """Take a simulated trough plant through a day, over a real OPC UA connection."""
+    from hil.demo import demo_job
+
+    print("The simulator runs as an OPC UA server in a process of its own. This takes a minute or two.")
+    _simulate(demo_job(), out, narrate=True)
+
+
+def simulate(
+    plant: o.PlantName,
+    out: o.Out,
+    weather: o.WeatherFile = None,
+    site: o.Site = None,
+    start: o.Start = None,
+    end: o.End = None,
+    scenario: o.ScenarioName = None,
+    link: Annotated[Literal["direct", "opcua"], Option(help="How the signals travel.")] = "direct",
+    strategy: Annotated[
+        Literal["pi", "series", "parallel", "predictive"] | None, Option(help="In place of the plant file's.")
+    ] = None,
+    seed: o.Seed = None,
+    exact: Annotated[
+        bool, Option("--exact", help="Keep the plant's own scan in a run of over a week.")
+    ] = False,
+    settings: o.Settings = None,
+) -> None:
+    """Run controller and plant in lockstep, as fast as they go."""
+    from config.load import parse_overrides
+    from hil.job import prepare
+
+    overrides = parse_overrides(settings or []) | ({"control.strategy": strategy} if strategy else {})
+    job = prepare(
+        plant, overrides=overrides, weather=weather, site=o.parse_site(site), start=start, end=end,
+        scenario=scenario, seed=seed,
+    )  # fmt: skip
+    _simulate(replace(job, link=link), out, exact=exact)
+
+
+def _simulate(job: "Job", out: Path, *, exact: bool = False, narrate: bool = False) -> None:
+    from hil.simulate import simulate
+    from solarbop.cli.terminal import print_summary, watching
+
+    weather = job.weather
+    print(f"{job.plant.name}, {weather.show(weather.start_s)} to {weather.show(weather.end_s)}")
+    print(f"Weather   {weather.source}")
+    print(f"Control   {job.plant.control.strategy}, {job.link} link, seed {job.seed}")
+    for note in weather.notes:
+        print(f"Note      {note}")
+    with watching(narrate) as watcher:
+        summary = simulate(job, out, exact=exact, watcher=watcher)
+    print_summary(summary, out, len(weather.notes))
+    if summary["verdict"] == "fail":
+        raise Exit(1)
+
+
+def scenarios(
+    name: Annotated[str | None, Argument(help="Print this one's file, to copy and edit.")] = None,
+) -> None:
+    """List the library of fault scenarios for turnhout."""
+    from hil.scenarios.load import Scenario, library
+
+    texts = library()
+    if name is None:
+        for listed, text in texts.items():
+            print(f"{listed:32}{Scenario(listed, text).content.description}")
+    elif name in texts:
+        print(texts[name], end="")
+    else:
+        raise BadInput(f"{name}: is not in the library. `solarbop scenarios` lists it.")
+
+
+def campaign(
+    plant: o.PlantName,
+    out: o.Out,
+    random: Annotated[
+        int, Option(min=0, max=1_000_000, metavar="N", help="How many random pairs of faults.")
+    ] = 500,
+    seed: o.Seed = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None,
+    pairs_only: Annotated[bool, Option("--pairs-only", help="Leave out the single faults.")] = False,
+    settings: o.Settings = None,
+) -> None:
+    """Run every fault in every mode, then random pairs. The same command resumes an interrupted campaign."""
+    from config.load import load_plant, parse_overrides
+    from hil.campaign.plan import plan
+    from hil.campaign.run import run_campaign
+    from hil.job import DEFAULT_SEED
+    from solarbop.cli.terminal import watching
+
+    if pairs_only and not random:
+        raise BadInput("--pairs-only with --random 0 leaves nothing to run. Ask for some pairs.")
+    overrides, seed = parse_overrides(settings or []), DEFAULT_SEED if seed is None else seed
+    loaded = load_plant(plant, overrides)
+    trials = plan(loaded, random, seed, singles=not pairs_only)
+    print(
+        f"{loaded.name}: {len(trials) - random} single faults and {random} pairs. Ctrl-C loses no finished run."
+    )
+    with watching() as watcher:
+        s = run_campaign(
+            loaded, trials, out, seed=seed, overrides=overrides, scheduler=scheduler, watcher=watcher
+        )
+    print(
+        f"Runs        {s['runs']}"
+        + (f", {s['resumed_runs']} of them from before" if s["resumed_runs"] else "")
+    )
+    print(
+        f"Violations  {s['violations']}: {s['violations_by_single_faults']} by a single fault, "
+        f"{s['violations_needing_hardware']} by a stuck tracker with a second fault"
+    )
+    print(f"Report      {(out / 'report.html').resolve()}")
+    if s["violations"]:
+        raise Exit(1)

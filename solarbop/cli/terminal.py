@@ -1,0 +1,66 @@
+"""Progress and summaries on the terminal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from controller.events import Event
+from hil.lockstep import Watcher
+
+
+class _Bar(Watcher):
+    def __init__(self, progress: Progress, narrate: bool) -> None:
+        self._progress, self._narrate = progress, narrate
+        self._task = progress.add_task("starting", total=1)
+        self._tenths = 0
+
+    def advanced(self, share: float, text: str) -> None:
+        self._progress.update(self._task, completed=share, description=text)
+        if self._progress.disable and int(10 * share) > self._tenths:  # a log file gets a line for each tenth
+            self._tenths = int(10 * share)
+            self._progress.console.print(f"{share:4.0%}  {text}")
+
+    def happened(self, time: str, event: Event) -> None:
+        if self._narrate:
+            self._progress.console.print(f"      {time[11:16]}  {event.kind} {event.name}: {event.detail}")
+
+
+@contextmanager
+def watching(narrate: bool = False) -> Iterator[Watcher]:
+    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+    columns = (
+        BarColumn(20),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    with Progress(
+        *columns, console=console, transient=True, refresh_per_second=4, disable=not console.is_terminal
+    ) as bar:
+        yield _Bar(bar, narrate)
+
+
+def print_summary(s: dict[str, Any], out: Path, notes_shown: int) -> None:
+    hours = ", ".join(f"{mode} {hours:.1f}" for mode, hours in s["hours_by_mode"].items())
+    first = f" (first cause: {s['first_cause']})" if s["first_cause"] else ""
+    print(f"Heat      {s['collected_kwh']:,.0f} kWh collected, {s['delivered_kwh']:,.0f} kWh delivered")
+    print(f"Balance   residual {s['energy_residual_pct']:.4f} %")
+    print(f"Outlet    peak overshoot {s['peak_overshoot_k']:.1f} K, RMS error {s['outlet_rms_k']:.1f} K")
+    print(
+        f"Hottest   fluid {s['hottest_fluid_temp_c']:.1f} °C, customer's supply {s['hottest_supply_temp_c']:.1f} °C"
+    )
+    print(f"Trips     ours {s['trips']}{first}, cabinet 1's {s['cabinet_trips']}; alarms {s['alarms']}")
+    print(f"Hours     {hours}")
+    for line in s["notes"][notes_shown:]:
+        print(f"Note      {line}")
+    for line in s["violations"].values():
+        print(f"Unsafe    {line}")
+    for line in s["unmet"]:
+        print(f"Not met   {line}")
+    if s["verdict"]:
+        print(f"Verdict   {s['verdict']}")
+    print(f"Report    {(out / 'report.html').resolve()}")
