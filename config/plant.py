@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from config import sections, settings
 from config.limits import contradictions
-from physics.sun import TroughRows
+from physics.sun import Sun, TroughRows
 
 
 class Plant(sections.Section):
@@ -60,9 +60,8 @@ class Plant(sections.Section):
     def has_heater(self) -> bool:
         return self.frost is not None and self.frost.heater_kw > 0
 
-    @property
-    def rows(self) -> TroughRows:
-        return TroughRows(
+    def sun(self) -> Sun:
+        rows = TroughRows(
             self.site.latitude_deg,
             self.site.longitude_deg,
             self.field.axis_azimuth_deg,
@@ -70,6 +69,7 @@ class Plant(sections.Section):
             tuple(self.collector.incidence_modifier),
             self.field.max_shaded_pct / 100,
         )
+        return Sun(rows)
 
     def moved_to(self, latitude_deg: float, longitude_deg: float) -> "Plant":
         site = self.site.model_copy(update={"latitude_deg": latitude_deg, "longitude_deg": longitude_deg})

@@ -39,18 +39,18 @@ class SolarField(Section):
     collectors_per_loop: int = Field(ge=1, le=12)
     aperture_m2: float = Field(ge=50, le=1e6)
     row_pitch_m: Positive
-    axis_azimuth_deg: float = Field(180, ge=0, le=360)
+    axis_azimuth_deg: float = Field(default=180, ge=0, le=360)
     max_shaded_pct: Percent = 100
     pressure_drop_bar: float = Field(ge=0.1, le=30)
-    defocus_s: float = Field(10, ge=1, le=60)
+    defocus_s: float = Field(default=10, ge=1, le=60)
 
 
 class Collector(Section):
     aperture_width_m: Positive
     eta0b: float = Field(ge=0.1, le=1)
     a1_wm2k: float = Field(ge=0, le=10)
-    a2_wm2k2: float = Field(0, ge=0, le=0.1)
-    a8_wm2k4: float = Field(0, ge=0, le=1e-7)
+    a2_wm2k2: float = Field(default=0, ge=0, le=0.1)
+    a8_wm2k4: float = Field(default=0, ge=0, le=1e-7)
     incidence_modifier: list[Annotated[float, Field(ge=0, le=1.5)]] = Field(min_length=10, max_length=10)
     receiver_outer_mm: float = Field(ge=10, le=200)
     receiver_inner_mm: float = Field(ge=10, le=200)
@@ -75,7 +75,7 @@ class FluidTable(Section):
 
 class HeatTransferFluid(Section):
     name: str = Field(max_length=200)
-    coolprop: str | None = Field(None, pattern=r"^[A-Za-z0-9]{1,20}$")
+    coolprop: str | None = Field(default=None, pattern=r"^[A-Za-z0-9]{1,20}$")
     table: FluidTable | None = None
     max_temp_c: TempC
 
@@ -99,15 +99,15 @@ class Pump(Section):
     max_flow_kgs: Positive
     full_speed_flow_m3h: Positive
     design_head_bar: float = Field(gt=0, le=40)
-    lag_s: float = Field(5, ge=0.1, le=30)
-    run_on_s: float = Field(60, ge=0, le=3600)
+    lag_s: float = Field(default=5, ge=0.1, le=30)
+    run_on_s: float = Field(default=60, ge=0, le=3600)
 
 
 class Exchanger(Section):
     ua_kwk: Positive
     solar_side_m3: float = Field(ge=0.01, le=100)
     customer_side_mjk: float = Field(ge=0.05, le=1000)
-    valve_stroke_s: float = Field(10, ge=1, le=120)
+    valve_stroke_s: float = Field(default=10, ge=1, le=120)
 
 
 class Shift(Section):
@@ -148,7 +148,7 @@ class Storage(Section):
     empty_temp_c: TempC
     full_temp_c: TempC
     max_temp_c: TempC
-    valve_stroke_s: float = Field(10, ge=1, le=120)
+    valve_stroke_s: float = Field(default=10, ge=1, le=120)
 
 
 class ExpansionTank(Section):
@@ -164,10 +164,10 @@ class Frost(Section):
 
 
 class Sensors(Section):
-    lag_s: float = Field(8, ge=0.1, le=30)
-    transmitter_lag_s: float = Field(2, ge=0.1, le=5)
-    twin_tolerance_k: float = Field(6, ge=1, le=15)
-    frozen_after_s: float = Field(120, ge=20, le=3600)
+    lag_s: float = Field(default=8, ge=0.1, le=30)
+    transmitter_lag_s: float = Field(default=2, ge=0.1, le=5)
+    twin_tolerance_k: float = Field(default=6, ge=1, le=15)
+    frozen_after_s: float = Field(default=120, ge=20, le=3600)
     dni_forecast: bool = False
 
 
@@ -176,6 +176,6 @@ class Cabinet(Section):
 
     trip_temp_c: TempC
     min_flow_m3h: Positive
-    low_flow_delay_s: float = Field(8, ge=1, le=60)
+    low_flow_delay_s: float = Field(default=8, ge=1, le=60)
     relief_pressure_bar: float = Field(gt=0, le=100)
-    heartbeat_scans: int = Field(5, ge=3, le=30)
+    heartbeat_scans: int = Field(default=5, ge=3, le=30)

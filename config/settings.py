@@ -22,7 +22,7 @@ class Limits(Section):
     supply_bypass_temp_c: TempC
     supply_trip_temp_c: TempC
     min_flow_m3h: Positive
-    low_flow_delay_s: float = Field(3, ge=0, le=30)
+    low_flow_delay_s: float = Field(default=3, ge=0, le=30)
     min_pressure_bar: float = Field(ge=0, le=100)
     max_pressure_bar: float = Field(gt=0, le=100)
     filter_warn_bar: Positive = 0.6
@@ -32,49 +32,49 @@ class Limits(Section):
     leak_kg: Positive = 400
     min_nitrogen_bar: Positive = 20
     min_air_bar: Positive = 4.5
-    resume_wind_ms: float = Field(12, gt=0, le=40)
+    resume_wind_ms: float = Field(default=12, gt=0, le=40)
     stow_wind_ms: float = Field(gt=0, le=40)
-    gust_wind_ms: float = Field(20, gt=0, le=45)
+    gust_wind_ms: float = Field(default=20, gt=0, le=45)
 
 
 class PiTuning(Section):
     """Without units, so that one set fits any plant: see controller.strategies.temperature_pi."""
 
-    gain: float = Field(0.5, ge=0, le=20)
-    integral_transits: float = Field(2, ge=0.05, le=100)
+    gain: float = Field(default=0.5, ge=0, le=20)
+    integral_transits: float = Field(default=2, ge=0.05, le=100)
 
 
 class SeriesTuning(Section):
-    optics_factor: float = Field(0.97, ge=0.5, le=1.5)
-    smoothing_s: float = Field(10, ge=0, le=600)
+    optics_factor: float = Field(default=0.97, ge=0.5, le=1.5)
+    smoothing_s: float = Field(default=10, ge=0, le=600)
 
 
 class ParallelTuning(Section):
-    optics_factor: float = Field(0.97, ge=0.5, le=1.5)
-    smoothing_s: float = Field(10, ge=0, le=600)
-    gain: float = Field(0.3, ge=0, le=20)
-    integral_transits: float = Field(5, ge=0.05, le=100)
+    optics_factor: float = Field(default=0.97, ge=0.5, le=1.5)
+    smoothing_s: float = Field(default=10, ge=0, le=600)
+    gain: float = Field(default=0.3, ge=0, le=20)
+    integral_transits: float = Field(default=5, ge=0.05, le=100)
 
 
 class PredictiveTuning(Section):
-    overshoot_weight: float = Field(100, ge=1, le=10_000)
-    move_weight: float = Field(30, ge=0, le=10_000)
-    horizon_transits: float = Field(0.6, ge=0.05, le=5)
-    cloud_margin_s: float = Field(10, ge=0, le=120)
+    overshoot_weight: float = Field(default=100, ge=1, le=10_000)
+    move_weight: float = Field(default=30, ge=0, le=10_000)
+    horizon_transits: float = Field(default=0.6, ge=0.05, le=5)
+    cloud_margin_s: float = Field(default=10, ge=0, le=120)
 
 
 class Control(Section):
     strategy: Strategy = "predictive"
-    scan_s: float = Field(1, ge=0.1, le=10)
+    scan_s: float = Field(default=1, ge=0.1, le=10)
     setpoint_c: TempC
     couple_temp_c: TempC
     decouple_temp_c: TempC
-    start_beam_wm2: float = Field(100, gt=0, le=1000)
-    stop_beam_wm2: float = Field(50, gt=0, le=1000)
+    start_beam_wm2: float = Field(default=100, gt=0, le=1000)
+    stop_beam_wm2: float = Field(default=50, gt=0, le=1000)
     no_sun_s: Seconds = 1200
     dwell_s: Seconds = 600
     preheat_timeout_s: Seconds = 14_400
-    caution_k: float = Field(10, ge=0, le=50)
+    caution_k: float = Field(default=10, ge=0, le=50)
     pi: PiTuning = PiTuning()
     series: SeriesTuning = SeriesTuning()
     parallel: ParallelTuning = ParallelTuning()
@@ -84,7 +84,7 @@ class Control(Section):
 class Restart(Section):
     causes: list[RestartableCause] = Field(default_factory=list)
     wait_s: Seconds = 60
-    max_per_day: int = Field(3, ge=0, le=1000)
+    max_per_day: int = Field(default=3, ge=0, le=1000)
 
 
 class Simulation(Section):
@@ -93,9 +93,9 @@ class Simulation(Section):
     start_fluid_temp_c: TempC = 60
     start_storage_temp_c: TempC = 280
     deviations: bool = True
-    optics_factor: float = Field(1, ge=0.2, le=2)
-    volume_factor: float = Field(1, ge=0.2, le=5)
-    sensor_lag_factor: float = Field(1, ge=0.2, le=5)
+    optics_factor: float = Field(default=1, ge=0.2, le=2)
+    volume_factor: float = Field(default=1, ge=0.2, le=5)
+    sensor_lag_factor: float = Field(default=1, ge=0.2, le=5)
     forecast: Literal["good", "wrong"] = "good"
-    step_s: float = Field(1, ge=0.05, le=10)
-    cells_per_collector: int = Field(6, ge=2, le=50)
+    step_s: float = Field(default=1, ge=0.05, le=10)
+    cells_per_collector: int = Field(default=6, ge=2, le=50)

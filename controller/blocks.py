@@ -22,13 +22,17 @@ class Lag:
 
     def __init__(self, lag_s: float, value: float = math.nan) -> None:
         self._lag_s = lag_s
+        self._dt_s, self._weight = 0.0, weight(0, lag_s)
         self.value = value
 
     def __call__(self, value: float, dt_s: float) -> float:
-        if self.value != self.value:
-            self.value = value
+        if dt_s != self._dt_s:
+            self._dt_s, self._weight = dt_s, weight(dt_s, self._lag_s)
+        moved = self.value + (value - self.value) * self._weight
+        if moved == moved:
+            self.value = moved
         elif value == value:
-            self.value += (value - self.value) * weight(dt_s, self._lag_s)
+            self.value = value
         return self.value
 
 

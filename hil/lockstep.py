@@ -78,7 +78,7 @@ class _Lockstep:
         self._controller = _BreakableController(job.plant)
         self._judge = Judge(job.plant, job.script)
         self._scored_from_s = job.weather.start_s + job.lead_in_s
-        self._sky, self._rows = Sky(job.weather), job.plant.rows
+        self._sky, self._sun = Sky(job.weather), job.plant.sun()
         self._stalled = False
         self._cues = self._cue_list()
         self._cabinet_trips = 0
@@ -168,7 +168,7 @@ class _Lockstep:
         if outputs["pump_run"] or truth.pump_speed_pct or truth.focus_pct:
             return 1
         later_s = time_s + IDLE_STEP_S
-        if max(truth.beam_wm2, self._sky.dni_wm2.at(later_s) * self._rows.beam_share(later_s)) > SUNLIT_WM2:
+        if max(truth.beam_wm2, self._sky.dni_wm2.at(later_s) * self._sun.beam_share(later_s)) > SUNLIT_WM2:
             return 1
         until_s = min(
             later_s, self._month_ends_s, self._job.weather.end_s, self._cues[-1][0] if self._cues else later_s

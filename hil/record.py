@@ -24,6 +24,7 @@ class Recorder:
     def __init__(self, file: TextIO, plant: Plant, weather: Weather, period_s: float) -> None:
         self._file, self._weather, self._period_s = file, weather, period_s
         self._names = [signal.name for signal in signal_list(plant)]
+        self._row = ",".join(["%.6g"] * (len(self._names) + len(Truth._fields)))
         self.due_s = -math.inf
         file.write(
             ",".join(["time", "mode", *self._names, *(f"true.{name}" for name in Truth._fields)]) + "\n"
@@ -35,7 +36,7 @@ class Recorder:
         self.due_s = start_s + ((time_s - start_s + 1e-3) // self._period_s + 1) * self._period_s - 1e-3
         signals = {**inputs.values, **outputs}
         values = [*(signals.get(name, math.nan) for name in self._names), *truth]
-        cells = ",".join([f"{value:.6g}" if value == value else "" for value in values])
+        cells = (self._row % tuple(values)).replace("nan", "")
         self._file.write(f"{self._weather.show(time_s)},{mode},{cells}\n")
 
 

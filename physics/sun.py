@@ -1,5 +1,6 @@
 """The sun as a row of tracking troughs sees it. Times are Unix seconds."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -20,14 +21,29 @@ class TroughRows:
     incidence_modifier: tuple[float, ...]  # at 0°, 10° ... 90°
     max_shaded: float  # share of a row in shade, past which it does not track
 
+
+class Sun:
+    """Reads a table that pvlib computes for a day at a time."""
+
+    def __init__(self, rows: TroughRows) -> None:
+        self._rows = rows
+        self._midnight_s = -math.inf
+        self._tables: tuple[list[float], list[float]] = ([], [])
+
     def beam_share(self, utc_s: float) -> float:
         """cos θ × incidence modifier × unshaded share: the part of the DNI that the mirrors can use."""
-        day, second = divmod(utc_s, DAY_S)
-        return _read(_day(self, day)[0], second)
+        return self._read(0, utc_s)
 
     def clear_dni_wm2(self, utc_s: float) -> float:
-        day, second = divmod(utc_s, DAY_S)
-        return _read(_day(self, day)[1], second)
+        return self._read(1, utc_s)
+
+    def _read(self, which: int, utc_s: float) -> float:
+        if not 0 <= utc_s - self._midnight_s < DAY_S:
+            self._tables = _day(self._rows, utc_s // DAY_S)
+            self._midnight_s = utc_s // DAY_S * DAY_S
+        table, place = self._tables[which], (utc_s - self._midnight_s) / _STEP_S
+        index = int(place)
+        return table[index] + (table[index + 1] - table[index]) * (place - index)
 
 
 def clear_dni_wm2(zenith_deg: Array) -> Array:
@@ -66,9 +82,3 @@ def _day(rows: TroughRows, day: float) -> tuple[list[float], list[float]]:
     share = np.cos(np.radians(tracker["aoi"])) * modifier * (1 - shaded)
     share = np.where((zenith < 90) & (shaded <= rows.max_shaded), share, 0.0)
     return share.tolist(), clear_dni_wm2(zenith).tolist()
-
-
-def _read(table: list[float], second: float) -> float:
-    place = second / _STEP_S
-    index = int(place)
-    return table[index] + (table[index + 1] - table[index]) * (place - index)

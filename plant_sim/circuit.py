@@ -67,6 +67,7 @@ class Circuit:
         self._paths = _paths(plant, deviations)
         self._table = _table(fluid)
         self._loops = np.zeros(plant.loops, kernel.LOOP)
+        self._absorbed_wm2 = self._loops["absorbed_wm2"]
         self._totals = np.zeros(1, kernel.TOTALS)
         collector = plant.collector
         losses = [
@@ -102,7 +103,7 @@ class Circuit:
         ambient_c: float,
     ) -> None:
         """`valve_shares` are the exchanger's, the charge and the discharge valve's, from 0 to 1."""
-        self._loops["absorbed_wm2"] = absorbed_wm2
+        self._absorbed_wm2[:] = absorbed_wm2
         kernel.advance(
             self._cells, self._paths, self._loops, self._table, self._constants, self._totals,
             dt_s, pump_kgs, *valve_shares, customer_kgs, heater_w, ambient_c,

@@ -46,7 +46,8 @@ class Pump:
     ) -> None:
         """`open_loops` is the share of the field's cross-section that is not blocked."""
         self.speed = speed + (self.speed - speed) * math.exp(-dt_s / self._lag_s)
-        self._clogging = min(clogging, self._clogging * clogging ** (dt_s / 60))
+        if self._clogging != clogging:
+            self._clogging = min(clogging, self._clogging * clogging ** (dt_s / 60))
         if speed == 0 and self.speed < 0.002:
             self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
             return
@@ -83,7 +84,8 @@ class Tank:
         self.air_bar = self.full_air_bar = 1.5 * plant.limits.min_air_bar
 
     def _level(self, circuit_kg: float) -> float:
-        return min(max((self._oil_kg - circuit_kg) / self._full_kg, 0.0), 0.99)
+        level = (self._oil_kg - circuit_kg) / self._full_kg
+        return 0.0 if level < 0 else 0.99 if level > 0.99 else level
 
     def advance(self, dt_s: float, circuit_kg: float, faults: Mapping[str, float]) -> None:
         if faults or self.air_bar < self.full_air_bar or self.nitrogen_bar < self._full_nitrogen_bar:
@@ -99,7 +101,7 @@ class Tank:
             pressure_bar -= GAS_FAULT_BAR_S * dt_s
         elif "overpressure" in faults:
             pressure_bar += GAS_FAULT_BAR_S * dt_s
-        else:
+        elif abs(pressure_bar - self._blanket_bar) > BLANKET_BAND_BAR:
             fed_bar = min(self._blanket_bar - BLANKET_BAND_BAR, self.nitrogen_bar)
             wanted_bar = min(max(pressure_bar, fed_bar), self._blanket_bar + BLANKET_BAND_BAR)
             pressure_bar += (wanted_bar - pressure_bar) * min(dt_s / 10, 1)

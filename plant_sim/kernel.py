@@ -48,11 +48,11 @@ PUMP, COLD_PIPE, HOT_PIPE, HOT_LINE, EXCHANGER, STORAGE, FIRST_LOOP = range(7)
 MAX_COURANT = 0.9
 
 
-def _compiled(function: Function) -> Function:
+def compiled(function: Function) -> Function:
     return cast("Function", numba.njit(cache=True, error_model="numpy")(function))
 
 
-@_compiled
+@compiled
 def look_up(cells: Records, table: Records) -> None:
     """Fill in what follows from each cell's heat content. The table is evenly spaced in that."""
     first = table[0].content_jm3
@@ -70,7 +70,7 @@ def look_up(cells: Records, table: Records) -> None:
         cell.friction_factor = below.friction_factor
 
 
-@_compiled
+@compiled
 def _carry(cells: Records, path: Any, inlet_jkg: float, dt_s: float, sharp: bool) -> float:
     """Move a path's fluid on, backwards for a negative flow, and give the enthalpy that leaves it.
 
@@ -93,7 +93,7 @@ def _carry(cells: Records, path: Any, inlet_jkg: float, dt_s: float, sharp: bool
     return leaving
 
 
-@_compiled
+@compiled
 def _exchange(cell: Any, path: Any, conductance_wk: float, dt_s: float) -> None:
     """Heat from a cell's solid into its fluid, taken implicitly so that any step is stable."""
     fluid_jk = cell.capacity_jm3k * path.volume_m3
@@ -103,7 +103,7 @@ def _exchange(cell: Any, path: Any, conductance_wk: float, dt_s: float) -> None:
     cell.solid_c -= heat_j / path.solid_jk
 
 
-@_compiled
+@compiled
 def _walls(
     cells: Records, path: Any, constants: Any, absorbed_wm2: float, ambient_c: float, dt_s: float
 ) -> float:
@@ -123,7 +123,7 @@ def _walls(
     return lost_j
 
 
-@_compiled
+@compiled
 def _customer_side(cells: Records, path: Any, return_c: float, customer_wk: float, dt_s: float) -> float:
     """The exchanger's "solid" is the customer's fluid with the steel, flowing the other way."""
     entering_c = return_c
@@ -139,7 +139,7 @@ def _customer_side(cells: Records, path: Any, return_c: float, customer_wk: floa
     return customer_wk * (entering_c - return_c) * dt_s
 
 
-@_compiled
+@compiled
 def _longest_step_s(cells: Records, paths: Records, customer_wk: float) -> float:
     turnover_hz = max(customer_wk / paths[EXCHANGER].solid_jk, 1 / 120)
     for path in paths:
@@ -148,7 +148,7 @@ def _longest_step_s(cells: Records, paths: Records, customer_wk: float) -> float
     return MAX_COURANT / turnover_hz
 
 
-@_compiled
+@compiled
 def advance(
     cells: Records,
     paths: Records,
@@ -216,7 +216,7 @@ def advance(
         look_up(cells, table)
 
 
-@_compiled
+@compiled
 def observe(
     cells: Records, paths: Records, loops: Records, constants: Records, out: NDArray[np.float64]
 ) -> None:

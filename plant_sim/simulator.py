@@ -54,7 +54,7 @@ class Simulator:
         self.deviations = Deviations.drawn(plant, seed)
         self.circuit = Circuit(plant, fluid, self.deviations)
         self.cabinet_trips: list[tuple[float, str]] = []
-        self._plant, self._rows, self._shares = plant, plant.rows, plant.loop_shares
+        self._plant, self._sun, self._shares = plant, plant.sun(), plant.loop_shares
         self._sky, self._demand = Sky(weather), Demand(plant)
         self._oil, self._collectors_c = self.circuit.observe()
         self._pump = Pump(plant, fluid, self.deviations.field_drop)
@@ -92,7 +92,7 @@ class Simulator:
 
     def advance(self, dt_s: float, *, idle: bool = False) -> None:
         """Run for one scan. An `idle` plant, with nothing moving, can take it in one step."""
-        self._commands = dict(self._sent)
+        self._commands = self._sent.copy()
         self._output_wiring.corrupt(self._commands)
         steps = 1 if idle else math.ceil(dt_s / self._plant.simulation.step_s - 1e-9)
         end_s = self.time_s + dt_s
@@ -162,7 +162,7 @@ class Simulator:
         wanted_kgs = 0.0 if "demand_lost" in faults else self._demand.flow_kgs(middle_s)
         self._customer_kgs = wanted_kgs + (self._customer_kgs - wanted_kgs) * math.exp(-dt_s / CUSTOMER_LAG_S)
         heating = powered and chain.hears_heartbeat and commands.get("heater_on", 0.0) > 0.5
-        gain = self._efficiency * self._rows.beam_share(middle_s) / 100
+        gain = self._efficiency * self._sun.beam_share(middle_s) / 100
         dni_wm2 = self._sky.dni_wm2.at
         self._ambient_c = self._sky.temp_c.at(middle_s)
         self.circuit.advance(
@@ -233,7 +233,7 @@ class Simulator:
         customer_kwk = self._customer_kgs * customer.heat_capacity_kjkgk
         self.truth = Truth(
             dni_wm2,
-            dni_wm2 * self._rows.beam_share(time_s),
+            dni_wm2 * self._sun.beam_share(time_s),
             oil.inlet_c,
             oil.outlet_c,
             oil.hottest_c,

@@ -20,14 +20,17 @@ class Series:
     def __init__(self, time_s: list[float], values: Array) -> None:
         self._time_s = time_s
         self._values: list[float] = values.tolist()
+        self._from_s = self._to_s = self._value = self._slope = 0.0
 
     def at(self, time_s: float) -> float:
-        times, values = self._time_s, self._values
-        after = bisect_right(times, time_s)
-        if after == 0 or after == len(times):
-            return values[0 if after == 0 else -1]
-        part = (time_s - times[after - 1]) / (times[after] - times[after - 1])
-        return values[after - 1] + (values[after] - values[after - 1]) * part
+        if not self._from_s <= time_s < self._to_s:
+            times, values = self._time_s, self._values
+            after = bisect_right(times, time_s)
+            if after == 0 or after == len(times):
+                return values[0 if after == 0 else -1]
+            self._from_s, self._to_s, self._value = times[after - 1], times[after], values[after - 1]
+            self._slope = (values[after] - self._value) / (self._to_s - self._from_s)
+        return self._value + self._slope * (time_s - self._from_s)
 
 
 class Sky:

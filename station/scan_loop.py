@@ -41,7 +41,7 @@ def run_station(
             f"--data {data}: cannot be written ({error.strerror}). Name a folder that can."
         ) from None
     controller = Controller(plant, retained.latched)
-    plant.rows.beam_share(time.time())  # loads pvlib now, which takes longer than a scan
+    plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
     if retained.latched:
         log.error(
             "still_tripped",

@@ -30,24 +30,27 @@ class Causes:
 
     def update(self, seen: Seen) -> None:
         timed, present = self._unsafe_since_s, self._present
-        for row in self._table if seen.link_up else self._blind_table:
-            if present and row.name in present:
+        rows = self._table if seen.link_up else self._blind_table
+        unsafe = [row for row in rows if not row.safe(seen)]
+        if timed:
+            still = {row.name for row in unsafe}
+            self._unsafe_since_s = timed = {name: since_s for name, since_s in timed.items() if name in still}
+        if present:
+            for row in [row for row in present.values() if seen.link_up or row.name in WITHOUT_INPUTS]:
                 self._await_end(row, seen)
-            elif not row.safe(seen):
-                if seen.now_s - timed.setdefault(row.name, seen.now_s) >= row.delay_s:
-                    del timed[row.name]
-                    self._confirm(row, seen)
-            elif timed:
-                timed.pop(row.name, None)
+        for row in unsafe:
+            if row.name not in present and seen.now_s - timed.setdefault(row.name, seen.now_s) >= row.delay_s:
+                del timed[row.name]
+                self._confirm(row, seen)
         if not seen.link_up:  # a cause has not gone just because nobody can look
             self._gone_since_s.clear()
-            timed.clear()
         latch = self.latch
         if latch.causes and latch.restart_due(self.trips_present, seen.now_s):
             self._events.append(Event("command", "reset", f"By itself, as allowed after {latch.causes[0]}."))
             latch.reset()
-        acts = {*present, *latch.causes}
-        self.acting = [row for row in self._table if row.name in acts] if acts else []
+        self.acting = list(present.values())
+        if latch.causes:
+            self.acting += [row for row in self._table if row.name in latch.causes]
 
     def _confirm(self, row: Interlock, seen: Seen) -> None:
         self._present[row.name] = row

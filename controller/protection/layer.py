@@ -33,7 +33,7 @@ class Protection:
         self.causes.update(seen)
         self._reset()
         acting = self.causes.acting
-        self.response = max([row.response for row in acting], default=Response.NONE)
+        self.response = max(row.response for row in acting) if acting else Response.NONE
         if self.causes.latch.causes:  # also a cause that an older release latched under another name
             self.response = Response.TRIP
 
@@ -78,8 +78,10 @@ class Protection:
 
     def _run_on(self, wish: Commands, seen: Seen, sent: Commands) -> None:
         """Keep oil moving through receivers that have the sun on them, or had it a moment ago."""
-        in_focus = any(pct > IN_FOCUS_PCT for pct in seen.focus_pct)
-        unknown = any(map(math.isnan, seen.focus_pct))
+        in_focus = unknown = False
+        for focus_pct in seen.focus_pct:
+            in_focus |= focus_pct > IN_FOCUS_PCT
+            unknown |= math.isnan(focus_pct)
         if seen.beam_share != 0 and (in_focus or (unknown and sent.pump_run)):
             self._lit_s = seen.now_s
         if wish.tracking and wish.pump_run:

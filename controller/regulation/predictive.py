@@ -15,7 +15,7 @@ from controller.regulation.profile import CLEANLINESS_RANGE, Profile
 from controller.regulation.strategies import Parallel, cooling_range_kgs
 from controller.sensing.seen import Seen
 
-PERIOD_S = 2
+PERIOD_S = 4
 BRIGHT_MEMORY_S = 1800
 MAX_ERROR_K = 10
 RETURN_AFTER_S = 600
@@ -98,7 +98,7 @@ class Predictive:
         steel_share = design.field_steel_jk / design.field_jk
         held_k = (shares @ profile.steel_c - oil_c) * steel_share  # heat that the steel has yet to give
         loss_w = shares @ profile.loss_w
-        loss_to_go_w = np.cumsum(loss_w[:0:-1])[::-1] / profile.spans
+        loss_to_go_w = loss_w[:0:-1].cumsum()[::-1] / profile.spans
         gain_m2 = design.gain_m2 * float(shares @ profile.cleanliness[:, 0])
         planned_wm2, feared_wm2 = self._sun_ahead(seen)
         capacity = design.fluid.heat_capacity_jkgk
@@ -109,7 +109,8 @@ class Predictive:
         cooling_kgs = np.minimum(np.maximum(self._kgs * _FAN, self._low), self._high)
         flow_kgs = np.minimum(cooling_kgs, pump.max_flow_kgs)
         focus = flow_kgs / cooling_kgs
-        gain_w = focus * (gain_m2 * planned_wm2)
+        # Never less than the loss. Else more flow would look like a cure for a cold outlet under cloud.
+        gain_w = np.maximum(focus * (gain_m2 * planned_wm2), loss_w[-1])
         per_kgs = 1 / flow_kgs
         leaves_s = per_kgs * (to_go * (design.transit_s * pump.design_flow_kgs))
         film_wk = flow_kgs**0.8 * float(shares @ profile.film_wk[:, -1])
@@ -122,12 +123,10 @@ class Predictive:
         # Should the sun come back, it heats every parcel for a while before the flow catches up.
         margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * tuning.cloud_margin_s / design.field_jk)
         over_k = np.maximum(error_k + margin_k, 0.0)
-        soon = np.exp(leaves_s * (-1 / (tuning.horizon_transits * design.transit_s)))
-        cost = ((error_k * error_k + tuning.overshoot_weight * over_k * over_k) * soon).sum(
-            axis=1
-        ) / soon.sum(axis=1)
+        soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
+        cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
         moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
-        return float(cooling_kgs[np.argmin(cost + tuning.move_weight * moves[:, 0]), 0])
+        return float(cooling_kgs[(cost + tuning.move_weight * moves[:, 0]).argmin(), 0])
 
     def _sun_ahead(self, seen: Seen) -> tuple[float, float]:
         """The beam to plan with, and the brightest to be ready for.

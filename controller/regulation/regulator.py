@@ -6,7 +6,7 @@ from controller.blocks import Lag, OnDelay, clamp, known
 from controller.commands import Commands
 from controller.design import Design
 from controller.events import Event
-from controller.modes import COUPLED, FIELD_ON, FROST_BAND_K, Mode
+from controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from controller.regulation.flow import FlowLoop
 from controller.regulation.predictive import Predictive
 from controller.regulation.strategies import Parallel, Series, Strategy, TemperaturePi
@@ -39,7 +39,7 @@ class Regulator:
         self._flow, self._supply = FlowLoop(design.plant), SupplyLoop(design)
         self._needed = Lag(15)
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
-        self._coupled = self._hot_enough = self._worth_storing = False
+        self._resting = self._coupled = self._hot_enough = self._worth_storing = False
         self.setpoint_c = design.plant.control.setpoint_c
         self.storage_kgs = 0.0  # into it
         self.focus = 1.0
@@ -47,8 +47,9 @@ class Regulator:
     def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands:
         plant = self._plant
         wish = Commands.at_rest(plant.loops)
-        if not seen.link_up:
+        if not seen.link_up or (mode in AT_REST and not sent.pump_run and self._resting):
             return wish
+        self._resting = mode in AT_REST and not sent.pump_run
         field_kgs = self._field_kgs(mode, seen)
         if mode in FIELD_ON:
             wish.tracking = True
@@ -113,11 +114,12 @@ class Regulator:
         may_discharge = (
             seen.has_demand and seen.storage_has_heat and (mode in COUPLED or mode is Mode.STORAGE_ALONE)
         )
+        most_kgs = self._most_discharge_kgs(seen) if may_discharge else max_kgs
         exchanger_kgs = 0.0
         if seen.has_demand:
-            more = sent.exchanger_valve_pct < 100 or (may_discharge and measured_kgs < 0.95 * max_kgs)
+            more = sent.exchanger_valve_pct < 100 or (may_discharge and measured_kgs < 0.95 * most_kgs)
             exchanger_kgs = min(self._supply.exchanger_kgs(seen, sent.exchanger_valve_pct, more), 2 * max_kgs)
-        needed_kgs = self._needed(min(exchanger_kgs, max_kgs), seen.dt_s)
+        needed_kgs = self._needed(min(exchanger_kgs, most_kgs), seen.dt_s)
         pump_kgs = max(field_kgs, needed_kgs) if may_discharge else field_kgs
         if mode is Mode.STORAGE_ALONE:
             pump_kgs = max(pump_kgs, plant.pump.min_flow_kgs)
@@ -136,3 +138,9 @@ class Regulator:
                 self.storage_kgs = flowing_kgs * (1 - wish.exchanger_valve_pct / 100)
             self.storage_kgs -= pump_kgs - field_kgs
         return pump_kgs
+
+    def _most_discharge_kgs(self, seen: Seen) -> float:
+        """Once the storage is too cool to hold the supply, full flow would only wear the pump."""
+        pump, supply_c = self._plant.pump, self._plant.customer.supply_temp_c
+        charge = (seen.signal["storage_hot_temp_c"] - supply_c) / (self._plant.control.setpoint_c - supply_c)
+        return pump.design_flow_kgs + (pump.max_flow_kgs - pump.design_flow_kgs) * clamp(4 * charge - 1, 0, 1)

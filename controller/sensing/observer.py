@@ -16,7 +16,7 @@ from interfaces.link import Inputs
 from interfaces.signals import feedback, focus_command, valve_strokes_s
 from physics.pipes import pressure_drop_ratio
 
-BALANCE_PERIOD_S = 10
+BALANCE_PERIOD_S = 20
 QUIET_S = 300  # a flickering signal is one alarm, until it has been good for this long
 STORAGE_BAND_K = 10
 DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
@@ -27,7 +27,7 @@ class Observer:
     def __init__(self, design: Design, events: list[Event]) -> None:
         self._design, self._events = design, events
         self._plant = plant = design.plant
-        self._rows = plant.rows
+        self._sun_table = plant.sun()
         self._validation = Validation(plant)
         self._temperatures = Temperatures(plant)
         self._low_readings, self._heat, self._oil = (
@@ -71,10 +71,10 @@ class Observer:
         self._last = seen
 
     def _sun(self, seen: Seen, utc_s: float) -> None:
-        seen.beam_share = self._rows.beam_share(utc_s)
+        seen.beam_share = self._sun_table.beam_share(utc_s)
         dni_wm2 = seen.signal["dni_wm2"]
         if dni_wm2 != dni_wm2:
-            dni_wm2 = CLEAR_SKY_MARGIN * self._rows.clear_dni_wm2(utc_s)
+            dni_wm2 = CLEAR_SKY_MARGIN * self._sun_table.clear_dni_wm2(utc_s)
         seen.beam_wm2 = max(dni_wm2, 0.0) * seen.beam_share
 
     def _flows(self, seen: Seen, sent: Commands) -> None:

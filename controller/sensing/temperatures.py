@@ -1,9 +1,10 @@
 """Votes the temperatures for regulation, and finds the highest ones for protection."""
 
 import math
+import operator
 
 from config.plant import Plant
-from controller.blocks import Slope, clamp, known
+from controller.blocks import Slope, known
 from controller.sensing.cross_checks import Twins
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
@@ -24,9 +25,12 @@ class _Ahead:
         self._held_c = math.nan
 
     def __call__(self, temp_c: float, dt_s: float) -> float:
-        ahead_c = temp_c + clamp(self._slope(temp_c, dt_s) * self._lead_s, 0.0, MAX_LEAD_K)
-        released_c = min(self._held_c - self._release_ks * dt_s, temp_c + MAX_LEAD_K)
-        self._held_c = released_c if released_c > ahead_c else ahead_c
+        # Written without min and max, which would double the cost of every scan's five projections.
+        rise_k = self._slope(temp_c, dt_s) * self._lead_s
+        lead_k = self._held_c - self._release_ks * dt_s - temp_c
+        if not lead_k > rise_k:
+            lead_k = rise_k
+        self._held_c = temp_c + (0.0 if lead_k < 0 else MAX_LEAD_K if lead_k > MAX_LEAD_K else lead_k)
         return self._held_c
 
 
@@ -50,8 +54,8 @@ class Temperatures:
 
     def fill(self, seen: Seen, validation: Validation) -> None:
         trusted, dt_s, per_loop = validation.trusted, seen.dt_s, self._per_loop
-        seen.collectors_c = collectors_c = [trusted[name] for name in self._names]
-        loops_c = sum(map(float.__mul__, self._shares, collectors_c[per_loop - 1 :: per_loop]))
+        seen.collectors_c = collectors_c = list(map(trusted.__getitem__, self._names))
+        loops_c = sum(map(operator.mul, self._shares, collectors_c[per_loop - 1 :: per_loop]))
         seen.outlet_c, seen.outlet_peak_c = self._outlet.vote(validation, seen.now_s, loops_c)
         seen.supply_c, seen.supply_peak_c = self._supply.vote(validation, seen.now_s)
         seen.outlet_ahead_c = self._outlet_ahead(seen.outlet_peak_c, dt_s)

@@ -17,9 +17,11 @@ class Travel:
         """
         gap_pct = abs(position_pct - command_pct)
         way_pct = self._expected_pct - command_pct
-        allowed_pct = max(abs(way_pct) - self._speed_pct_s * dt_s, 0.0)
+        allowed_pct = abs(way_pct) - self._speed_pct_s * dt_s
+        if allowed_pct < 0:
+            allowed_pct = 0.0
         if not obeys or not gap_pct > allowed_pct:
             self._expected_pct = position_pct
             return 0.0 if position_pct == position_pct else math.nan
-        self._expected_pct = command_pct + math.copysign(allowed_pct, way_pct)
+        self._expected_pct = command_pct + (allowed_pct if way_pct > 0 else -allowed_pct)
         return gap_pct - allowed_pct

@@ -78,7 +78,7 @@ def plan(plant: Plant, pairs: int, seed: int, *, singles: bool = True) -> list[T
         run = {
             "start_in": modes[random.integers(len(modes))],
             "sky": "broken",
-            "seed": int(random.integers(1e9)),
+            "seed": int(random.integers(10**9)),
         }
         timed = [{"at": "0s"} | events[0], {"at": f"{random.integers(PAIR_SPREAD_S)}s"} | events[1]]
         trials.append(_trial(f"pair-{number:05}", run, timed))

@@ -59,7 +59,8 @@ class Scenario:
 
     def script(self, plant: Plant, weather: Weather, zero_s: float) -> Script:
         """Durations count from `zero_s`."""
-        faults, commands, problems = [], [], []
+        faults, commands = [], []
+        problems: list[str] = []
         for index, step in enumerate(self.content.event):
             place = f"{self._file.place(f'event.{index}')}: event[{index + 1}]"
             try:

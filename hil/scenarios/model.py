@@ -31,7 +31,7 @@ class Step(Section):
     fault: str | None = None
     command: Command | None = None
     signal: str | None = None
-    value: float | None = Field(None, ge=-1e6, le=1e6)
+    value: float | None = Field(default=None, ge=-1e6, le=1e6)
 
     @field_validator("at", "until", mode="before")
     @classmethod
@@ -71,7 +71,7 @@ class Run(Section):
     start_in: Opening
     duration: str = "15m"
     sky: SkyKind = "clear"
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
 
     @field_validator("duration")
     @classmethod

@@ -80,14 +80,11 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
 
 def _weak_sun_hour(plant: Plant) -> float:
     """The time of the evening from which a clear sky gives less than four fifths of the demand."""
-    rows, site = plant.rows, plant.site
+    sun, site = plant.sun(), plant.site
     midnight_s = synthetic_day(site.latitude_deg, site.longitude_deg, 0, "clear").start_s
     gain_m2 = plant.collector.eta0b * plant.field.aperture_m2
     for minute in range(12 * 60, 23 * 60, 5):
         time_s = midnight_s + minute * 60
-        if (
-            gain_m2 * rows.beam_share(time_s) * rows.clear_dni_wm2(time_s)
-            < 800 * plant.customer.peak_demand_kw
-        ):
+        if gain_m2 * sun.beam_share(time_s) * sun.clear_dni_wm2(time_s) < 800 * plant.customer.peak_demand_kw:
             break
     return minute / 60
