@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Literal
 
 from config.plant import Plant
@@ -87,7 +88,8 @@ class Controller:
             blind = Seen(seen.now_s, seen.dt_s, software_fault=repr(error))
             self._sent = self._protection.protect(Commands.at_rest(self._plant.loops), blind, self._sent)
         if causes := self._protection.causes.latch.causes:
-            self._modes.trip(causes[0], seen.now_s)
+            with suppress(Exception):  # the trip stands, whether or not the state machine can follow
+                self._modes.trip(causes[0], seen.now_s)
         return self._outputs()
 
     def _begin(self, now: Now) -> Seen:

@@ -214,7 +214,7 @@ class Modes:
         self._plant, self._events = plant, events
         self._changes = changes(plant)
         self._machine = Machine(self, states=Mode, initial=Mode.SHUTDOWN, auto_transitions=False)
-        self._machine.add_transition("trip", "*", Mode.TRIPPED)
+        self._machine.add_transition("enter_tripped", "*", Mode.TRIPPED)
         for change in self._changes:
             self._machine.add_transition(f"enter_{change.target.value}", list(change.sources), change.target)
         self._beam, self._storage_flow = Lag(60, 0.0), Lag(180, 0.0)
@@ -244,7 +244,7 @@ class Modes:
 
     def trip(self, cause: str, now_s: float) -> None:
         if self.state is not Mode.TRIPPED:
-            self._enter("trip", f"first cause: {cause}", now_s)
+            self._enter("enter_tripped", f"first cause: {cause}", now_s)
 
     def _enter(self, trigger: str, reason: str, now_s: float) -> None:
         self._machine.dispatch(trigger)

@@ -1,5 +1,6 @@
 """A simulation with its output folder."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -7,13 +8,42 @@ from typing import Any
 
 from config.fluids import fluid_of
 from hil import long_run
-from hil.job import Job
+from hil.job import Job, prepare
 from hil.lockstep import Watcher
 from hil.outcome import Outcome
 from hil.output import drafting, write_json
 from hil.record import WEEK_S, record_period_s, write_events
 from hil.report.run import write_report
 from hil.scenarios.expectations import unmet
+
+
+def simulate_plant(
+    plant: str | Path,
+    out: str | Path,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    weather: str | Path | None = None,
+    site: tuple[float, float] | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    scenario: str | Path | None = None,
+    seed: int | None = None,
+) -> dict[str, Any]:
+    """As `solarbop simulate` with the direct link. Gives what summary.json holds.
+
+    A run of over a month starts worker processes, so call it under `if __name__ == "__main__":`.
+    """
+    job = prepare(
+        plant,
+        overrides=overrides,
+        weather=weather,
+        site=site,
+        start=start,
+        end=end,
+        scenario=scenario,
+        seed=seed,
+    )
+    return simulate(job, Path(out))
 
 
 def simulate(job: Job, out: Path, *, exact: bool = False, watcher: Watcher | None = None) -> dict[str, Any]:

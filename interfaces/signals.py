@@ -122,7 +122,7 @@ def _measurements(plant: Plant) -> list[Signal]:
         *(storage if plant.storage else []),
         _analog("suction_pressure_bar", 0, pressure_bar, "Before the pump, at the expansion tank"),
         _analog("pump_pressure_bar", 0, pressure_bar, "After the pump"),
-        _analog("field_drop_bar", 0, _full_scale(4 * plant.field.pressure_drop_bar), "Drop across the field"),
+        _analog("field_drop_bar", 0, field_drop_range_bar(plant), "Drop across the field"),
         _analog(
             "filter_drop_bar", 0, _full_scale(2 * plant.limits.filter_trip_bar), "Drop across the filter"
         ),
@@ -132,6 +132,12 @@ def _measurements(plant: Plant) -> list[Signal]:
         ),
         _analog("air_pressure_bar", 0, _full_scale(1.8 * plant.limits.min_air_bar), "Air for the valves"),
     ]
+
+
+def field_drop_range_bar(plant: Plant) -> float:
+    """Room for full flow with a loop blocked."""
+    flow_ratio = plant.pump.max_flow_kgs / plant.pump.design_flow_kgs
+    return _full_scale(2 * plant.field.pressure_drop_bar * flow_ratio * flow_ratio)
 
 
 def _full_scale(highest: float) -> float:

@@ -2,9 +2,11 @@
 
 import threading
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import structlog
+from filelock import FileLock, Timeout
 
 from config.plant import Plant
 from controller.controller import Controller
@@ -31,15 +33,22 @@ def run_station(
     link = OpcUaLink(
         signal_list(plant), url, timeout_s=0.4 * plant.control.scan_s, allow_unencrypted=allow_unencrypted
     )
-    try:
-        data.mkdir(parents=True, exist_ok=True)
-        retained = Retained(data)
-        if retained.latched != ("state_unreadable",):
-            retained.save(retained.latched)
-    except OSError as error:
-        raise BadInput(
-            f"--data {data}: cannot be written ({error.strerror}). Name a folder that can."
-        ) from None
+    with ExitStack() as stack:
+        try:
+            data.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(data / "station.lock", timeout=0))
+        except Timeout:
+            raise BadInput(f"--data {data}: is in use by another station. Stop that one first.") from None
+        except OSError as error:
+            raise BadInput(
+                f"--data {data}: cannot be written ({error.strerror}). Name a folder that can."
+            ) from None
+        _control(plant, link, url, Retained(data), stop, reset)
+
+
+def _control(
+    plant: Plant, link: OpcUaLink, url: str, retained: Retained, stop: threading.Event, reset: bool
+) -> None:
     controller = Controller(plant, retained.latched)
     plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
     if retained.latched:

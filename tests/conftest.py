@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,3 +16,16 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the measured data in ../shared is absent")
     return folder
+
+
+@pytest.fixture
+def solarbop(tmp_path):
+    """The command line, in a process of its own."""
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "solarbop", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=300)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run

@@ -26,7 +26,9 @@ class Causes:
 
     @property
     def trips_present(self) -> list[str]:
-        return [name for name, row in self._present.items() if row.response is Response.TRIP]
+        """Confirmed, or unsafe now and waiting out their delay."""
+        names = {*self._present, *self._unsafe_since_s}
+        return [row.name for row in self._table if row.name in names and row.response is Response.TRIP]
 
     def update(self, seen: Seen) -> None:
         timed, present = self._unsafe_since_s, self._present

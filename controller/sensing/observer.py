@@ -13,13 +13,14 @@ from controller.sensing.temperatures import Temperatures
 from controller.sensing.travel import Travel
 from controller.sensing.validation import Validation
 from interfaces.link import Inputs
-from interfaces.signals import feedback, focus_command, valve_strokes_s
+from interfaces.signals import feedback, field_drop_range_bar, focus_command, valve_strokes_s
 from physics.pipes import pressure_drop_ratio
 
 BALANCE_PERIOD_S = 20
 QUIET_S = 300  # a flickering signal is one alarm, until it has been good for this long
 STORAGE_BAND_K = 10
 DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
+READABLE_DROP = 0.008  # of the transmitter's range; smaller pressure drops are mostly noise
 CLEAR_SKY_MARGIN = 1.1  # for a dead pyrheliometer: guessing too much sun only cools the outlet
 
 
@@ -45,6 +46,7 @@ class Observer:
         self._last = Seen(-math.inf)
         self._balanced_s = -math.inf
         self._friction_ratio = 1.0
+        self._least_drop_bar = READABLE_DROP * field_drop_range_bar(plant)
         self._last_bad_s: dict[str, float] = {}
 
     def fill(self, seen: Seen, inputs: Inputs, utc_s: float, sent: Commands) -> None:
@@ -93,7 +95,10 @@ class Observer:
             )
         if seen.flow_due and flow_m3h > plant.cabinet.min_flow_m3h:
             drop = pressure_drop_ratio(seen.field_kgs / plant.pump.design_flow_kgs, self._friction_ratio)
-            seen.field_drop_ratio = signal["field_drop_bar"] / (plant.field.pressure_drop_bar * drop)
+            expected_bar = plant.field.pressure_drop_bar * drop
+            seen.field_drop_ratio = max(signal["field_drop_bar"], self._least_drop_bar) / max(
+                expected_bar, self._least_drop_bar
+            )
 
     def _actuators(self, seen: Seen, sent: Commands) -> None:
         signal, dt_s = seen.signal, seen.dt_s

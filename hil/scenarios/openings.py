@@ -49,7 +49,7 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
             empty_c,
             240,
         ),
-        "regular": (11, hot_c, empty_c, 660),
+        "regular": (11, hot_c, empty_c, 600),
         "tes_charge": (11, hot_c, empty_c, 900),
         "tes_discharge": (_weak_sun_hour(plant), hot_c, full_c - 10, 900),
         "storage_alone": (0, warm_c, full_c - 10, 300),

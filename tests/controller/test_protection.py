@@ -1,0 +1,370 @@
+"""The protection layer alone, under a regulator that always wants everything."""
+
+from dataclasses import replace
+from functools import cache
+from math import nan
+
+import pytest
+
+from config.load import load_plant
+from controller.commands import Commands
+from controller.design import Design
+from controller.protection.layer import Protection
+from controller.protection.table import blocked_drop_ratio, interlocks
+from tests.controller.causes import CAUSES, CHARGE, DISCHARGE, EXCHANGER, HEALTHY, changed
+
+PLANT = load_plant("turnhout")
+FULL_FLOW_PCT = 100 * 17.1 / 694 * 3600 / 110
+OUT_OF_FOCUS = {"focus_pct": [0, 0, 0]}
+
+
+def greedy():
+    return Commands([100.0] * 3, True, 50.0, 60.0, 100.0, 20.0, True, True)
+
+
+@cache
+def design(**overrides):
+    return Design(load_plant("turnhout", overrides) if overrides else PLANT)
+
+
+class Rig:
+    def __init__(self, latched=(), **overrides):
+        self.events, self.now_s, self.sent = [], 1000, greedy()
+        self.protection = Protection(design(**overrides), latched, self.events)
+
+    def scan(self, seen=HEALTHY, after_s=1, wish=None, **changes):
+        self.now_s += after_s
+        seen = replace(changed(seen, changes), now_s=self.now_s)
+        self.sent = self.protection.protect(wish or greedy(), seen, self.sent)
+        return self.sent
+
+    def hold(self, seconds, seen=HEALTHY, **changes):
+        self.scan(seen, **changes)
+        return self.scan(seen, seconds, **changes) if seconds else self.sent
+
+    def names(self, *kinds):
+        return [event.name for event in self.events if event.kind in kinds]
+
+    @property
+    def latched(self):
+        return self.protection.causes.latch.causes
+
+
+def test_every_interlock_has_its_expectation():
+    assert {row.name for row in interlocks(PLANT)} == {cause.name for cause in CAUSES}
+
+
+def test_a_healthy_plant_gets_all_that_is_wished():
+    rig = Rig()
+    assert (rig.protection.response.name, rig.protection.resetting_cabinet, rig.protection.causes.acting) == (
+        "NONE",
+        False,
+        [],
+    )
+    assert rig.hold(5000) == greedy()
+    assert rig.events == []
+
+
+@pytest.mark.parametrize("cause", CAUSES, ids=str)
+def test_just_inside_its_limit_a_cause_stays_quiet(cause):
+    rig = Rig()
+    rig.hold(cause.delay_s + 1, cause.seen(HEALTHY, cause.inside))
+    assert cause.name not in rig.names("alarm", "trip")
+
+
+@pytest.mark.parametrize("cause", CAUSES, ids=str)
+def test_just_outside_it_acts_in_the_scan_that_confirms_it(cause):
+    rig, unsafe = Rig(), cause.seen(HEALTHY, cause.outside)
+    rig.scan()
+    if cause.delay_s:
+        rig.hold(cause.delay_s - 0.25, unsafe)
+        assert cause.name not in rig.names("alarm", "trip")
+    sent = rig.scan(unsafe, 0.25)
+    tripped = cause.response == "TRIP"
+    assert rig.names("trip" if tripped else "alarm").count(cause.name) == 1
+    assert rig.protection.response.name == cause.response
+    assert rig.latched == ([cause.name] if tripped else [])
+    assert sent.focus_pct == ([0] * 3 if cause.response in ("DEFOCUS", "STOW", "TRIP") else [100] * 3)
+    assert sent.tracking is (cause.response not in ("STOW", "TRIP"))
+    assert sent.pump_run is not cause.stops_pump
+    assert sent.pump_speed_pct == pytest.approx(
+        0 if cause.stops_pump else FULL_FLOW_PCT if tripped else 50, abs=0.1
+    )
+    assert sent.heater_on is not tripped
+    shut = {*cause.shuts, *([DISCHARGE] if tripped else []), *([EXCHANGER] if cause.stops_pump else [])}
+    for valve in (EXCHANGER, CHARGE, DISCHARGE):
+        assert getattr(sent, valve) == (0 if valve in shut else getattr(greedy(), valve))
+
+
+@pytest.mark.parametrize("cause", CAUSES, ids=str)
+def test_a_cause_goes_after_its_hold_and_a_trip_stays(cause):
+    rig = Rig()
+    rig.hold(cause.delay_s, cause.seen(HEALTHY, cause.outside))
+    if cause.hold_s:
+        rig.hold(cause.hold_s - 0.25)
+        assert cause.name not in rig.names("cleared")
+    rig.scan(after_s=0.25)
+    assert ("cleared", cause.name, "") in rig.events
+    assert bool(rig.latched) is (cause.response == "TRIP")
+    if rig.latched:
+        assert rig.sent.pump_run is not cause.stops_pump
+        assert rig.sent.focus_pct == [0] * 3
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "outside", "still", "gone"),
+    [
+        ("collector_overtemperature", "collector_peak_c", 403, 389, 388.9),
+        ("outlet_overtemperature", "outlet_peak_c", 403, 389, 388.9),
+        ("supply_overtemperature", "supply_peak_c", 297, 288, 287.9),
+        ("wind_gust", "wind_speed_ms", 21, 12, 11.9),
+    ],
+)
+def test_some_causes_go_only_well_inside_their_limit(name, key, outside, still, gone):
+    rig = Rig()
+    rig.scan(**{key: outside})
+    rig.hold(700, **{key: still})
+    assert name not in rig.names("cleared")
+    rig.hold(700, **{key: gone})
+    assert name in rig.names("cleared")
+
+
+def test_a_delay_and_a_hold_start_again_after_a_break():
+    rig = Rig()
+    for _ in range(2):
+        rig.hold(2, wind_speed_ms=16)
+        rig.scan()
+    assert rig.events == []
+    rig.hold(3, wind_speed_ms=16)
+    for _ in range(2):
+        rig.hold(599)
+        rig.scan(wind_speed_ms=13)
+    assert rig.names("cleared") == []
+
+
+def test_a_cause_that_returns_waits_out_its_delay_again():
+    rig = Rig()
+    rig.hold(2, loops_watched=False)
+    rig.hold(60)
+    rig.hold(1, loops_watched=False)
+    assert rig.names("alarm") == ["loop_unwatched"]
+
+
+def test_the_first_cause_is_the_trip_and_later_ones_are_alarms():
+    rig = Rig()
+    rig.scan(pump_ok=0)
+    rig.scan(fire_ok=0)
+    rig.scan(pump_ok=0)
+    assert (rig.names("trip"), rig.names("alarm"), rig.latched) == (
+        ["pump_trip"],
+        ["fire"],
+        ["pump_trip", "fire"],
+    )
+    assert rig.events[0].detail == "The pump's drive reports a fault. Read the fault on the drive."
+
+
+def test_a_software_fault_says_what_was_raised():
+    rig = Rig()
+    rig.scan(software_fault="KeyError('x')", link_up=False)
+    assert rig.latched[0] == "software_fault"
+    assert "code (KeyError('x')). Keep" in rig.events[0].detail
+
+
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        ({"emergency_stop_ok": 0}, {"cabinet_ok": 0}),
+        ({"power_ok": 0}, {"air_pressure_bar": 0, EXCHANGER: 50, CHARGE: 50, "has_demand": False}),
+        ({"air_pressure_bar": 0}, {EXCHANGER: 50, DISCHARGE: 50, "has_demand": False}),
+        ({"outlet_c": nan}, {"flow_m3h": nan, "pump_flow_ratio": nan}),
+        ({"flow_m3h": 0}, {"pump_flow_ratio": 0}),
+        ({"filter_drop_bar": 2}, {"pump_flow_ratio": 0}),
+    ],
+)
+def test_what_merely_follows_from_a_trip_is_neither_an_alarm_nor_latched(first, then):
+    rig = Rig()
+    rig.hold(10, **first)
+    before = list(rig.events)
+    rig.hold(40, **first, **then)
+    assert (rig.events, len(rig.latched)) == (before, 1)
+
+
+def test_a_reset_is_refused_until_every_cause_has_gone():
+    rig = Rig()
+    rig.scan(fire_ok=0, pump_ok=0, wind_speed_ms=30)
+    rig.protection.ask_reset()
+    rig.scan(fire_ok=0, pump_ok=0)
+    assert rig.events[-1] == ("command", "reset", "Refused: still present: fire, pump_trip.")
+    rig.hold(10)
+    assert rig.latched == ["fire", "pump_trip"]
+    rig.protection.ask_reset()
+    rig.scan()
+    assert (rig.latched, rig.events[-1]) == ([], ("command", "reset", "Done."))
+    assert rig.protection.response.name == "STOW"
+    assert rig.scan().pump_run
+    assert rig.names("command") == ["reset"] * 2
+
+
+@pytest.mark.parametrize("cabinet_answers", [True, False])
+def test_a_reset_resets_cabinet_1_first(cabinet_answers):
+    rig = Rig()
+    rig.scan(cabinet_ok=0)
+    rig.protection.ask_reset()
+    pulses = []
+    for scan in range(6):
+        rig.scan(cabinet_ok=int(cabinet_answers and scan >= 2))
+        pulses.append(rig.protection.resetting_cabinet)
+    assert pulses == [True, True, not cabinet_answers, False, False, False]
+    assert bool(rig.latched) is not cabinet_answers
+
+
+def test_a_trip_restored_after_a_restart_cannot_be_reset_while_its_cause_is_still_being_timed():
+    rig = Rig(["low_level"])
+    rig.protection.ask_reset()
+    assert not rig.scan(tank_level_pct=0).tracking
+    assert rig.latched == ["low_level"]
+
+
+@pytest.mark.parametrize("cause", ["leak", "named_by_an_older_release"])
+def test_a_restored_trip_holds_the_plant(cause):
+    rig = Rig([cause])
+    assert rig.protection.response.name == "TRIP"
+    assert not rig.hold(1000, **OUT_OF_FOCUS).pump_run
+    assert rig.sent.focus_pct == [0] * 3
+
+
+def test_an_allowed_cause_restarts_after_its_wait_and_only_so_often():
+    rig = Rig()
+
+    def power_cut():
+        rig.hold(100, power_ok=0)
+        rig.hold(30)
+        rig.scan(power_ok=0)
+        rig.hold(59.75)
+        assert rig.latched
+        rig.scan(after_s=0.25)
+        return not rig.latched
+
+    assert power_cut()
+    first_s = rig.now_s
+    assert rig.events[-1] == ("command", "reset", "By itself, as allowed after power_lost.")
+    assert [power_cut() for _ in range(6)] == [True] * 5 + [False]
+    rig.scan(after_s=first_s + 86_399.5 - rig.now_s)
+    assert rig.latched
+    rig.scan(after_s=0.5)
+    assert not rig.latched
+
+
+def test_a_second_cause_that_is_not_allowed_prevents_the_restart():
+    rig = Rig()
+    rig.scan(power_ok=0)
+    rig.scan(fire_ok=0)
+    rig.hold(5000)
+    assert rig.latched == ["power_lost", "fire"]
+
+
+def test_without_the_link_only_the_link_is_blamed_and_nothing_clears():
+    rig = Rig()
+    rig.scan(wind_speed_ms=30)
+    rig.hold(500)
+    rig.hold(1000, link_up=False, fire_ok=nan)
+    rig.hold(500)
+    assert rig.names("trip", "alarm") == ["wind_gust", "link_lost"]
+    assert rig.names("cleared") == ["link_lost"]
+
+
+@pytest.mark.parametrize(
+    "doubt", [{"flow_m3h": 9.49}, {"flow_m3h": nan}, {"pump_running": 0}, {"pump_running": nan}]
+)
+def test_focus_and_the_heater_need_proven_flow_at_once(doubt):
+    sent = Rig().scan(**doubt)
+    assert (sent.focus_pct, sent.heater_on) == ([0] * 3, False)
+
+
+def test_focus_needs_settled_flow_a_pump_command_and_tracking():
+    assert Rig().scan(flow_m3h=9.5).focus_pct == [100] * 3
+    assert Rig().scan(flow_due=False).focus_pct == [0] * 3
+    assert Rig().scan(wish=replace(greedy(), tracking=False)).focus_pct == [0] * 3
+    assert Rig().scan(wish=replace(greedy(), pump_run=False), **OUT_OF_FOCUS).focus_pct == [0] * 3
+
+
+def test_flow_rises_across_the_first_stage():
+    sent = Rig().scan(collector_ahead_c=390, loops_ahead_c=[380, 390, 380])
+    assert sent.pump_speed_pct == pytest.approx(50 + (FULL_FLOW_PCT - 50) / 3, abs=0.1)
+    assert sent.discharge_valve_pct == pytest.approx(20 * 2 / 3)
+    assert sent.focus_pct == [100] * 3
+
+
+def test_more_flow_never_slows_the_pump_nor_takes_it_from_a_stowed_field():
+    hot = {"outlet_ahead_c": 392}
+    assert Rig().scan(wish=replace(greedy(), pump_speed_pct=95), **hot).pump_speed_pct == 95
+    assert Rig().scan(wish=replace(greedy(), tracking=False), **hot).discharge_valve_pct == 20
+
+
+def test_only_the_hot_loop_loses_focus_across_the_second_stage():
+    sent = Rig().scan(
+        collector_ahead_c=396.5, loops_ahead_c=[380, 396.5, nan], wish=replace(greedy(), focus_pct=[80] * 3)
+    )
+    assert sent.focus_pct == pytest.approx([80, 20, 0])
+    assert sent.pump_speed_pct == pytest.approx(FULL_FLOW_PCT, abs=0.1)
+    assert Rig().scan(outlet_ahead_c=395).focus_pct == [50] * 3
+
+
+def test_the_pump_runs_on_for_a_minute_after_the_last_focus():
+    rig = Rig()
+    rig.scan(collector_peak_c=403, focus_pct=[0, 3.1, 0])
+    assert rig.scan(after_s=60, focus_pct=[3] * 3).pump_run
+    assert (rig.scan(after_s=0.25, **OUT_OF_FOCUS).pump_run, rig.sent.pump_speed_pct) == (False, 0)
+
+
+def test_an_ordinary_stop_keeps_the_flow_through_the_field_during_the_run_on():
+    rig = Rig()
+    rig.scan()
+    sent = rig.scan(wish=Commands([0] * 3, True, 30, 0, 0, 100), **OUT_OF_FOCUS)
+    assert (sent.pump_speed_pct, sent.discharge_valve_pct) == (50, 20)
+    sent = rig.scan(wish=Commands([0] * 3, True, 70, 0, 0, 10), **OUT_OF_FOCUS)
+    assert (sent.pump_speed_pct, sent.discharge_valve_pct) == (70, 10)
+
+
+def test_in_normal_operation_the_regulator_may_slow_the_pump():
+    assert Rig().scan(wish=replace(greedy(), pump_speed_pct=20)).pump_speed_pct == 20
+
+
+@pytest.mark.parametrize(
+    ("focus_pct", "beam_share", "was_running", "runs"),
+    [
+        ([50, 0, 0], 0.5, False, True),
+        ([50, 0, 0], 0, True, False),
+        ([nan, 0, 0], 0.5, True, True),
+        ([nan, 0, 0], 0.5, False, False),
+    ],
+)
+def test_a_loop_left_in_the_sun_is_cooled_for_as_long_as_it_takes(focus_pct, beam_share, was_running, runs):
+    rig = Rig()
+    rig.sent = greedy() if was_running else Commands.at_rest(3)
+    for _ in range(3):
+        sent = rig.scan(after_s=1000, wish=Commands.at_rest(3), focus_pct=focus_pct, beam_share=beam_share)
+        assert sent.pump_run is runs
+    if runs and not was_running:
+        assert sent.pump_speed_pct == pytest.approx(FULL_FLOW_PCT, abs=0.1)
+
+
+def test_a_plant_has_no_interlocks_for_parts_that_it_lacks():
+    bare = PLANT.model_copy(update={"storage": None, "frost": None})
+    missing = {row.name for row in interlocks(PLANT)} - {row.name for row in interlocks(bare)}
+    assert {name.split("_")[0] for name in missing} == {"storage", "charge", "discharge", "too"}
+
+
+def test_delays_counted_in_scans_follow_the_scan():
+    delays_s = {row.name: row.delay_s for row in interlocks(design(**{"control.scan_s": 4}).plant)}
+    assert [delays_s[name] for name in ("heartbeat_unheard", "pump_no_answer", "pump_off_speed")] == [
+        20,
+        12,
+        34,
+    ]
+
+
+@pytest.mark.parametrize(("loops", "ratio"), [(1, 2.241), (2, 2.241), (4, 1.339), (20, 1.3)])
+def test_the_limit_for_a_blocked_loop_follows_the_number_of_loops(loops, ratio):
+    field = PLANT.field.model_copy(update={"loop_lengths_m": [300.0] * loops})
+    assert blocked_drop_ratio(PLANT.model_copy(update={"field": field})) == pytest.approx(ratio, abs=1e-3)

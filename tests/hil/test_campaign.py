@@ -1,0 +1,77 @@
+import json
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from config.load import load_plant
+from hil import lockstep
+from hil.campaign.plan import _trial, plan
+from hil.campaign.run import run_campaign
+from hil.job import prepare
+from hil.scenarios.load import Scenario
+from hil.scenarios.model import FAULTS
+from hil.scenarios.openings import openings
+from readers.errors import BadInput
+
+OVERRIDES = {"control.setpoint_c": 378}
+PLANT = load_plant("turnhout", OVERRIDES)
+HOPELESS = _trial(
+    "hopeless",
+    {"start_in": "regular"},
+    [{"at": "0s", "fault": "tracker_stuck"}, {"at": "5s", "fault": "pump_trip"}],
+)
+
+
+def test_the_plan_has_every_fault_in_every_mode_and_its_pairs_follow_the_seed():
+    trials = plan(PLANT, 200, 1)
+    singles = {(trial.faults[0].split()[0], trial.opening) for trial in trials if len(trial.faults) == 1}
+    assert singles == {(fault, mode) for fault in FAULTS for mode in openings(PLANT)}
+    assert len(trials) > 2000
+    assert trials[-200:][:5] == plan(PLANT, 5, 1, singles=False) != plan(PLANT, 5, 2, singles=False)
+    assert len(Scenario("last", trials[-1].scenario).content.event) == 2
+
+
+def test_a_campaign_resumes_counts_its_violation_and_writes_a_file_that_repeats_it(tmp_path):
+    trials = [*(trial for trial in plan(PLANT, 0, 1) if trial.faults == ("pump_trip",)), HOPELESS]
+    run_campaign(PLANT, trials[:4], tmp_path, seed=1, overrides=OVERRIDES)
+    journal = tmp_path / "runs.jsonl"
+    journal.write_text(journal.read_text()[:-30])  # killed in the middle of a line
+    summary = run_campaign(PLANT, trials, tmp_path, seed=1, overrides=OVERRIDES)
+    counts = [summary[key] for key in ("runs", "resumed_runs", "violations", "violations_needing_hardware")]
+    assert counts == [11, 3, 1, 1]
+    assert "pump_trip" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    recorded = next(json.loads(line) for line in journal.read_text().splitlines() if '"hopeless"' in line)
+    again = lockstep.run(prepare("turnhout", scenario=tmp_path / "violations" / "hopeless.toml"))
+    assert again.violations == recorded["violations"]
+    assert round(again.hottest_fluid_c, 2) == recorded["hottest_fluid_c"]
+
+    with pytest.raises(BadInput, match="another plant file, seed"):
+        run_campaign(PLANT, trials, tmp_path, seed=2, overrides=OVERRIDES)
+
+
+def test_a_campaign_runs_on_a_real_scheduler_with_workers(tmp_path, solarbop):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path, *local]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *arguments], stderr=subprocess.DEVNULL)
+        for arguments in (["scheduler", "--port", str(port), *local], worker, worker)
+    ]
+    try:
+        done = solarbop(
+            "campaign", "turnhout", "--out", tmp_path, "--random", 6, "--pairs-only", "--scheduler", address
+        )
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
+    assert summary["runs"] == 6
+    assert done.returncode == (1 if summary["violations"] else 0)
+    assert "6 of 6 runs" in done.stderr

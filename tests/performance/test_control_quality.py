@@ -1,0 +1,21 @@
+import pytest
+
+from performance.control_quality import ControlQuality
+
+
+def test_the_measures_by_hand():
+    first, second = ControlQuality(), ControlQuality()
+    first.add_outlet(5, 1000, 1800)
+    second.add_outlet(-10, 3000, 1800)
+    second.add_outlet(3, 0, 3600)
+    second.add_supply(2, 30)
+    second.add_supply(-2.1, 10)
+    first.include(second)
+    assert first.peak_overshoot_k == 5
+    assert first.overshoot_kh == pytest.approx(3 * 0.5 + 1 * 1)
+    assert first.outlet_rms_k == pytest.approx(((25 + 3 * 100) / 4) ** 0.5)
+    assert first.supply_held_pct == 75
+
+
+def test_a_day_without_heat_has_no_share_of_supply_held():
+    assert ControlQuality().supply_held_pct is None
