@@ -10,7 +10,14 @@ Strategy = Literal["pi", "series", "parallel", "predictive"]
 
 # Causes that say nothing about the state of the oil circuit. All others need a person to look first.
 RestartableCause = Literal[
-    "link_lost", "scan_overrun", "power_lost", "air_lost", "nitrogen_lost", "pump_trip", "software_fault"
+    "link_lost",
+    "heartbeat_unheard",
+    "scan_overrun",
+    "power_lost",
+    "air_lost",
+    "nitrogen_lost",
+    "pump_trip",
+    "software_fault",
 ]
 
 

@@ -69,9 +69,8 @@ def _control_system(plant: Plant) -> list[Interlock]:
             "Cabinet 1 does not hear our heartbeat",
             lambda s: s.signal["heartbeat_ok"] == 1,
             plant.cabinet.heartbeat_scans * plant.control.scan_s,
-            STOW,
+            TRIP,
             "Our commands do not arrive. Check the write rights on the PLC.",
-            hold_s=10,
         ),
     ]
 
@@ -278,8 +277,8 @@ def _actuators(plant: Plant) -> list[Interlock]:
         ),
         Interlock(
             "exchanger_open_without_demand",
-            "The customer's flow has stopped, and the exchanger valve is behind its command",
-            lambda s: s.has_demand or not s.behind_pct[EXCHANGER] > BEHIND_PCT,
+            "The customer's flow has stopped or is falling fast, and the exchanger valve is behind its command",
+            lambda s: s.demand_holds or not s.behind_pct[EXCHANGER] > BEHIND_PCT,
             0,
             TRIP,
             "The customer's standing oil would overheat. Check the exchanger valve.",

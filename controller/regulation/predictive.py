@@ -12,7 +12,7 @@ from controller.blocks import Lag, Slope, clamp, known
 from controller.design import Design
 from controller.events import Event
 from controller.regulation.profile import CLEANLINESS_RANGE, Profile
-from controller.regulation.strategies import Parallel, cooling_range_kgs
+from controller.regulation.strategies import FADE_S, Parallel, cooling_range_kgs
 from controller.sensing.seen import Seen
 
 PERIOD_S = 4
@@ -33,9 +33,9 @@ class Predictive:
         self._fallback = Parallel(design, design.plant.control.parallel)
         self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
         self._beam_wm2 = self._bright_dni_wm2 = 0.0
-        self._watched_s = self._doubted_s = -math.inf
+        self._watched_s = self._doubted_s = self._taken_over_s = -math.inf
         self._fresh = self._fallen_back = False
-        self._kgs = self._low
+        self._kgs = self._taken_kgs = self._low
 
     def watch(self, seen: Seen) -> None:
         """Keep the estimate up. Called in each scan in which the field has flow, preheating included."""
@@ -57,6 +57,7 @@ class Predictive:
 
     def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs
+        self._taken_over_s, self._taken_kgs = seen.now_s, cooling_kgs
         self._fallback.take_over(seen, setpoint_c, cooling_kgs)
 
     def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
@@ -67,7 +68,9 @@ class Predictive:
             self._kgs = self._fallback.cooling_kgs(seen, setpoint_c)
         elif fresh:
             self._kgs = self._best_kgs(seen, setpoint_c - self._outlet_bias.value)
-        return self._kgs
+        return self._kgs + (self._taken_kgs - self._kgs) * math.exp(
+            (self._taken_over_s - seen.now_s) / FADE_S
+        )
 
     def _judge_estimate(self, seen: Seen, setpoint_c: float) -> None:
         cleanliness = self.profile.cleanliness[:, 0].tolist()

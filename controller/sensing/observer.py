@@ -2,7 +2,7 @@
 
 import math
 
-from controller.blocks import OnDelay, clamp, known
+from controller.blocks import Lag, OnDelay, clamp, known
 from controller.commands import Commands
 from controller.design import Design
 from controller.events import Event
@@ -20,6 +20,7 @@ BALANCE_PERIOD_S = 20
 QUIET_S = 300  # a flickering signal is one alarm, until it has been good for this long
 STORAGE_BAND_K = 10
 DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
+DEMAND_HOLDS = 0.8  # of its flow over the last minute
 READABLE_DROP = 0.008  # of the transmitter's range; smaller pressure drops are mostly noise
 CLEAR_SKY_MARGIN = 1.1  # for a dead pyrheliometer: guessing too much sun only cools the outlet
 
@@ -43,6 +44,7 @@ class Observer:
         self._flow_due = OnDelay(4 * plant.pump.lag_s + max(strokes_s.values()))
         customer = plant.customer
         self._peak_demand_m3h = customer.flow_kgs(customer.peak_demand_kw) / customer.density_kgm3 * 3600
+        self._usual_demand = Lag(60)
         self._last = Seen(-math.inf)
         self._balanced_s = -math.inf
         self._friction_ratio = 1.0
@@ -125,6 +127,8 @@ class Observer:
         plant, signal, last = self._plant, seen.signal, self._last
         needed_m3h = self._peak_demand_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         seen.has_demand = signal["customer_flow_m3h"] > needed_m3h and seen.supply_c == seen.supply_c
+        usual_m3h = self._usual_demand(signal["customer_flow_m3h"], seen.dt_s)
+        seen.demand_holds = seen.has_demand and signal["customer_flow_m3h"] > DEMAND_HOLDS * usual_m3h
         if storage := plant.storage:
             hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
             if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):

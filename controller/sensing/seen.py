@@ -50,6 +50,7 @@ class Seen:
     supply_ahead_c: float = nan
     storage_peak_c: float = nan
     loops_watched: bool = False
+    demand_holds: bool = False
     flow_due: bool = False
     pump_answers: bool = False
     pump_flow_ratio: float = nan

@@ -50,7 +50,7 @@ class Temperatures:
         lead_s = plant.sensors.lag_s + plant.field.defocus_s / 2 + WALL_LAG_S
         self._loops_ahead = [_Ahead(lead_s, RELEASE_KS) for _ in range(plant.loops)]
         self._outlet_ahead = _Ahead(lead_s, RELEASE_KS)
-        self._supply_ahead = _Ahead(plant.sensors.lag_s, math.inf)
+        self._supply_ahead = _Ahead(plant.sensors.lag_s + plant.exchanger.valve_stroke_s / 2, math.inf)
 
     def fill(self, seen: Seen, validation: Validation) -> None:
         trusted, dt_s, per_loop = validation.trusted, seen.dt_s, self._per_loop

@@ -1,10 +1,13 @@
 """Where a cabinet and its signals are found."""
 
 from ipaddress import ip_address
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from interfaces.signals import Signal
 from readers.errors import BadInput
+
+if TYPE_CHECKING:  # the command line imports this module, and must start at once
+    from interfaces.signals import Signal
 
 NAMESPACE = "urn:solarbop:cabinet"
 DEFAULT_URL = "opc.tcp://127.0.0.1:4840"
@@ -13,7 +16,7 @@ HEARTBEAT = "heartbeat"
 CLOCK_NODES = ("Simulation/Time", "Simulation/Speed")
 
 
-def node_id(signal: Signal) -> str:
+def node_id(signal: "Signal") -> str:
     """By the namespace's URI, because its index may move when a server restarts."""
     return f"nsu={NAMESPACE};s={signal.name}"
 

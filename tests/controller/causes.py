@@ -16,7 +16,7 @@ CONTACTS = (
     "heartbeat_ok",
 )
 HEALTHY = Seen(
-    0, 1, link_up=True, beam_share=0.8, outlet_c=380, coldest_c=260, focus_pct=[100] * 3, has_demand=True,
+    0, 1, link_up=True, beam_share=0.8, outlet_c=380, coldest_c=260, focus_pct=[100] * 3, demand_holds=True,
     loops_ahead_c=[380] * 3, collector_peak_c=380, collector_ahead_c=380, outlet_peak_c=380, outlet_ahead_c=380,
     supply_peak_c=280, supply_ahead_c=280, storage_peak_c=350, loops_watched=True, flow_due=True, pump_answers=True,
     pump_flow_ratio=1, field_drop_ratio=1, oil_lost_kg=0, yield_ratio=1, defocus_behind_pct=0, focus_missing_pct=0,
@@ -70,7 +70,7 @@ CAUSES = [
     Cause("software_fault", "software_fault", "", "KeyError()", 0, "TRIP"),
     Cause("link_lost", "link_up", True, False, 0, "TRIP"),
     Cause("scan_overrun", "scan_on_time", True, False, 0, "TRIP"),
-    *(Cause("heartbeat_unheard", "heartbeat_ok", 1, bad, 5, "STOW", hold_s=10) for bad in (0, nan)),
+    *(Cause("heartbeat_unheard", "heartbeat_ok", 1, bad, 5, "TRIP") for bad in (0, nan)),
     *(
         Cause(name, contact, 1, bad, 0, "TRIP", stops_pump=True)
         for name, contact in {
@@ -101,9 +101,9 @@ CAUSES = [
     Cause("flow_implausible", "field_drop_ratio", 0.6, 0.59, 3, "TRIP"),
     *(Cause("pump_off_speed", "pump_flow_ratio", ok, bad, 31, "TRIP") for ok, bad in ((0.5, 0.49), (1.6, 1.61))),
     *(Cause("tracker_stuck", "defocus_behind_pct", 10, bad, 2, "TRIP") for bad in (10.1, nan)),
-    Cause("exchanger_open_without_demand", EXCHANGER, 10, 10.1, 0, "TRIP", True, given={"has_demand": False}),
+    Cause("exchanger_open_without_demand", EXCHANGER, 10, 10.1, 0, "TRIP", True, given={"demand_holds": False}),
     *(
-        Cause(valve.replace("pct", "stuck"), valve, 10, bad, 3, "TRIP", shuts=(valve,), given={"has_demand": True})
+        Cause(valve.replace("pct", "stuck"), valve, 10, bad, 3, "TRIP", shuts=(valve,), given={"demand_holds": True})
         for valve in (EXCHANGER, CHARGE, DISCHARGE)
         for bad in (10.1, nan)
     ),

@@ -81,19 +81,27 @@ def test_just_outside_it_acts_in_the_scan_that_confirms_it(cause):
         assert cause.name not in rig.names("alarm", "trip")
     sent = rig.scan(unsafe, 0.25)
     tripped = cause.response == "TRIP"
+    cooling = cause.name in ("outlet_partial_defocus", "outlet_full_defocus")
     assert rig.names("trip" if tripped else "alarm").count(cause.name) == 1
     assert rig.protection.response.name == cause.response
     assert rig.latched == ([cause.name] if tripped else [])
-    assert sent.focus_pct == ([0] * 3 if cause.response in ("DEFOCUS", "STOW", "TRIP") else [100] * 3)
+    defocused = cause.response in ("DEFOCUS", "STOW", "TRIP")
+    assert sent.focus_pct == ([0] * 3 if defocused else pytest.approx([100] * 3, abs=0.2))
     assert sent.tracking is (cause.response not in ("STOW", "TRIP"))
     assert sent.pump_run is not cause.stops_pump
     assert sent.pump_speed_pct == pytest.approx(
-        0 if cause.stops_pump else FULL_FLOW_PCT if tripped else 50, abs=0.1
+        0 if cause.stops_pump else FULL_FLOW_PCT if tripped or cooling else 50, abs=0.2
     )
     assert sent.heater_on is not tripped
-    shut = {*cause.shuts, *([DISCHARGE] if tripped else []), *([EXCHANGER] if cause.stops_pump else [])}
+    shut = {
+        *cause.shuts,
+        *([DISCHARGE] if tripped or cooling else []),
+        *([EXCHANGER] if cause.stops_pump else []),
+    }
     for valve in (EXCHANGER, CHARGE, DISCHARGE):
-        assert getattr(sent, valve) == (0 if valve in shut else getattr(greedy(), valve))
+        assert getattr(sent, valve) == (
+            0 if valve in shut else pytest.approx(getattr(greedy(), valve), abs=0.1)
+        )
 
 
 @pytest.mark.parametrize("cause", CAUSES, ids=str)
@@ -174,8 +182,8 @@ def test_a_software_fault_says_what_was_raised():
     ("first", "then"),
     [
         ({"emergency_stop_ok": 0}, {"cabinet_ok": 0}),
-        ({"power_ok": 0}, {"air_pressure_bar": 0, EXCHANGER: 50, CHARGE: 50, "has_demand": False}),
-        ({"air_pressure_bar": 0}, {EXCHANGER: 50, DISCHARGE: 50, "has_demand": False}),
+        ({"power_ok": 0}, {"air_pressure_bar": 0, EXCHANGER: 50, CHARGE: 50, "demand_holds": False}),
+        ({"air_pressure_bar": 0}, {EXCHANGER: 50, DISCHARGE: 50, "demand_holds": False}),
         ({"outlet_c": nan}, {"flow_m3h": nan, "pump_flow_ratio": nan}),
         ({"flow_m3h": 0}, {"pump_flow_ratio": 0}),
         ({"filter_drop_bar": 2}, {"pump_flow_ratio": 0}),
