@@ -1,0 +1,19 @@
+"""python -m benchmarks [PART ...] measures, and rewrites the tables in docs/results.md."""
+
+import multiprocessing
+import sys
+
+from benchmarks.control import robustness, strategies
+from benchmarks.figure import figure
+from benchmarks.peer import coarse, years
+from benchmarks.speed import speed
+
+PARTS = {part.__name__: part for part in (speed, years, coarse, strategies, robustness, figure)}
+
+if __name__ == "__main__":
+    wanted = sys.argv[1:] or list(PARTS)
+    if not set(wanted) <= set(PARTS):
+        raise SystemExit(f"The parts are: {', '.join(PARTS)}.")
+    with multiprocessing.Pool() as pool:
+        for name in wanted:
+            PARTS[name](pool)
