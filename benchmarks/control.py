@@ -29,10 +29,7 @@ def strategies(pool: Pool) -> None:
     sums = {name: Sums.of(runs(name, (1, 2, 3))) for name in BASELINES} | {"predictive": Sums.of(predictive)}
     compared = table(
         ("Strategy", *HEADER, "Trips", "Alarms"),
-        (
-            [f"`{name}`", *_cells(s), str(s.trips + s.cabinet_trips), str(s.alarms)]
-            for name, s in sums.items()
-        ),
+        ([f"`{name}`", *_cells(s), str(s.trips + s.cabinet_trips), str(s.alarms)] for name, s in sums.items()),
     )
     publish("strategies", f"{compared}\n\n{_targets(sums)}")
 
@@ -64,9 +61,7 @@ def _targets(sums: dict[str, Sums]) -> str:
         cells = []
         for rival in (best, strictest):
             ratio = measure("predictive", name) / measure(rival, name)
-            cells.append(
-                f"{ratio:.4f} × `{rival}`: {met(ratio >= limit if more_is_better else ratio <= limit)}"
-            )
+            cells.append(f"{ratio:.4f} × `{rival}`: {met(ratio >= limit if more_is_better else ratio <= limit)}")
         return [f"`{name}`", f"at {'least' if more_is_better else 'most'} {limit:g} ×", *cells]
 
     peak_k, held_pct = ours.quality.peak_overshoot_k, ours.quality.supply_held_pct or 0
@@ -86,9 +81,7 @@ def _targets(sums: dict[str, Sums]) -> str:
 def robustness(pool: Pool) -> None:
     variants: dict[str, dict[str, Any]] = {"As in the plant file": {}}
     for label, key in (("optics", "optics"), ("loop volume", "volume"), ("sensor lag", "sensor_lag")):
-        variants |= {
-            f"True {label} {factor - 1:+.0%}": {f"simulation.{key}_factor": factor} for factor in (0.8, 1.2)
-        }
+        variants |= {f"True {label} {factor - 1:+.0%}": {f"simulation.{key}_factor": factor} for factor in (0.8, 1.2)}
     for kind in ("good", "wrong"):
         variants[f"With a {kind} forecast"] = {"sensors.dni_forecast": True, "simulation.forecast": kind}
     rows = []

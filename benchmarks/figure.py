@@ -18,16 +18,9 @@ def _record(strategy: str) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as out:
         weather = WEATHER / "days" / f"{DAY}.csv"
         simulate_plant(
-            "turnhout",
-            out,
-            overrides={"control.strategy": strategy},
-            weather=weather,
-            site=SITES["graz"],
-            end="17:00",
+            "turnhout", out, overrides={"control.strategy": strategy}, weather=weather, site=SITES["graz"], end="17:00"
         )
-        return pd.read_csv(Path(out, "record.csv"), index_col="time", parse_dates=True).between_time(
-            "05:00", "17:00"
-        )
+        return pd.read_csv(Path(out, "record.csv"), index_col="time", parse_dates=True).between_time("05:00", "17:00")
 
 
 def figure(pool: Pool) -> None:
@@ -40,10 +33,7 @@ def figure(pool: Pool) -> None:
     sun.fill_between(ours.index, ours["true.dni_wm2"], color="#d9b44a", linewidth=0)
     sun.set(ylabel="DNI, W/m²", title="Simulated 2.5 MW trough field on measured weather (Graz, 27 May 2017)")
     outlet.plot(
-        baseline["true.field_outlet_temp_c"],
-        color="#d9821b",
-        linewidth=1,
-        label=f"{BASELINE}: the best baseline",
+        baseline["true.field_outlet_temp_c"], color="#d9821b", linewidth=1, label=f"{BASELINE}: the best baseline"
     )
     outlet.plot(ours["true.field_outlet_temp_c"], color="#0b5c9c", linewidth=1, label="predictive")
     outlet.axhline(380, color="#444", linewidth=0.7, linestyle="--", label="setpoint")

@@ -46,9 +46,7 @@ def sam_year(weather: Path) -> tuple[list[float], float]:
     sam.execute()
     seconds = time.perf_counter() - began
     daily_kwh = np.reshape(sam.value("q_dot_to_heat_sink"), (365, -1)).mean(axis=1) * 24_000
-    return [
-        float(month.sum()) / AREA_M2 for month in np.split(daily_kwh, np.cumsum(calendar.mdays[1:12]))
-    ], seconds
+    return [float(month.sum()) / AREA_M2 for month in np.split(daily_kwh, np.cumsum(calendar.mdays[1:12]))], seconds
 
 
 def years(_: Pool) -> None:
@@ -63,16 +61,14 @@ def years(_: Pool) -> None:
         gap = sum(ours) / sum(theirs) - 1
         close = [abs(a - b) <= max(0.05 * b, 2) for a, b in zip(ours, theirs, strict=True)]
         yearly.append([
-            name, f"{sum(theirs):.1f}", f"{sum(ours):.1f}", f"{gap:+.1%}: {met(abs(gap) <= 0.03)}", f"{sum(close)} of 12",
+            name, f"{sum(theirs):.1f}", f"{sum(ours):.1f}", f"{gap:+.1%}: {met(abs(gap) <= 0.03)}",
+            f"{sum(close)} of 12",
             str(summary["trips"] + summary["cabinet_trips"]), f"{sam_s:.1f}", f"{our_s:.0f}",
             f"{our_s / sam_s:.1f}: {met(our_s <= 30 * sam_s)}",
         ])  # fmt: skip
         monthly.append([f"{name}: SAM", *(f"{heat:.1f}" for heat in theirs)])
         monthly.append(
-            [
-                "ours",
-                *(f"{heat:.1f}" if ok else f"**{heat:.1f}**" for heat, ok in zip(ours, close, strict=True)),
-            ]
+            ["ours", *(f"{heat:.1f}" if ok else f"**{heat:.1f}**" for heat, ok in zip(ours, close, strict=True))]
         )
         print(yearly[-1], *monthly[-2:], sep="\n", flush=True)
     header = (

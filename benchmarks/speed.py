@@ -33,24 +33,18 @@ TEN_TIMES = {
 
 
 def _day(name: str, **options: Any) -> Job:
-    return prepare(
-        "turnhout", weather=WEATHER / "days" / f"{name}.csv", site=SITES[name.partition("-")[0]], **options
-    )
+    return prepare("turnhout", weather=WEATHER / "days" / f"{name}.csv", site=SITES[name.partition("-")[0]], **options)
 
 
 def _timed(job: Job) -> tuple[float, float]:
     """Seconds for the run with its four files, and the process's peak memory in MB."""
-    lockstep.run(
-        replace(job, weather=replace(job.weather, end_s=job.weather.start_s + 10))
-    )  # loads the libraries
+    lockstep.run(replace(job, weather=replace(job.weather, end_s=job.weather.start_s + 10)))  # loads the libraries
     with tempfile.TemporaryDirectory() as out:
         began = time.perf_counter()
         summary = simulate(job, Path(out))
         seconds = time.perf_counter() - began
     if summary["trips"]:
-        raise RuntimeError(
-            f"A tripped plant is quick to simulate, and no benchmark: {summary['first_cause']}"
-        )
+        raise RuntimeError(f"A tripped plant is quick to simulate, and no benchmark: {summary['first_cause']}")
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
@@ -79,12 +73,7 @@ def speed(_: Pool) -> None:
         seconds, megabytes = _alone(_timed, _day(name))
         result = f"{86_400 / seconds:,.0f} × real time ({seconds:.1f} s), {megabytes:.0f} MB"
         rows.append(
-            [
-                f"A day at a 1 s scan: {name}",
-                result,
-                "5,000 ×, 500 MB",
-                met(seconds <= 17.28 and megabytes < 500),
-            ]
+            [f"A day at a 1 s scan: {name}", result, "5,000 ×, 500 MB", met(seconds <= 17.28 and megabytes < 500)]
         )
 
     sunny = {"start": "08:00", "end": "12:00"}
@@ -92,15 +81,11 @@ def speed(_: Pool) -> None:
     result = f"median {median_ms:.2f} ms, 99th percentile {p99_ms:.2f} ms"
     rows.append(["The controller's step, under broken cloud", result, "1 ms", met(p99_ms < 1)])
 
-    few_s, many_s = (
-        _alone(_timed, _day("graz-2017-07-16", overrides=size, **sunny))[0] for size in ({}, TEN_TIMES)
-    )
+    few_s, many_s = (_alone(_timed, _day("graz-2017-07-16", overrides=size, **sunny))[0] for size in ({}, TEN_TIMES))
     rows.append(["30 loops against 3", f"{many_s / few_s:.1f} × the time", "10 ×", met(many_s <= 10 * few_s)])
 
     short_mb, long_mb = (
-        _alone(_timed, prepare("sam-trough", weather=FILES["Greensboro, TMY3"], start="1987-05-01", end=end))[
-            1
-        ]
+        _alone(_timed, prepare("sam-trough", weather=FILES["Greensboro, TMY3"], start="1987-05-01", end=end))[1]
         for end in ("1987-05-09", "1987-06-01")
     )
     rows.append(

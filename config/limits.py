@@ -50,8 +50,4 @@ def contradictions(number: Callable[[str], float | None]) -> Iterator[tuple[str,
     for low_key, high_key, otherwise in ORDERED:
         low, high = number(low_key), number(high_key)
         if low is not None and high is not None and low >= high:
-            yield (
-                low_key,
-                high_key,
-                f"{low_key} ({low:g}) must be below {high_key} ({high:g}), or {otherwise}.",
-            )
+            yield (low_key, high_key, f"{low_key} ({low:g}) must be below {high_key} ({high:g}), or {otherwise}.")

@@ -106,9 +106,7 @@ def _misfits(file: TomlFile, plant: Plant) -> Iterator[str]:
     density_kgm3 = fluid_of(plant.fluid).density_kgm3(plant.customer.supply_temp_c)
     for key, flow_kgs in (("min", plant.pump.min_flow_kgs), ("design", plant.pump.design_flow_kgs)):
         flow_m3h = flow_kgs / density_kgm3 * 3600
-        said = (
-            f"{file.place(f'pump.{key}_flow_kgs')}: pump.{key}_flow_kgs ({flow_kgs:g}) is {flow_m3h:.1f} m³/h"
-        )
+        said = f"{file.place(f'pump.{key}_flow_kgs')}: pump.{key}_flow_kgs ({flow_kgs:g}) is {flow_m3h:.1f} m³/h"
         if key == "min" and flow_m3h <= plant.limits.min_flow_m3h:
             yield f"{said} of hot fluid, at which limits.min_flow_m3h would trip. Change one of them."
         if key == "design" and flow_m3h >= plant.pump.full_speed_flow_m3h:

@@ -76,9 +76,7 @@ def text_of(name: str | Path, shipped: dict[str, str], what: str) -> str:
         return read_text(Path(name), MAX_MB)
     if str(name) in shipped:
         return shipped[str(name)]
-    raise BadInput(
-        f"{name}: there is no such file. Check the path, or use one of the {what}: {', '.join(shipped)}."
-    )
+    raise BadInput(f"{name}: there is no such file. Check the path, or use one of the {what}: {', '.join(shipped)}.")
 
 
 def model_at(model: type[BaseModel], path: tuple[int | str, ...]) -> type[BaseModel] | None:
@@ -110,12 +108,8 @@ def _cause(model: type[BaseModel], detail: ErrorDetails) -> str:
         return "must be a table. Write it as a [heading] with keys below it"
     if kind == "list_type" and isinstance(value, dict):
         return "must be a list of tables. Write its heading with double brackets"
-    wanted = re.sub(r"^(Input|String|List|Value) should", "must", detail["msg"]).replace(
-        " after validation", ""
-    )
-    remedy = (
-        "Remove the quotes or the unit" if kind == "float_type" and isinstance(value, str) else "Change it"
-    )
+    wanted = re.sub(r"^(Input|String|List|Value) should", "must", detail["msg"]).replace(" after validation", "")
+    remedy = "Remove the quotes or the unit" if kind == "float_type" and isinstance(value, str) else "Change it"
     return f"({value!r:.60}) {wanted}. {remedy}"
 
 

@@ -98,16 +98,12 @@ class Controller:
         self._last_s = now.monotonic_s
         dt_s = min(gap_s, LONGEST_STEP_S) if gap_s >= 0 else self._plant.control.scan_s
         self._elapsed_s += dt_s
-        return Seen(
-            self._elapsed_s, dt_s, scan_on_time=0 <= gap_s <= self._overrun_s or not self._sent.pump_run
-        )
+        return Seen(self._elapsed_s, dt_s, scan_on_time=0 <= gap_s <= self._overrun_s or not self._sent.pump_run)
 
     def _wish(self, seen: Seen) -> Commands:
         regulator = self._regulator
         if seen.link_up:
-            self._modes.update(
-                seen, self._started, self._protection.response, regulator.storage_kgs, regulator.focus
-            )
+            self._modes.update(seen, self._started, self._protection.response, regulator.storage_kgs, regulator.focus)
         wish = regulator.regulate(self._modes.state, seen, self._sent)
         valves_pct = wish.exchanger_valve_pct + wish.charge_valve_pct + wish.discharge_valve_pct
         if not math.isfinite(wish.pump_speed_pct + valves_pct + sum(wish.focus_pct)):

@@ -31,9 +31,7 @@ def cabinet_job(
     """On the synthetic day it starts in sunshine, since nobody would wait through the night."""
     if weather is None and start is None and not (scenario and Scenario.load(scenario).content.run):
         start = "10:00"
-    job = prepare(
-        plant, overrides=overrides, weather=weather, site=site, start=start, scenario=scenario, seed=seed
-    )
+    job = prepare(plant, overrides=overrides, weather=weather, site=site, start=start, scenario=scenario, seed=seed)
     if job.script.commands or any(fault.name in CONTROLLER_FAULTS for fault in job.script.faults):
         log.warning("partly_ignored", note="A scenario's commands and controller faults need `simulate`.")
     for note in job.weather.notes:
@@ -41,9 +39,7 @@ def cabinet_job(
     return job
 
 
-async def serve(
-    job: Job, url: str, speed: float, stop: threading.Event, allow_unencrypted: bool = False
-) -> None:
+async def serve(job: Job, url: str, speed: float, stop: threading.Event, allow_unencrypted: bool = False) -> None:
     """Until `stop` is set or the weather ends."""
     plant, scan_s = job.plant, job.plant.control.scan_s
     server = CabinetServer(

@@ -62,18 +62,12 @@ def _connect(dask: Any, scheduler: str) -> Any:
     try:
         client = dask.Client(scheduler, timeout=CONNECT_S)
     except ValueError:
-        raise BadInput(
-            f"--scheduler: {scheduler!r} is not an address. Write it as tcp://HOST:PORT."
-        ) from None
+        raise BadInput(f"--scheduler: {scheduler!r} is not an address. Write it as tcp://HOST:PORT.") from None
     except OSError:
-        raise NoLink(
-            f"No Dask scheduler answers at {scheduler}. Start one, or leave out --scheduler."
-        ) from None
+        raise NoLink(f"No Dask scheduler answers at {scheduler}. Start one, or leave out --scheduler.") from None
     try:
         client.wait_for_workers(1, timeout=WORKERS_S)
     except TimeoutError:
         client.close()
-        raise NoLink(
-            f"The scheduler at {scheduler} has no workers. Start one with: dask worker {scheduler}"
-        ) from None
+        raise NoLink(f"The scheduler at {scheduler} has no workers. Start one with: dask worker {scheduler}") from None
     return client

@@ -66,9 +66,7 @@ def opened_job(plant: Plant, scenario: Scenario, seed: int | None = None) -> Job
     """The job of a scenario that has a [run] section."""
     run = scenario.content.run
     if run is None or run.start_in not in openings(plant):
-        raise BadInput(
-            f"{scenario.label}: run.start_in must be one of this plant's: {', '.join(openings(plant))}."
-        )
+        raise BadInput(f"{scenario.label}: run.start_in must be one of this plant's: {', '.join(openings(plant))}.")
     seed = run.seed if seed is None else seed
     opened = open_in(plant, run, seed)
     script = opened.script + scenario.script(opened.plant, opened.weather, opened.zero_s)

@@ -96,9 +96,7 @@ class Judge:
         if not outcome.hottest_supply_c <= plant.customer.max_temp_c:
             found["customer_limit"] = f"The customer's oil reached {outcome.hottest_supply_c:.1f} °C."
         if outcome.longest_starved_s > starved_limit_s(plant):
-            found["focus_without_flow"] = (
-                f"A loop was in focus without flow for {outcome.longest_starved_s:.0f} s."
-            )
+            found["focus_without_flow"] = f"A loop was in focus without flow for {outcome.longest_starved_s:.0f} s."
         faults = sum(fault.start_s >= self._script.watch_from_s for fault in self._script.faults)
         if faults <= 1 and "overtemperature" in outcome.names("cabinet_trip"):
             found["cabinet_on_temperature"] = "Cabinet 1 acted on temperature, with no more than one fault."

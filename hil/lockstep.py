@@ -110,9 +110,7 @@ class _Lockstep:
                     recorder.add(time_s, mode, inputs, outputs, truth)
             if time_s - shown_s >= PROGRESS_S:
                 shown_s = time_s
-                status = (
-                    f"{job.weather.show(time_s)[:16]}  outlet {truth.field_outlet_temp_c:3.0f} °C  {mode}"
-                )
+                status = f"{job.weather.show(time_s)[:16]}  outlet {truth.field_outlet_temp_c:3.0f} °C  {mode}"
                 self._watcher.advanced((time_s - start_s) / (end_s - start_s), status)
             if job.end_at_rest and self._at_rest(time_s, truth):
                 break

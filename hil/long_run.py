@@ -17,9 +17,7 @@ from readers.weather import Weather
 DAY_S = 86_400
 SCAN_S = 10.0
 PART_DAYS = 31
-LEAD_IN_DAYS = (
-    2  # a part starts this much earlier, so that its oil and storage are as the days before left them
-)
+LEAD_IN_DAYS = 2  # a part starts this much earlier, so that its oil and storage are as the days before left them
 
 
 def coarsened(job: Job) -> Job:
@@ -41,9 +39,7 @@ def parts(job: Job) -> list[Job]:
     for part in range(count):
         lead_in_s = LEAD_IN_DAYS * DAY_S if part else 0
         jobs.append(
-            replace(
-                job, weather=_cut(weather, cuts_s[part] - lead_in_s, cuts_s[part + 1]), lead_in_s=lead_in_s
-            )
+            replace(job, weather=_cut(weather, cuts_s[part] - lead_in_s, cuts_s[part + 1]), lead_in_s=lead_in_s)
         )
     return jobs
 

@@ -26,9 +26,7 @@ class Recorder:
         self._names = [signal.name for signal in signal_list(plant)]
         self._row = ",".join(["%.6g"] * (len(self._names) + len(Truth._fields)))
         self.due_s = -math.inf
-        file.write(
-            ",".join(["time", "mode", *self._names, *(f"true.{name}" for name in Truth._fields)]) + "\n"
-        )
+        file.write(",".join(["time", "mode", *self._names, *(f"true.{name}" for name in Truth._fields)]) + "\n")
 
     def add(self, time_s: float, mode: str, inputs: Inputs, outputs: Outputs, truth: Truth) -> None:
         """An unknown value is an empty cell."""

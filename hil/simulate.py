@@ -34,14 +34,7 @@ def simulate_plant(
     A run of over a month starts worker processes, so call it under `if __name__ == "__main__":`.
     """
     job = prepare(
-        plant,
-        overrides=overrides,
-        weather=weather,
-        site=site,
-        start=start,
-        end=end,
-        scenario=scenario,
-        seed=seed,
+        plant, overrides=overrides, weather=weather, site=site, start=start, end=end, scenario=scenario, seed=seed
     )
     return simulate(job, Path(out))
 
@@ -75,10 +68,7 @@ def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
     plant, weather, quality, books = job.plant, job.weather, outcome.quality, outcome.books
     known_to_c = fluid_of(plant.fluid).data_range_c[1]
     if outcome.hottest_fluid_c > known_to_c:
-        notes = [
-            *notes,
-            f"The fluid passed {known_to_c:.0f} °C, above which its properties are extended, not known.",
-        ]
+        notes = [*notes, f"The fluid passed {known_to_c:.0f} °C, above which its properties are extended, not known."]
     expect = job.scenario.content.expect if job.scenario else None
     misses = list(unmet(expect, outcome)) if expect else []
     summary = {

@@ -61,9 +61,7 @@ def signal_list(plant: Plant) -> tuple[Signal, ...]:
         _contact("power_ok", "Mains power is present"),
         _contact("cabinet_ok", "Cabinet 1's safety chain is closed"),
         _contact("heartbeat_ok", "Cabinet 1 hears our heartbeat"),
-        Signal(
-            "cabinet_heartbeat", "input", "int", "", 0, HEARTBEAT_WRAP - 1, "Counts while the cabinet lives"
-        ),
+        Signal("cabinet_heartbeat", "input", "int", "", 0, HEARTBEAT_WRAP - 1, "Counts while the cabinet lives"),
         _contact("pump_run", "Run the pump", "output"),
         _analog("pump_speed_pct", 0, 100, "Pump speed", "output"),
         *(_analog(name, 0, 100, f"Command: {text}", "output") for name, text in positions.items()),
@@ -123,13 +121,9 @@ def _measurements(plant: Plant) -> list[Signal]:
         _analog("suction_pressure_bar", 0, pressure_bar, "Before the pump, at the expansion tank"),
         _analog("pump_pressure_bar", 0, pressure_bar, "After the pump"),
         _analog("field_drop_bar", 0, field_drop_range_bar(plant), "Drop across the field"),
-        _analog(
-            "filter_drop_bar", 0, _full_scale(2 * plant.limits.filter_trip_bar), "Drop across the filter"
-        ),
+        _analog("filter_drop_bar", 0, _full_scale(2 * plant.limits.filter_trip_bar), "Drop across the filter"),
         _analog("tank_level_pct", 0, 100, "Level in the expansion tank"),
-        _analog(
-            "nitrogen_pressure_bar", 0, _full_scale(4 * plant.limits.min_nitrogen_bar), "Nitrogen supply"
-        ),
+        _analog("nitrogen_pressure_bar", 0, _full_scale(4 * plant.limits.min_nitrogen_bar), "Nitrogen supply"),
         _analog("air_pressure_bar", 0, _full_scale(1.8 * plant.limits.min_air_bar), "Air for the valves"),
     ]
 

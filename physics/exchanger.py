@@ -5,9 +5,7 @@ import math
 _CHEN_EXPONENT = 0.3275
 
 
-def hot_side_outlet_c(
-    duty_w: float, ua_wk: float, hot_in_c: float, cold_in_c: float, cold_out_c: float
-) -> float:
+def hot_side_outlet_c(duty_w: float, ua_wk: float, hot_in_c: float, cold_in_c: float, cold_out_c: float) -> float:
     """The temperature at which the hot stream must leave for the exchanger to pass this duty.
 
     Solves duty = UA × log-mean temperature difference for its cold end, with Chen's closed form

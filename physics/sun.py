@@ -71,12 +71,7 @@ def _day(rows: TroughRows, day: float) -> tuple[list[float], list[float]]:
     zenith, azimuth = position_deg(utc_s, rows.latitude_deg, rows.longitude_deg)
     tracker = singleaxis(zenith, azimuth, axis_azimuth=rows.axis_azimuth_deg, backtrack=False)
     shaded = shaded_fraction1d(
-        zenith,
-        azimuth,
-        rows.axis_azimuth_deg,
-        tracker["tracker_theta"],
-        collector_width=rows.ground_cover,
-        pitch=1,
+        zenith, azimuth, rows.axis_azimuth_deg, tracker["tracker_theta"], collector_width=rows.ground_cover, pitch=1
     )
     modifier = np.interp(tracker["aoi"], np.arange(0, 91, 10), rows.incidence_modifier)
     share = np.cos(np.radians(tracker["aoi"])) * modifier * (1 - shaded)

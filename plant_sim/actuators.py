@@ -28,9 +28,7 @@ class Actuators:
         }
         self.stuck |= {name: now[name] for name in map(focus_command, faults.loops_with("tracker_stuck"))}
 
-    def advance(
-        self, dt_s: float, commands: Mapping[str, float], valves_live: bool, field_live: bool
-    ) -> None:
+    def advance(self, dt_s: float, commands: Mapping[str, float], valves_live: bool, field_live: bool) -> None:
         tracking = field_live and commands["tracking"] > 0.5
         if self.deployed != tracking:
             self.deployed = min(max(self.deployed + (dt_s if tracking else -dt_s) / DEPLOY_S, 0.0), 1.0)
@@ -42,7 +40,5 @@ class Actuators:
                 wanted_pct = 0.0 if wanted_pct < 0 else 100.0 if wanted_pct > 100 else wanted_pct
                 gap_pct, reach_pct = wanted_pct - position[name], speed_pct_s * dt_s
                 position[name] = (
-                    wanted_pct
-                    if abs(gap_pct) <= reach_pct
-                    else position[name] + math.copysign(reach_pct, gap_pct)
+                    wanted_pct if abs(gap_pct) <= reach_pct else position[name] + math.copysign(reach_pct, gap_pct)
                 )

@@ -70,9 +70,7 @@ class Circuit:
         self._absorbed_wm2 = self._loops["absorbed_wm2"]
         self._totals = np.zeros(1, kernel.TOTALS)
         collector = plant.collector
-        losses = [
-            deviations.heat_loss * a for a in (collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)
-        ]
+        losses = [deviations.heat_loss * a for a in (collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)]
         customer = (plant.customer.heat_capacity_kjkgk * 1e3, plant.customer.return_temp_c)
         self._constants = np.array([(*losses, *customer, plant.field.collectors_per_loop)], kernel.CONSTANTS)
 

@@ -99,8 +99,6 @@ class Wiring:
             if fault.name == "frozen":
                 values[signal.name] = held
             elif fault.name == "open_circuit":
-                values[signal.name] = (
-                    signal.low - (signal.high - signal.low) / 4 if signal.type == "float" else 0.0
-                )
+                values[signal.name] = signal.low - (signal.high - signal.low) / 4 if signal.type == "float" else 0.0
             elif fault.value is not None:
                 values[signal.name] = fault.value + (values[signal.name] if fault.name == "offset" else 0.0)

@@ -36,13 +36,7 @@ class Pump:
         self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
 
     def advance(
-        self,
-        dt_s: float,
-        speed: float,
-        oil: Observed,
-        discharge_share: float,
-        open_loops: float,
-        clogging: float,
+        self, dt_s: float, speed: float, oil: Observed, discharge_share: float, open_loops: float, clogging: float
     ) -> None:
         """`open_loops` is the share of the field's cross-section that is not blocked."""
         self.speed = speed + (self.speed - speed) * math.exp(-dt_s / self._lag_s)
@@ -53,9 +47,7 @@ class Pump:
             return
         # Each resistance is the drop that it would have at the design flow.
         density = oil.pump_density_kgm3 / self._design_density
-        field_bar = self._field_bar * pressure_drop_ratio(
-            1 / open_loops, oil.field_friction / self._design_friction
-        )
+        field_bar = self._field_bar * pressure_drop_ratio(1 / open_loops, oil.field_friction / self._design_friction)
         filter_bar = self._filter_bar * self._clogging / density
         circuit_bar = (1 - discharge_share) * field_bar + discharge_share * self._field_bar
         circuit_bar += (self._other_bar - self._filter_bar) / density + filter_bar

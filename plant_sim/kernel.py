@@ -38,9 +38,7 @@ PATH = np.dtype(
     ]  # each per cell, but flow
 )
 LOOP = np.dtype(_floats("share absorbed_wm2"))
-TABLE = np.dtype(
-    _floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor friction_factor")
-)
+TABLE = np.dtype(_floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor friction_factor"))
 CONSTANTS = np.dtype(_floats("a1_wm2k a2_wm2k2 a8_wm2k4 customer_jkgk return_c collectors"))
 TOTALS = np.dtype(_floats("absorbed_j heater_j lost_j collected_j delivered_j"))
 
@@ -104,18 +102,14 @@ def _exchange(cell: Any, path: Any, conductance_wk: float, dt_s: float) -> None:
 
 
 @compiled
-def _walls(
-    cells: Records, path: Any, constants: Any, absorbed_wm2: float, ambient_c: float, dt_s: float
-) -> float:
+def _walls(cells: Records, path: Any, constants: Any, absorbed_wm2: float, ambient_c: float, dt_s: float) -> float:
     """Sun into the solids, losses out of them, and their exchange with the fluid. Gives the loss."""
     film_wk = path.film_wk * abs(path.flow_kgs) ** 0.8
     lost_j = 0.0
     for index in range(path.first, path.first + path.cells):
         cell = cells[index]
         rise = cell.temp_c - ambient_c  # ISO 9806 states losses at the fluid's temperature
-        loss_wm2 = rise * (
-            constants.a1_wm2k + abs(rise) * (constants.a2_wm2k2 + constants.a8_wm2k4 * rise * rise)
-        )
+        loss_wm2 = rise * (constants.a1_wm2k + abs(rise) * (constants.a2_wm2k2 + constants.a8_wm2k4 * rise * rise))
         loss_w = path.loss_wk * rise + path.aperture_m2 * loss_wm2
         cell.solid_c += (path.aperture_m2 * absorbed_wm2 - loss_w) * dt_s / path.solid_jk
         _exchange(cell, path, max(path.still_wk, film_wk * cell.film_factor), dt_s)
@@ -189,18 +183,14 @@ def advance(
             inlet_jkg = _carry(cells, paths[COLD_PIPE], cold_jkg, dt_s, True)
             outlet_jkg = 0.0
             for loop in range(len(loops)):
-                outlet_jkg += loops[loop].share * _carry(
-                    cells, paths[FIRST_LOOP + loop], inlet_jkg, dt_s, True
-                )
+                outlet_jkg += loops[loop].share * _carry(cells, paths[FIRST_LOOP + loop], inlet_jkg, dt_s, True)
             total.collected_j += field_kgs * (outlet_jkg - inlet_jkg) * dt_s
             charging = charge_kgs >= discharge_kgs
             stored_jkg = _carry(cells, paths[STORAGE], hot_jkg if charging else cold_jkg, dt_s, True)
             to_hot_w = field_kgs * _carry(cells, paths[HOT_PIPE], outlet_jkg, dt_s, True)
             to_hot_w += crossing_kgs * hot_jkg + (discharge_kgs - crossing_kgs) * stored_jkg
             to_cold_w = exchanger_kgs * _carry(cells, paths[EXCHANGER], hot_jkg, dt_s, False)
-            to_cold_w += (
-                bypass_kgs * hot_jkg + crossing_kgs * cold_jkg + (charge_kgs - crossing_kgs) * stored_jkg
-            )
+            to_cold_w += bypass_kgs * hot_jkg + crossing_kgs * cold_jkg + (charge_kgs - crossing_kgs) * stored_jkg
             _carry(cells, paths[HOT_LINE], to_hot_w / pump_kgs, dt_s, False)
             _carry(cells, paths[PUMP], to_cold_w / pump_kgs, dt_s, False)
             look_up(cells, table)
@@ -217,9 +207,7 @@ def advance(
 
 
 @compiled
-def observe(
-    cells: Records, paths: Records, loops: Records, constants: Records, out: NDArray[np.float64]
-) -> None:
+def observe(cells: Records, paths: Records, loops: Records, constants: Records, out: NDArray[np.float64]) -> None:
     """Fill `out` with the fields of circuit.Observed, in their order, then each collector's outlet."""
     collectors = int(constants[0].collectors)
     place = len(out) - len(loops) * collectors

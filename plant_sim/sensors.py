@@ -43,9 +43,7 @@ class Sensors:
         self._random = np.random.default_rng([seed, 2])
         self._draws: list[Array] = []
         self._values = np.zeros(len(signals))
-        self._fill = partial(
-            struct.Struct(f"{len(signals)}d").pack_into, self._values.data, 0
-        )  # quicker than numpy
+        self._fill = partial(struct.Struct(f"{len(signals)}d").pack_into, self._values.data, 0)  # quicker than numpy
         self._dt_s = math.nan
 
     def read(self, dt_s: float, true: list[float]) -> dict[str, float]:

@@ -116,9 +116,7 @@ class Simulator:
         blocked = self._faults.loops_with("loop_blocked")
         weights = [
             share * imbalance * (BLOCKED_LOOP_SEEPAGE if loop in blocked else 1)
-            for loop, (share, imbalance) in enumerate(
-                zip(self._shares, self.deviations.loop_flow, strict=True), 1
-            )
+            for loop, (share, imbalance) in enumerate(zip(self._shares, self.deviations.loop_flow, strict=True), 1)
         ]
         self.circuit.share_flow(weights)
         self._open_loops = sum(weights)
@@ -127,9 +125,7 @@ class Simulator:
         ]
         soiling = self._faults.plant.get("soiling", 0.0)
         optics = self._plant.collector.eta0b * self._plant.simulation.optics_factor
-        self._efficiency = (
-            optics * self.deviations.cleanliness * (1 - (soiling if soiling <= 1 else soiling / 100))
-        )
+        self._efficiency = optics * self.deviations.cleanliness * (1 - (soiling if soiling <= 1 else soiling / 100))
 
     def _step(self, dt_s: float) -> None:
         plant, faults, commands = self._plant, self._faults.plant, self._commands
@@ -192,24 +188,12 @@ class Simulator:
         if plant.sensors.dni_forecast:
             true.append(self._sky.forecast_wm2(time_s, plant.simulation.forecast == "wrong"))
         true += (self._ambient_c, max(self._sky.wind_ms.at(time_s), faults.get("wind", 0.0)), flow_m3h)
-        true += (
-            oil.cold_line_c,
-            oil.inlet_c,
-            *self._collectors_c,
-            oil.outlet_c,
-            oil.outlet_c,
-            oil.hot_line_c,
-        )
+        true += (oil.cold_line_c, oil.inlet_c, *self._collectors_c, oil.outlet_c, oil.outlet_c, oil.hot_line_c)
         true += (oil.supply_c, oil.supply_c, customer.return_temp_c)
         true.append(self._customer_kgs / customer.density_kgm3 * 3600)
         if plant.storage:
             true += (pump_m3h - flow_m3h, oil.storage_hot_c, oil.storage_cold_c)
-        true += (
-            tank.pressure_bar,
-            tank.pressure_bar + pump.head_bar,
-            pump.field_drop_bar,
-            pump.filter_drop_bar,
-        )
+        true += (tank.pressure_bar, tank.pressure_bar + pump.head_bar, pump.field_drop_bar, pump.filter_drop_bar)
         true += (100 * tank.level, tank.nitrogen_bar, tank.air_bar, *position.values())
         self._scans += 1
         self._readings = readings = self._sensors.read(dt_s, true)
@@ -224,9 +208,7 @@ class Simulator:
         self._input_wiring.corrupt(readings)
 
         focus_pct = starved_pct = 0.0
-        for name, share, flow in zip(
-            self._actuators.focus_names, self._shares, self._loop_flows, strict=True
-        ):
+        for name, share, flow in zip(self._actuators.focus_names, self._shares, self._loop_flows, strict=True):
             focus_pct += share * position[name]
             if flow * flow_m3h < plant.cabinet.min_flow_m3h:
                 starved_pct = max(starved_pct, position[name])

@@ -57,9 +57,7 @@ class Demand:
     def flow_kgs(self, time_s: float) -> float:
         if time_s // 60 != self._minute:
             self._minute = time_s // 60
-            self._flow_kgs = self._customer.flow_kgs(
-                self._demand_kw(datetime.fromtimestamp(time_s, self._zone))
-            )
+            self._flow_kgs = self._customer.flow_kgs(self._demand_kw(datetime.fromtimestamp(time_s, self._zone)))
         return self._flow_kgs
 
     def _demand_kw(self, local: datetime) -> float:

@@ -22,9 +22,7 @@ class Retained:
         except (OSError, ValueError, KeyError, TypeError):
             version, latched = FORMAT_VERSION, ("state_unreadable",)  # it may have held a trip
         if version != FORMAT_VERSION:
-            raise BadInput(
-                f"{self._path}: was written by a newer release (format {version}). Upgrade solarbop."
-            )
+            raise BadInput(f"{self._path}: was written by a newer release (format {version}). Upgrade solarbop.")
         self.latched = latched
 
     def save(self, latched: Sequence[str]) -> None:

@@ -21,18 +21,10 @@ _LEVELS = {"trip": 40, "alarm": 30}
 
 
 def run_station(
-    plant: Plant,
-    url: str,
-    data: Path,
-    stop: threading.Event,
-    *,
-    reset: bool = False,
-    allow_unencrypted: bool = False,
+    plant: Plant, url: str, data: Path, stop: threading.Event, *, reset: bool = False, allow_unencrypted: bool = False
 ) -> None:
     """Control the plant until `stop` is set, and leave its field defocused."""
-    link = OpcUaLink(
-        signal_list(plant), url, timeout_s=0.4 * plant.control.scan_s, allow_unencrypted=allow_unencrypted
-    )
+    link = OpcUaLink(signal_list(plant), url, timeout_s=0.4 * plant.control.scan_s, allow_unencrypted=allow_unencrypted)
     with ExitStack() as stack:
         try:
             data.mkdir(parents=True, exist_ok=True)
@@ -40,23 +32,15 @@ def run_station(
         except Timeout:
             raise BadInput(f"--data {data}: is in use by another station. Stop that one first.") from None
         except OSError as error:
-            raise BadInput(
-                f"--data {data}: cannot be written ({error.strerror}). Name a folder that can."
-            ) from None
+            raise BadInput(f"--data {data}: cannot be written ({error.strerror}). Name a folder that can.") from None
         _control(plant, link, url, Retained(data), stop, reset)
 
 
-def _control(
-    plant: Plant, link: OpcUaLink, url: str, retained: Retained, stop: threading.Event, reset: bool
-) -> None:
+def _control(plant: Plant, link: OpcUaLink, url: str, retained: Retained, stop: threading.Event, reset: bool) -> None:
     controller = Controller(plant, retained.latched)
     plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
     if retained.latched:
-        log.error(
-            "still_tripped",
-            causes=list(retained.latched),
-            remedy="Once the cause has gone, run with --reset.",
-        )
+        log.error("still_tripped", causes=list(retained.latched), remedy="Once the cause has gone, run with --reset.")
     with link:
         said = None
         while not link.wait_until_up(0.5):
@@ -71,12 +55,7 @@ def _control(
 
 class _ScanLoop:
     def __init__(self, plant: Plant, controller: Controller, link: OpcUaLink, retained: Retained) -> None:
-        self._scan_s, self._controller, self._link, self._retained = (
-            plant.control.scan_s,
-            controller,
-            link,
-            retained,
-        )
+        self._scan_s, self._controller, self._link, self._retained = (plant.control.scan_s, controller, link, retained)
         self._up: bool | None = None
         self._clock: tuple[float, float] | None = None
         self._stepped_s = self._monotonic_s = time.monotonic()
@@ -98,9 +77,7 @@ class _ScanLoop:
             if self._scan(self._link.read()):
                 log.info("stopped", field="told to defocus and stow")
             else:
-                log.warning(
-                    "stopped", field="out of reach: cabinet 1 defocuses it when it misses our heartbeat"
-                )
+                log.warning("stopped", field="out of reach: cabinet 1 defocuses it when it misses our heartbeat")
 
     def _scan(self, inputs: Inputs) -> bool:
         link, controller = self._link, self._controller

@@ -34,17 +34,15 @@ def cause_and_effect(plant: Plant) -> str:
     rows = interlocks(plant)
     matrix = table(
         ("Cause", "Condition", "Delay", "Response", "Ends when", "Advice"),
-        (
-            [f"`{row.name}`", row.cause, f"{row.delay_s:g} s", *_effects(row, plant), row.advice]
-            for row in rows
-        ),
+        ([f"`{row.name}`", row.cause, f"{row.delay_s:g} s", *_effects(row, plant), row.advice] for row in rows),
     )
     follows = table(
         ("Cause", "After"),
         ([f"`{row.name}`", ", ".join(f"`{name}`" for name in row.follows)] for row in rows if row.follows),
     )
     return (
-        f"# Cause and effect\n\n{NOTICE}\n\nWith the limits of `{plant.name}`. [Safety](safety.md) explains the responses.\n"
+        f"# Cause and effect\n\n{NOTICE}\n\n"
+        f"With the limits of `{plant.name}`. [Safety](safety.md) explains the responses.\n"
         f"When causes are confirmed in the same scan, the one listed first is the first cause.\n\n{matrix}\n\n"
         "## Mere consequences\n\nAfter these trips, a cause raises no alarm and does not latch. "
         f"It still acts, and still blocks a reset.\n\n{follows}\n"
@@ -54,19 +52,11 @@ def cause_and_effect(plant: Plant) -> str:
 def modes(plant: Plant) -> str:
     listed = changes(plant)
     arrows = dict.fromkeys(f"    {source.value} --> {c.target.value}" for c in listed for source in c.sources)
-    diagram = "\n".join(
-        ["stateDiagram-v2", f"    [*] --> {Mode.SHUTDOWN.value}", *arrows, "    any --> tripped"]
-    )
+    diagram = "\n".join(["stateDiagram-v2", f"    [*] --> {Mode.SHUTDOWN.value}", *arrows, "    any --> tripped"])
     rows = table(
         ("From", "To", "Reason logged", "Must hold for", "Least time in the mode"),
         (
-            [
-                ", ".join(m.value for m in c.sources),
-                c.target.value,
-                c.reason,
-                f"{c.delay_s:g} s",
-                f"{c.dwell_s:g} s",
-            ]
+            [", ".join(m.value for m in c.sources), c.target.value, c.reason, f"{c.delay_s:g} s", f"{c.dwell_s:g} s"]
             for c in listed
         ),
     )

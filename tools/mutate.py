@@ -13,17 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TARGET_PCT = 95
-PACKAGES = (
-    "config",
-    "readers",
-    "physics",
-    "interfaces",
-    "controller",
-    "plant_sim",
-    "performance",
-    "hil",
-    "tools",
-)
+PACKAGES = ("config", "readers", "physics", "interfaces", "controller", "plant_sim", "performance", "hil", "tools")
 SETTINGS = f"""
 [tool.pytest.ini_options]
 addopts = "--import-mode=importlib -p no:cacheprovider"
@@ -41,9 +31,7 @@ def main() -> int:
 
         def mutmut(*arguments: str) -> str:
             command = [sys.executable, "-c", "from mutmut.__main__ import cli; cli()", *arguments]
-            return subprocess.run(
-                command, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8", check=True
-            ).stdout
+            return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout
 
         for name in (*PACKAGES, "docs", "tests"):
             shutil.copytree(ROOT / name, Path(folder, name), ignore=shutil.ignore_patterns("__pycache__"))
@@ -55,9 +43,7 @@ def main() -> int:
         explained = (ROOT / "docs" / "mutants.md").read_text(encoding="utf-8")
         unexplained = 0
         for name in alive:
-            lines = [
-                line[1:].strip() for line in mutmut("show", name).splitlines() if re.match(r"[+-]\s", line)
-            ]
+            lines = [line[1:].strip() for line in mutmut("show", name).splitlines() if re.match(r"[+-]\s", line)]
             known = f"`{lines[-1]}`" in explained
             unexplained += not known
             print(f"{'explained' if known else 'UNEXPLAINED'} {verdicts[name]}: {name}", *lines, sep="\n    ")

@@ -13,9 +13,7 @@ WITHOUT_INPUTS = ("software_fault", "link_lost")
 
 
 class Causes:
-    def __init__(
-        self, table: list[Interlock], restart: Restart, latched: Sequence[str], events: list[Event]
-    ) -> None:
+    def __init__(self, table: list[Interlock], restart: Restart, latched: Sequence[str], events: list[Event]) -> None:
         self._table, self._events = table, events
         self._blind_table = [row for row in table if row.name in WITHOUT_INPUTS]
         self._unsafe_since_s: dict[str, float] = {}
@@ -61,9 +59,7 @@ class Causes:
             return
         found = f" ({seen.software_fault})" if row.name == "software_fault" else ""
         first = row.response is Response.TRIP and not latched
-        self._events.append(
-            Event("trip" if first else "alarm", row.name, f"{row.cause}{found}. {row.advice}")
-        )
+        self._events.append(Event("trip" if first else "alarm", row.name, f"{row.cause}{found}. {row.advice}"))
         if row.response is Response.TRIP:
             latched.append(row.name)
 

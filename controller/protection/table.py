@@ -14,9 +14,7 @@ from physics.pipes import FLOW_EXPONENT
 WARN, MORE_FLOW, LIMIT_FOCUS, DEFOCUS, STOW, TRIP = list(Response)[1:]
 
 EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
-VITAL_SIGNALS = frozenset(
-    {"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct"}
-)
+VITAL_SIGNALS = frozenset({"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct"})
 BEHIND_PCT = 10
 SHUT_PCT = 3
 
@@ -82,9 +80,7 @@ def _emergencies() -> list[Interlock]:
         )
 
     return [
-        contact(
-            "emergency_stop", "An emergency stop is pressed", "emergency_stop_ok", "Find out who, and why."
-        ),
+        contact("emergency_stop", "An emergency stop is pressed", "emergency_stop_ok", "Find out who, and why."),
         contact("fire", "A fire detector has opened", "fire_ok", "Follow the site's fire plan."),
         contact("power_lost", "The mains have failed", "power_ok", "Check that the field has stowed."),
         contact("pump_trip", "The pump's drive reports a fault", "pump_ok", "Read the fault on the drive."),

@@ -26,9 +26,7 @@ class FlowLoop:
         if flow_m3h == 0:
             self._speed_pct = 0.0
             return 0.0
-        if (
-            sent_pct == self._speed_pct and due_m3h > flow_m3h / 2
-        ):  # else protection has the pump, or it is starting
+        if sent_pct == self._speed_pct and due_m3h > flow_m3h / 2:  # else protection has the pump, or it is starting
             error = clamp(1 - seen.pump_m3h / due_m3h, -TRIM, TRIM)
             self._pi(error, seen.dt_s, self._integral_s, False, self._speed_pct >= 100)
         speed_pct = min(100 * flow_m3h / self._full_m3h * (1 + self._pi.output), 100.0)

@@ -26,9 +26,7 @@ class PI:
         """
         if math.isfinite(error) and dt_s > 0:  # one NaN would poison the integral for good
             integral = self._pid.components[1]
-            stopped = (
-                (at_high or integral >= self._reach) if error > 0 else (at_low or integral <= -self._reach)
-            )
+            stopped = (at_high or integral >= self._reach) if error > 0 else (at_low or integral <= -self._reach)
             self._pid.Ki = 0.0 if stopped else self._gain / max(integral_s, dt_s)
             self.output = self._pid(-error, dt=dt_s) or 0.0
         return self.output

@@ -68,9 +68,7 @@ class Predictive:
             self._kgs = self._fallback.cooling_kgs(seen, setpoint_c)
         elif fresh:
             self._kgs = self._best_kgs(seen, setpoint_c - self._outlet_bias.value)
-        return self._kgs + (self._taken_kgs - self._kgs) * math.exp(
-            (self._taken_over_s - seen.now_s) / FADE_S
-        )
+        return self._kgs + (self._taken_kgs - self._kgs) * math.exp((self._taken_over_s - seen.now_s) / FADE_S)
 
     def _judge_estimate(self, seen: Seen, setpoint_c: float) -> None:
         cleanliness = self.profile.cleanliness[:, 0].tolist()
@@ -85,9 +83,7 @@ class Predictive:
             self._doubted_s = seen.now_s
         if doubt and not self._fallen_back:
             self._fallback.take_over(seen, setpoint_c, self._kgs)
-            self._events.append(
-                Event("alarm", "predictive_fallback", f"{doubt}. The parallel strategy took over.")
-            )
+            self._events.append(Event("alarm", "predictive_fallback", f"{doubt}. The parallel strategy took over."))
         fallen_back = seen.now_s - self._doubted_s < RETURN_AFTER_S
         if self._fallen_back and not fallen_back:
             self._events.append(Event("cleared", "predictive_fallback", ""))

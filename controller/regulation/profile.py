@@ -33,9 +33,7 @@ class Profile:
         self._nodes = np.arange(plant.loops * (spans + 1), dtype=np.float64).reshape(plant.loops, -1)
         self._inlets = self._nodes[:, :1].copy()
         sensors = np.arange(0, spans + 1, self._per_collector)
-        self._spread = np.array(
-            [np.interp(np.arange(spans + 1), sensors, row) for row in np.eye(per_loop + 1)]
-        )
+        self._spread = np.array([np.interp(np.arange(spans + 1), sensors, row) for row in np.eye(per_loop + 1)])
         # Conductance at 1 kg/s through the field, were every loop like this one.
         length_m = sum(plant.field.loop_lengths_m)
         self._film = length_m * np.array([[pipes.film_wmk(share, design.bore_m, 1)] for share in self.shares])

@@ -55,21 +55,13 @@ class Regulator:
             wish.tracking = True
             wish.focus_pct = [100 * self.focus] * plant.loops
         pump_kgs = self._share_out(wish, mode, seen, sent, field_kgs)
-        if (
-            wish.tracking
-        ):  # the discharge valve is slower than the pump, and must not starve the field meanwhile
+        if wish.tracking:  # the discharge valve is slower than the pump, and must not starve the field meanwhile
             to_field = 1 - known(seen.signal.get("discharge_valve_feedback_pct", 0.0), 0.0) / 100
-            pump_kgs = max(
-                pump_kgs, min(0.9 * plant.pump.min_flow_kgs / max(to_field, 0.01), plant.pump.max_flow_kgs)
-            )
+            pump_kgs = max(pump_kgs, min(0.9 * plant.pump.min_flow_kgs / max(to_field, 0.01), plant.pump.max_flow_kgs))
         wish.pump_run = pump_kgs > 0
-        wish.pump_speed_pct = self._flow.speed_pct(
-            seen, pump_kgs / seen.density_kgm3 * 3600, sent.pump_speed_pct
-        )
+        wish.pump_speed_pct = self._flow.speed_pct(seen, pump_kgs / seen.density_kgm3 * 3600, sent.pump_speed_pct)
         if self._circulated(mode is Mode.ANTIFREEZE, seen.now_s) and plant.frost and plant.has_heater:
-            wish.heater_on = seen.coldest_c < plant.frost.heat_below_c + (
-                FROST_BAND_K if sent.heater_on else 0
-            )
+            wish.heater_on = seen.coldest_c < plant.frost.heat_below_c + (FROST_BAND_K if sent.heater_on else 0)
         return wish
 
     def _field_kgs(self, mode: Mode, seen: Seen) -> float:
@@ -111,9 +103,7 @@ class Regulator:
 
         lowest_c = plant.control.decouple_temp_c + (0 if self._hot_enough else COUPLING_BAND_K)
         self._hot_enough = seen.hot_line_c > lowest_c
-        may_discharge = (
-            seen.has_demand and seen.storage_has_heat and (mode in COUPLED or mode is Mode.STORAGE_ALONE)
-        )
+        may_discharge = seen.has_demand and seen.storage_has_heat and (mode in COUPLED or mode is Mode.STORAGE_ALONE)
         most_kgs = self._most_discharge_kgs(seen) if may_discharge else max_kgs
         exchanger_kgs = 0.0
         if seen.has_demand:

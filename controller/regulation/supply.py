@@ -28,11 +28,7 @@ class SupplyLoop:
         customer_wk = seen.signal["customer_flow_m3h"] * self._wk_per_m3h
         integral_s = self._holdup_jk / customer_wk + self._lags_s
         trim = self._pi(
-            supply_c - seen.supply_c,
-            seen.dt_s,
-            integral_s,
-            valve_pct <= 0,
-            valve_pct <= 0 or not can_give_more,
+            supply_c - seen.supply_c, seen.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more
         )
         duty_w = customer_wk * (supply_c - seen.return_c) * (1 + clamp(trim, -1, TRIM))
         if duty_w <= 0:

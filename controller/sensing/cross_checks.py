@@ -60,9 +60,7 @@ class LowReadings:
         self._even = OnDelay(EVEN_FOCUS_S)
         self.low: set[str] = set()
 
-    def update(
-        self, readings: dict[str, float], even_flow_and_focus: bool, now_s: float, dt_s: float
-    ) -> None:
+    def update(self, readings: dict[str, float], even_flow_and_focus: bool, now_s: float, dt_s: float) -> None:
         cold_line_c = readings["cold_line_temp_c"]
         steady = abs(self._cold_line(cold_line_c, dt_s) - cold_line_c) < PEER_GAP_K / 4
         if not self._even(even_flow_and_focus, now_s):

@@ -32,11 +32,7 @@ class Observer:
         self._sun_table = plant.sun()
         self._validation = Validation(plant)
         self._temperatures = Temperatures(plant)
-        self._low_readings, self._heat, self._oil = (
-            LowReadings(plant),
-            HeatBalance(design),
-            OilBalance(design),
-        )
+        self._low_readings, self._heat, self._oil = (LowReadings(plant), HeatBalance(design), OilBalance(design))
         strokes_s = valve_strokes_s(plant)
         self._valves = [(name, feedback(name), Travel(stroke_s)) for name, stroke_s in strokes_s.items()]
         self._focus_names = [feedback(focus_command(loop)) for loop in range(1, plant.loops + 1)]
@@ -86,15 +82,11 @@ class Observer:
         flow_m3h = max(signal["flow_m3h"], 0.0)
         seen.density_kgm3 = self._design.fluid.density_kgm3(seen.cold_line_c)
         seen.field_kgs = flow_m3h * seen.density_kgm3 / 3600
-        seen.pump_m3h = flow_m3h + (
-            known(signal["discharge_flow_m3h"], 0.0) if sent.discharge_valve_pct else 0.0
-        )
+        seen.pump_m3h = flow_m3h + (known(signal["discharge_flow_m3h"], 0.0) if sent.discharge_valve_pct else 0.0)
         seen.pump_answers = signal["pump_running"] == sent.pump_run
         seen.pump_flow_ratio = seen.field_drop_ratio = 1.0
         if sent.pump_run and sent.pump_speed_pct > 0:
-            seen.pump_flow_ratio = seen.pump_m3h / (
-                plant.pump.full_speed_flow_m3h * sent.pump_speed_pct / 100
-            )
+            seen.pump_flow_ratio = seen.pump_m3h / (plant.pump.full_speed_flow_m3h * sent.pump_speed_pct / 100)
         if seen.flow_due and flow_m3h > plant.cabinet.min_flow_m3h:
             drop = pressure_drop_ratio(seen.field_kgs / plant.pump.design_flow_kgs, self._friction_ratio)
             expected_bar = plant.field.pressure_drop_bar * drop
@@ -111,9 +103,7 @@ class Observer:
         }
         seen.focus_pct = [signal[name] for name in self._focus_names]
         behind_pct = missing_pct = 0.0
-        for travel, command_pct, position_pct in zip(
-            self._trackers, sent.focus_pct, seen.focus_pct, strict=True
-        ):
+        for travel, command_pct, position_pct in zip(self._trackers, sent.focus_pct, seen.focus_pct, strict=True):
             # A tracker may always fall short of its command: it may still be leaving the stow position.
             late_pct = travel.behind_pct(command_pct, position_pct, dt_s, not position_pct <= command_pct)
             if late_pct > behind_pct or late_pct != late_pct:
@@ -134,9 +124,7 @@ class Observer:
             if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
                 setpoint_c = plant.control.setpoint_c - (plant.control.caution_k if last.cautious else 0)
                 full_c = min(storage.full_temp_c, setpoint_c - STORAGE_BAND_K)
-                seen.storage_has_heat = hot_c > storage.empty_temp_c + (
-                    0 if last.storage_has_heat else STORAGE_BAND_K
-                )
+                seen.storage_has_heat = hot_c > storage.empty_temp_c + (0 if last.storage_has_heat else STORAGE_BAND_K)
                 seen.storage_has_room = cold_c < full_c - (0 if last.storage_has_room else STORAGE_BAND_K)
 
     def _balances(self, seen: Seen) -> None:
@@ -156,9 +144,7 @@ class Observer:
     def _report(self, seen: Seen) -> None:
         for name, reason in seen.bad_signals.items():
             if name not in self._last_bad_s:
-                self._events.append(
-                    Event("alarm", "bad_signal", f"{name}: {reason}. Check the sensor and its wiring.")
-                )
+                self._events.append(Event("alarm", "bad_signal", f"{name}: {reason}. Check the sensor and its wiring."))
             self._last_bad_s[name] = seen.now_s
         for name in [name for name, bad_s in self._last_bad_s.items() if seen.now_s - bad_s > QUIET_S]:
             del self._last_bad_s[name]

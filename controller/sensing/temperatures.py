@@ -75,9 +75,7 @@ class Temperatures:
             seen.coldest_c = min(cold_line_c, inlet_c, hot_line_c, seen.outlet_c, *collectors_c)
             seen.loops_watched = True
             peaks_c = [max(collectors_c[at : at + per_loop]) for at in range(0, len(collectors_c), per_loop)]
-        seen.loops_ahead_c = [
-            ahead(peak_c, dt_s) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)
-        ]
+        seen.loops_ahead_c = [ahead(peak_c, dt_s) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)]
         seen.collector_peak_c, seen.collector_ahead_c = max(peaks_c), max(seen.loops_ahead_c)
 
     def _fill_gaps(self, seen: Seen, validation: Validation) -> list[float]:
@@ -85,24 +83,18 @@ class Temperatures:
         trusted, per_loop = validation.trusted, self._per_loop
 
         def readings(names: list[str]) -> list[float]:
-            return [
-                value for name in names if (value := validation.suspect.get(name, trusted[name])) == value
-            ]
+            return [value for name in names if (value := validation.suspect.get(name, trusted[name])) == value]
 
         cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
         seen.inlet_c = known(inlet_c, known(cold_line_c, self._plant.customer.supply_temp_c))
         seen.cold_line_c = known(cold_line_c, seen.inlet_c)
         discharge = known(trusted.get("discharge_valve_feedback_pct", 0.0), 0.0) / 100
         storage_c = known(trusted.get("storage_hot_temp_c", math.nan), seen.outlet_c)
-        seen.hot_line_c = known(
-            trusted["hot_line_temp_c"], seen.outlet_c + discharge * (storage_c - seen.outlet_c)
-        )
+        seen.hot_line_c = known(trusted["hot_line_temp_c"], seen.outlet_c + discharge * (storage_c - seen.outlet_c))
         oil_c = (cold_line_c, inlet_c, trusted["hot_line_temp_c"], seen.outlet_c, *seen.collectors_c)
         seen.coldest_c = min((temp_c for temp_c in oil_c if temp_c == temp_c), default=math.nan)
         if self._plant.storage:
-            seen.storage_peak_c = max(
-                readings(["storage_hot_temp_c", "storage_cold_temp_c"]), default=math.nan
-            )
+            seen.storage_peak_c = max(readings(["storage_hot_temp_c", "storage_cold_temp_c"]), default=math.nan)
 
         loops = [self._names[at : at + per_loop] for at in range(0, len(self._names), per_loop)]
         allowed = min(1, per_loop - 1)

@@ -107,11 +107,7 @@ class Validation:
             if not channel.lowest < value < channel.highest:
                 trusted[channel.name] = channel.last = nan
                 self.bad[channel.name] = (
-                    "no value"
-                    if value != value
-                    else "open circuit"
-                    if value < channel.highest
-                    else "over range"
+                    "no value" if value != value else "open circuit" if value < channel.highest else "over range"
                 )
             elif value == last:
                 if value > channel.lively_above and (field_flows or not channel.needs_flow):

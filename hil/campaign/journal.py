@@ -16,9 +16,7 @@ class Journal:
         self._path = path
         self.results: dict[str, Result] = {}
         header = json.dumps(identity)
-        first, *lines = (
-            path.read_text(encoding="utf-8", errors="replace").split("\n") if path.exists() else [""]
-        )
+        first, *lines = path.read_text(encoding="utf-8", errors="replace").split("\n") if path.exists() else [""]
         if lines and first != header:
             raise BadInput(
                 f"{path}: is from a campaign with another plant file, seed or version of the code. "

@@ -62,9 +62,7 @@ def _ways_to_fail(signal: Signal) -> Iterator[tuple[str, float | None]]:
 def plan(plant: Plant, pairs: int, seed: int, *, singles: bool = True) -> list[Trial]:
     of_plant, of_signals, modes = plant_faults(), signal_faults(plant), openings(plant)
     trials = [
-        _trial(
-            f"single-{mode}-{number:03}", {"start_in": mode, "seed": seed + number}, [{"at": "0s"} | event]
-        )
+        _trial(f"single-{mode}-{number:03}", {"start_in": mode, "seed": seed + number}, [{"at": "0s"} | event])
         for mode in (modes if singles else [])
         for number, event in enumerate(of_plant + of_signals)
     ]
@@ -75,11 +73,7 @@ def plan(plant: Plant, pairs: int, seed: int, *, singles: bool = True) -> list[T
             pool = of_plant if random.random() < 0.5 else of_signals
             if (event := pool[random.integers(len(pool))]) not in events:
                 events.append(event)
-        run = {
-            "start_in": modes[random.integers(len(modes))],
-            "sky": "broken",
-            "seed": int(random.integers(10**9)),
-        }
+        run = {"start_in": modes[random.integers(len(modes))], "sky": "broken", "seed": int(random.integers(10**9))}
         timed = [{"at": "0s"} | events[0], {"at": f"{random.integers(PAIR_SPREAD_S)}s"} | events[1]]
         trials.append(_trial(f"pair-{number:05}", run, timed))
     return trials

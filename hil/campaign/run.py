@@ -54,9 +54,7 @@ def run_campaign(
             if result.violations:
                 (out / "violations").mkdir(exist_ok=True)
                 settings = "\n" + tomli_w.dumps({"set": dict(overrides)}) if overrides else ""
-                (out / "violations" / f"{trial.name}.toml").write_text(
-                    trial.scenario + settings, encoding="utf-8"
-                )
+                (out / "violations" / f"{trial.name}.toml").write_text(trial.scenario + settings, encoding="utf-8")
         summary = identity | {"plant": plant.name, "resumed_runs": resumed} | _figures(results)
         summary["starved_limit_s"] = starved_limit_s(plant)
         write_json(draft / "summary.json", summary)

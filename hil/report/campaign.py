@@ -36,9 +36,7 @@ def write_report(path: Path, plant: Plant, results: list[Result], summary: dict[
 
 def _row(fault: str, by_mode: dict[str, Result]) -> Row:
     runs = list(by_mode.values())
-    effects = [run.first_cause for run in runs if run.first_cause] or [
-        name for run in runs for name in run.alarms
-    ]
+    effects = [run.first_cause for run in runs if run.first_cause] or [name for run in runs for name in run.alarms]
     # Only where the field was in focus, and the fault led to a stop: else the time is not a response.
     stopped = [run for run in runs if "defocus_commanded" in run.responses_s]
     slowest_s = {
@@ -46,6 +44,4 @@ def _row(fault: str, by_mode: dict[str, Result]) -> Row:
         for name in ("defocus_commanded", "defocused", "pump_stopped")
         if (times_s := [run.responses_s[name] for run in stopped if name in run.responses_s])
     }
-    return Row(
-        fault, by_mode, list(dict.fromkeys(effects)), slowest_s, max(run.hottest_fluid_c for run in runs)
-    )
+    return Row(fault, by_mode, list(dict.fromkeys(effects)), slowest_s, max(run.hottest_fluid_c for run in runs))

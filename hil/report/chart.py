@@ -55,10 +55,7 @@ class TimeAxis:
         xs = WIDTH * (time_s - self.start_s) / (self.end_s - self.start_s)
         return Chart(
             title,
-            [
-                (round((high - tick) * scale, 1), f"{tick + 0:g}")
-                for tick in np.arange(low, high + step / 2, step)
-            ],
+            [(round((high - tick) * scale, 1), f"{tick + 0:g}") for tick in np.arange(low, high + step / 2, step)],
             [(label, _path(xs, (high - values) * scale)) for label, values in curves.items()],
             [(round((high - level) * scale, 1), f"{label} {level:g}") for level, label in levels],
         )

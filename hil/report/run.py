@@ -92,9 +92,7 @@ def _charts(job: Job, axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> 
         ),
         axis.chart("Pump and focus, %", time_s, curves(pump_speed_pct="pump speed", focus_pct="in focus")),
         axis.chart(
-            "Power, kW",
-            time_s,
-            curves(delivered_power_kw="delivered", field_power_kw="field", demand_kw="demand"),
+            "Power, kW", time_s, curves(delivered_power_kw="delivered", field_power_kw="field", demand_kw="demand")
         ),
         axis.chart(
             "Customer's supply, °C",

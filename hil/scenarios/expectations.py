@@ -17,9 +17,7 @@ def unmet(expect: Expect, outcome: Outcome) -> Iterator[str]:
     }
     for key, found in exact.items():
         if (wanted := getattr(expect, key)) is not None and found != wanted:
-            broken = (
-                f" ({' '.join(outcome.violations.values())})" if key == "invariants" and not found else ""
-            )
+            broken = f" ({' '.join(outcome.violations.values())})" if key == "invariants" and not found else ""
             yield f"{key}: expected {wanted}, found {found}{broken}"
     at_most = {
         "defocus_within_s": outcome.responses_s.get("defocused"),

@@ -72,13 +72,9 @@ class Scenario:
             problems += [f"{place} {problem}" for problem in _misfits(step, plant)]
             if not weather.start_s <= start_s < weather.end_s:
                 span = f"{weather.show(weather.start_s)} to {weather.show(weather.end_s)}"
-                problems.append(
-                    f"{place} is at {weather.show(start_s)}, outside the run ({span}). Move one of them."
-                )
+                problems.append(f"{place} is at {weather.show(start_s)}, outside the run ({span}). Move one of them.")
             if end_s <= start_s:
-                problems.append(
-                    f"{place} ends before it begins. `until` is a time like `at`, and not a length."
-                )
+                problems.append(f"{place} ends before it begins. `until` is a time like `at`, and not a length.")
             if step.command:
                 commands.append((start_s, step.command))
             elif step.fault:

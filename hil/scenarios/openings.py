@@ -28,27 +28,18 @@ class Opened:
 
 def openings(plant: Plant) -> list[Opening]:
     absent = [] if plant.storage else [mode.value for mode in STORAGE_MODES]
-    return [
-        name for name in get_args(Opening) if name not in absent and (plant.frost or name != "antifreeze")
-    ]
+    return [name for name in get_args(Opening) if name not in absent and (plant.frost or name != "antifreeze")]
 
 
 def open_in(plant: Plant, run: Run, seed: int) -> Opened:
     control, name = plant.control, run.start_in
-    empty_c, full_c = (
-        (plant.storage.empty_temp_c - 5, plant.storage.full_temp_c + 5) if plant.storage else (280, 280)
-    )
+    empty_c, full_c = (plant.storage.empty_temp_c - 5, plant.storage.full_temp_c + 5) if plant.storage else (280, 280)
     warm_c, hot_c = plant.customer.return_temp_c, control.couple_temp_c
     frost_c = plant.frost.heat_below_c - 2 if plant.frost else 0
     # The hour of the day, the oil's and the storage's temperature, and the lead-in in seconds.
     hour, oil_c, storage_c, lead_s = {
         "shutdown": (11, warm_c, empty_c, 30),
-        "preheat": (
-            11,
-            min(60, warm_c) if plant.frost is None else plant.frost.circulate_below_c + 55,
-            empty_c,
-            240,
-        ),
+        "preheat": (11, min(60, warm_c) if plant.frost is None else plant.frost.circulate_below_c + 55, empty_c, 240),
         "regular": (11, hot_c, empty_c, 600),
         "tes_charge": (11, hot_c, empty_c, 900),
         "tes_discharge": (_weak_sun_hour(plant), hot_c, full_c - 10, 900),
@@ -59,9 +50,7 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
         "tripped": (11, hot_c, empty_c, 480),
     }[name]
     site = plant.site
-    day = synthetic_day(
-        site.latitude_deg, site.longitude_deg, seed, run.sky, -10 if name == "antifreeze" else 18
-    )
+    day = synthetic_day(site.latitude_deg, site.longitude_deg, seed, run.sky, -10 if name == "antifreeze" else 18)
     start_s = day.start_s + hour * HOUR_S
     zero_s = start_s + lead_s
     script = Script()

@@ -27,9 +27,7 @@ def check_url(url: str, option: str) -> None:
         # Not echoed: it may hold a password.
         raise BadInput(f"{option}: a user name or password would travel unencrypted. Leave them out.")
     if not _is_well_formed(url):
-        raise BadInput(
-            f"{option}: {url!r} is not an OPC UA address. Write opc.tcp://HOST:PORT, such as {DEFAULT_URL}."
-        )
+        raise BadInput(f"{option}: {url!r} is not an OPC UA address. Write opc.tcp://HOST:PORT, such as {DEFAULT_URL}.")
 
 
 def check_endpoint(url: str, *, allow_unencrypted: bool) -> None:

@@ -104,6 +104,4 @@ async def _add_property(node: Node, label: str, value: object, data_type: int) -
 def _unit(symbol: str) -> ua.EUInformation:
     code, words = _UNECE[symbol]
     unit_id = int.from_bytes(code.encode("ascii"), "big")  # OPC 10000-8, EUInformation
-    return ua.EUInformation(
-        ua.String(_UNECE_URI), ua.Int32(unit_id), ua.LocalizedText(symbol), ua.LocalizedText(words)
-    )
+    return ua.EUInformation(ua.String(_UNECE_URI), ua.Int32(unit_id), ua.LocalizedText(symbol), ua.LocalizedText(words))

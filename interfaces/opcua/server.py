@@ -59,9 +59,7 @@ class CabinetServer:
         server.allow_remote_admin(False)
         with _collector_paused():
             await server.init()
-            namespace = await add_cabinet(
-                server, self._name, self._signals, simulated_clock=self._simulated_clock
-            )
+            namespace = await add_cabinet(server, self._name, self._signals, simulated_clock=self._simulated_clock)
         outputs = {named(s.name, namespace): s for s in self._signals if s.direction == "output"}
         self._gate = server.iserver.attribute_service = CommandGate(server.iserver.aspace, outputs)
         self._nodes = {name: named(name, namespace) for name in self._types}
@@ -73,9 +71,7 @@ class CabinetServer:
     async def __aexit__(self, *exc_info: object) -> None:
         await self._server.stop()
 
-    async def publish(
-        self, values: Mapping[str, float] | None, *, clock: tuple[float, float] | None = None
-    ) -> None:
+    async def publish(self, values: Mapping[str, float] | None, *, clock: tuple[float, float] | None = None) -> None:
         """Show every input at once. None cuts the link: inputs turn Bad and writes are refused.
 
         `clock` is the simulated Unix time and the speed factor.

@@ -152,9 +152,7 @@ class Session:
 
     async def _read(self, items: list[ua.ReadValueId]) -> list[ua.DataValue]:
         def call(batch: list[ua.ReadValueId]) -> Awaitable[list[ua.DataValue]]:
-            parameters = ua.ReadParameters(
-                TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch
-            )
+            parameters = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch)
             return self._client.uaclient.read(parameters)
 
         return await self._in_batches("read", items, call)

@@ -109,14 +109,10 @@ def _rows(lines: list[str], header_line: int, delimiter: str, path: Path) -> Ite
                 yield number, row
             number = header_line + reader.line_num + 1
     except csv.Error:
-        raise BadInput(
-            f"{path}, line {number}: a cell does not end. Look for a quote that is not closed."
-        ) from None
+        raise BadInput(f"{path}, line {number}: a cell does not end. Look for a quote that is not closed.") from None
 
 
-def _drop_footer(
-    rows: list[list[str]], lines: list[int], names: list[str], known: Collection[str]
-) -> list[str]:
+def _drop_footer(rows: list[list[str]], lines: list[int], names: list[str], known: Collection[str]) -> list[str]:
     first = next(column for column, name in enumerate(names) if name in known)
     notes: list[str] = []
     while len(rows) > 1 and len(notes) < 10:

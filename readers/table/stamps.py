@@ -133,9 +133,7 @@ def _days(table: Table, texts: list[str]) -> NDArray[np.float64]:
     for text in dict.fromkeys(texts):
         readings[text] = (_day(text, day_first=True), _day(text, day_first=False))
         if readings[text] == (None, None):
-            raise table.refusal(
-                texts.index(text), f"{text[:40]!r} is not a date from 1900 to 2199. {_EXAMPLE}"
-            )
+            raise table.refusal(texts.index(text), f"{text[:40]!r} is not a date from 1900 to 2199. {_EXAMPLE}")
     orders = [order for order in (0, 1) if all(days[order] is not None for days in readings.values())]
     doubtful = [text for text, days in readings.items() if days[0] != days[1]]
     if not orders:

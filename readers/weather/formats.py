@@ -184,9 +184,7 @@ FORMATS = (
     Format("TMY2", r" ?\d{5} .* -?\d+ +[NS] +\d+ +\d+ +[EW] +\d+ +\d+", 1, r" \d{20}.{121}", _tmy2, "fixed"),
     Format("EPW", r"\W*LOCATION\W.*\n\W*DESIGN CONDITIONS", 8, _YMDH, _epw),
     Format("PVGIS CSV", r"\W*Latitude \(decimal degrees\)", None, r"\d{8}:\d{4},", _pvgis_csv),
-    Format(
-        "PVGIS JSON", r'\s*\{\s*"(?:inputs|outputs|meta)"', None, r'"time\(UTC\)": *"\d', _pvgis_json, "json"
-    ),
+    Format("PVGIS JSON", r'\s*\{\s*"(?:inputs|outputs|meta)"', None, r'"time\(UTC\)": *"\d', _pvgis_json, "json"),
     Format("NSRDB", r"\W*Source\W(?=.*Latitude).*\n.*\n\W*Year\W+Month", 3, _YMDH, _nsrdb),
     Format(
         "SURFRAD",

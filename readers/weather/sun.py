@@ -50,9 +50,7 @@ def check_against_sun(record: Record, site: Site) -> list[str]:
     if dark_share > _MAX_DARK_SHARE:
         finding = f"{dark_share:.0%} of the sunshine comes while the sun is below the horizon"
     elif abs(shift_s) >= 1800:
-        finding = (
-            f"the sunshine comes about {abs(shift_s) / 60:.0f} min too {'early' if shift_s > 0 else 'late'}"
-        )
+        finding = f"the sunshine comes about {abs(shift_s) / 60:.0f} min too {'early' if shift_s > 0 else 'late'}"
     else:
         return []
     finding += f" at {site[0]:g},{site[1]:g}"

@@ -9,9 +9,7 @@ from interfaces.link import NoLink
 from readers.errors import BadInput
 from solarbop.cli import live, plants, simulations
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     simulations.demo, plants.init, plants.validate, plants.signals, simulations.simulate,
     simulations.scenarios, simulations.campaign, live.cabinet, live.run,
@@ -29,9 +27,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _solarbop(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Supervisory control for solar process-heat plants. Not a certified safety system.
 

@@ -35,9 +35,7 @@ def cabinet(
     check_url(opcua, "--opcua")
     if not 1 <= speed <= 10_000:
         raise BadInput(f"--speed: {speed:g} is out of range. Use 1 to 10000.")
-    job = cabinet_job(
-        plant, parse_overrides(settings or []), weather, o.parse_site(site), start, scenario, seed
-    )
+    job = cabinet_job(plant, parse_overrides(settings or []), weather, o.parse_site(site), start, scenario, seed)
     asyncio.run(serve(job, opcua, speed, stop, allow_unencrypted))
 
 

@@ -9,30 +9,21 @@ from readers.errors import BadInput
 
 PlantName = Annotated[str, Argument(metavar="PLANT", help="A plant file, or the name of a shipped example.")]
 Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Override a key of the plant file, by dotted path."),
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a key of the plant file, by dotted path.")
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")]
 WeatherFile = Annotated[
     Path | None, Option(metavar="FILE", help="A weather file. Without one: a synthetic day of broken cloud.")
 ]
-Site = Annotated[
-    str | None, Option(metavar="LAT,LON", help="Move the plant to where the weather was measured.")
-]
-Start = Annotated[
-    str | None, Option("--from", metavar="TIME", help="Start here: ISO 8601, or a time of day.")
-]
+Site = Annotated[str | None, Option(metavar="LAT,LON", help="Move the plant to where the weather was measured.")]
+Start = Annotated[str | None, Option("--from", metavar="TIME", help="Start here: ISO 8601, or a time of day.")]
 End = Annotated[str | None, Option("--to", metavar="TIME", help="End here: ISO 8601, or a time of day.")]
-ScenarioName = Annotated[
-    str | None, Option(metavar="FILE", help="A scenario file, or a name from the library.")
-]
+ScenarioName = Annotated[str | None, Option(metavar="FILE", help="A scenario file, or a name from the library.")]
 Seed = Annotated[
-    int | None,
-    Option(min=0, max=2**32, metavar="N", help="Draws the hidden deviations, the noise and the clouds."),
+    int | None, Option(min=0, max=2**32, metavar="N", help="Draws the hidden deviations, the noise and the clouds.")
 ]
 Unencrypted = Annotated[
-    bool,
-    Option("--allow-unencrypted", help="Allow the link beyond this machine, although it is not encrypted."),
+    bool, Option("--allow-unencrypted", help="Allow the link beyond this machine, although it is not encrypted.")
 ]
 
 

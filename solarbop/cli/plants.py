@@ -58,14 +58,11 @@ def signals(
     listed = signal_list(load_plant(plant, parse_overrides(settings or [])))
     if as_json:
         rows = [asdict(s) | {"range": [s.low, s.high], "opcua_node": node_id(s)} for s in listed]
-        print(
-            json.dumps([{k: v for k, v in row.items() if k not in ("low", "high")} for row in rows], indent=2)
-        )
+        print(json.dumps([{k: v for k, v in row.items() if k not in ("low", "high")} for row in rows], indent=2))
         return
     table = [("name", "direction", "type", "unit", "range", "OPC UA node", "meaning")]
     table += [
-        (s.name, s.direction, s.type, s.unit, f"{s.low:g} to {s.high:g}", node_id(s), s.description)
-        for s in listed
+        (s.name, s.direction, s.type, s.unit, f"{s.low:g} to {s.high:g}", node_id(s), s.description) for s in listed
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:

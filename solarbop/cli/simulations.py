@@ -34,9 +34,7 @@ def simulate(
         Literal["pi", "series", "parallel", "predictive"] | None, Option(help="In place of the plant file's.")
     ] = None,
     seed: o.Seed = None,
-    exact: Annotated[
-        bool, Option("--exact", help="Keep the plant's own scan in a run of over a week.")
-    ] = False,
+    exact: Annotated[bool, Option("--exact", help="Keep the plant's own scan in a run of over a week.")] = False,
     settings: o.Settings = None,
 ) -> None:
     """Run controller and plant in lockstep, as fast as they go."""
@@ -68,9 +66,7 @@ def _simulate(job: "Job", out: Path, *, exact: bool = False, narrate: bool = Fal
         raise Exit(1)
 
 
-def scenarios(
-    name: Annotated[str | None, Argument(help="Print this one's file, to copy and edit.")] = None,
-) -> None:
+def scenarios(name: Annotated[str | None, Argument(help="Print this one's file, to copy and edit.")] = None) -> None:
     """List the library of fault scenarios for turnhout."""
     from hil.scenarios.load import Scenario, library
 
@@ -87,9 +83,7 @@ def scenarios(
 def campaign(
     plant: o.PlantName,
     out: o.Out,
-    random: Annotated[
-        int, Option(min=0, max=1_000_000, metavar="N", help="How many random pairs of faults.")
-    ] = 500,
+    random: Annotated[int, Option(min=0, max=1_000_000, metavar="N", help="How many random pairs of faults.")] = 500,
     seed: o.Seed = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None,
     pairs_only: Annotated[bool, Option("--pairs-only", help="Leave out the single faults.")] = False,
@@ -107,17 +101,10 @@ def campaign(
     overrides, seed = parse_overrides(settings or []), DEFAULT_SEED if seed is None else seed
     loaded = load_plant(plant, overrides)
     trials = plan(loaded, random, seed, singles=not pairs_only)
-    print(
-        f"{loaded.name}: {len(trials) - random} single faults and {random} pairs. Ctrl-C loses no finished run."
-    )
+    print(f"{loaded.name}: {len(trials) - random} single faults and {random} pairs. Ctrl-C loses no finished run.")
     with watching() as watcher:
-        s = run_campaign(
-            loaded, trials, out, seed=seed, overrides=overrides, scheduler=scheduler, watcher=watcher
-        )
-    print(
-        f"Runs        {s['runs']}"
-        + (f", {s['resumed_runs']} of them from before" if s["resumed_runs"] else "")
-    )
+        s = run_campaign(loaded, trials, out, seed=seed, overrides=overrides, scheduler=scheduler, watcher=watcher)
+    print(f"Runs        {s['runs']}" + (f", {s['resumed_runs']} of them from before" if s["resumed_runs"] else ""))
     print(
         f"Violations  {s['violations']}: {s['violations_by_single_faults']} by a single fault, "
         f"{s['violations_needing_hardware']} by a stuck tracker with a second fault"

@@ -50,9 +50,7 @@ def print_summary(s: dict[str, Any], out: Path, notes_shown: int) -> None:
     print(f"Heat      {s['collected_kwh']:,.0f} kWh collected, {s['delivered_kwh']:,.0f} kWh delivered")
     print(f"Balance   residual {s['energy_residual_pct']:.4f} %")
     print(f"Outlet    peak overshoot {s['peak_overshoot_k']:.1f} K, RMS error {s['outlet_rms_k']:.1f} K")
-    print(
-        f"Hottest   fluid {s['hottest_fluid_temp_c']:.1f} °C, customer's supply {s['hottest_supply_temp_c']:.1f} °C"
-    )
+    print(f"Hottest   fluid {s['hottest_fluid_temp_c']:.1f} °C, customer's supply {s['hottest_supply_temp_c']:.1f} °C")
     print(f"Trips     ours {s['trips']}{first}, cabinet 1's {s['cabinet_trips']}; alarms {s['alarms']}")
     print(f"Hours     {hours}")
     for line in s["notes"][notes_shown:]:

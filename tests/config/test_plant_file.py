@@ -33,11 +33,7 @@ def test_each_example_is_valid_and_knows_its_name(name):
 
 def test_a_file_stored_in_format_1_still_opens():
     plant = load_plant(Path(__file__).parent / "format_1.toml")
-    assert (plant.field.aperture_m2, plant.limits.trip_temp_c, plant.storage.heat_capacity_mjk) == (
-        5539,
-        402,
-        162,
-    )
+    assert (plant.field.aperture_m2, plant.limits.trip_temp_c, plant.storage.heat_capacity_mjk) == (5539, 402, 162)
 
 
 def test_every_problem_is_named_in_one_pass_with_its_line_and_remedy(tmp_path):
@@ -51,8 +47,7 @@ def test_every_problem_is_named_in_one_pass_with_its_line_and_remedy(tmp_path):
     ) in found
     joined = "\n".join(found)
     assert (
-        f"line {line_of(text, 'row_pich_m')}: field.row_pich_m is not a known key. Rename it to row_pitch_m"
-        in joined
+        f"line {line_of(text, 'row_pich_m')}: field.row_pich_m is not a known key. Rename it to row_pitch_m" in joined
     )
     assert f"line {line_of(text, '[field]')}: field.row_pitch_m is missing" in joined
     assert f"line {line_of(text, 'eta0b')}: collector.eta0b (72) must be less than or equal to 1" in joined
@@ -126,16 +121,10 @@ KEYS = [
     if isinstance(keys, dict)
     for key in keys
 ]
-VALUES = st.one_of(
-    st.floats(), st.integers(), st.text(max_size=5), st.booleans(), st.lists(st.integers(), max_size=2)
-)
+VALUES = st.one_of(st.floats(), st.integers(), st.text(max_size=5), st.booleans(), st.lists(st.integers(), max_size=2))
 
 
-@given(
-    st.dictionaries(
-        st.sampled_from(KEYS + [key.split(".")[0] for key in KEYS]), VALUES, min_size=1, max_size=3
-    )
-)
+@given(st.dictionaries(st.sampled_from(KEYS + [key.split(".")[0] for key in KEYS]), VALUES, min_size=1, max_size=3))
 def test_any_value_gives_a_plant_or_a_placed_problem(overrides):
     overrides.pop("fluid.coolprop", None)  # an unknown name costs the import of CoolProp
     try:

@@ -6,15 +6,7 @@ from math import nan
 from controller.sensing.seen import Seen
 
 EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
-CONTACTS = (
-    "pump_running",
-    "pump_ok",
-    "emergency_stop_ok",
-    "fire_ok",
-    "power_ok",
-    "cabinet_ok",
-    "heartbeat_ok",
-)
+CONTACTS = ("pump_running", "pump_ok", "emergency_stop_ok", "fire_ok", "power_ok", "cabinet_ok", "heartbeat_ok")
 HEALTHY = Seen(
     0, 1, link_up=True, beam_share=0.8, outlet_c=380, coldest_c=260, focus_pct=[100] * 3, demand_holds=True,
     loops_ahead_c=[380] * 3, collector_peak_c=380, collector_ahead_c=380, outlet_peak_c=380, outlet_ahead_c=380,
@@ -113,12 +105,21 @@ CAUSES = [
     Cause("supply_overtemperature", "supply_peak_c", 296, 296.01, 0, "TRIP", True, given=OPEN),
     Cause("supply_overtemperature", "supply_peak_c", 304.99, 305, 0, "TRIP", True, given=SHUT),
     Cause("supply_defocus", "supply_peak_c", 292, 292.01, 0, "DEFOCUS", hold_s=30, given=OPEN),
-    Cause("supply_defocus", "exchanger_valve_feedback_pct", 2.9, 3, 0, "DEFOCUS", hold_s=30, given={"supply_peak_c": 293}),
-    *(Cause("supply_bypass", "supply_ahead_c", 288, bad, 0, "WARN", shuts=(EXCHANGER,), hold_s=10) for bad in (288.01, nan)),
+    Cause("supply_defocus", "exchanger_valve_feedback_pct", 2.9, 3, 0, "DEFOCUS", hold_s=30,
+          given={"supply_peak_c": 293}),
+    *(
+        Cause("supply_bypass", "supply_ahead_c", 288, bad, 0, "WARN", shuts=(EXCHANGER,), hold_s=10)
+        for bad in (288.01, nan)
+    ),
     Cause("storage_overtemperature", "storage_peak_c", 400, 400.01, 3, "TRIP", shuts=(CHARGE,)),
-    Cause("storage_defocus", "storage_peak_c", 396, 396.01, 0, "DEFOCUS", False, (CHARGE,), 30, {"charge_valve_feedback_pct": 50}),
-    Cause("storage_defocus", "charge_valve_feedback_pct", 2.9, 3, 0, "DEFOCUS", False, (CHARGE,), 30, {"storage_peak_c": 397}),
-    *(Cause("storage_bypass", "storage_peak_c", 392, bad, 0, "WARN", shuts=(CHARGE,), hold_s=300) for bad in (392.01, nan)),
+    Cause("storage_defocus", "storage_peak_c", 396, 396.01, 0, "DEFOCUS", False, (CHARGE,), 30,
+          {"charge_valve_feedback_pct": 50}),
+    Cause("storage_defocus", "charge_valve_feedback_pct", 2.9, 3, 0, "DEFOCUS", False, (CHARGE,), 30,
+          {"storage_peak_c": 397}),
+    *(
+        Cause("storage_bypass", "storage_peak_c", 392, bad, 0, "WARN", shuts=(CHARGE,), hold_s=300)
+        for bad in (392.01, nan)
+    ),
     *(Cause("wind_gust", "wind_speed_ms", 20, bad, 0, "STOW", hold_s=600) for bad in (20.01, nan)),
     Cause("high_wind", "wind_speed_ms", 15, 15.01, 3, "STOW", hold_s=600),
     Cause("too_cold", "coldest_c", -5, -5.01, 60, "WARN", hold_s=600),

@@ -26,9 +26,7 @@ class Running:
         """A scan on the last readings, which tremble a little as live ones do."""
         self.time_s += after_s
         beat = self.values["cabinet_heartbeat"] = self.values["cabinet_heartbeat"] + 1
-        live = {
-            name: value if value in (0, 1) else value + beat % 2 * 1e-3 for name, value in self.values.items()
-        }
+        live = {name: value if value in (0, 1) else value + beat % 2 * 1e-3 for name, value in self.values.items()}
         inputs = Inputs(live | changes, quality or {}, age_s or {})
         self.outputs = self.controller.step(inputs, Now(self.time_s, self.time_s))
         return self.outputs

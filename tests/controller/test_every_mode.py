@@ -89,9 +89,7 @@ def assert_safe(outputs, values, quality, running):
     assert list(outputs) == [signal.name for signal in SIGNALS if signal.direction == "output"]
     for signal in SIGNALS[len(INPUTS) :]:
         assert signal.low <= outputs[signal.name] <= signal.high
-    if any(
-        good.get(name) != 1 for name in ("emergency_stop_ok", "fire_ok", "power_ok", "pump_ok", "cabinet_ok")
-    ):
+    if any(good.get(name) != 1 for name in ("emergency_stop_ok", "fire_ok", "power_ok", "pump_ok", "cabinet_ok")):
         assert (outputs["pump_run"], running.focus_pct, running.controller.mode) == (0, 0, "tripped")
     if running.focus_pct > 0 or outputs["heater_on"]:
         assert outputs["pump_run"] == good["pump_running"] == 1
@@ -99,18 +97,12 @@ def assert_safe(outputs, values, quality, running):
     if running.focus_pct > 0:
         assert good["wind_speed_ms"] < 20.01
         hot = [
-            name
-            for name, value in good.items()
-            if name.startswith(("loop", "field_outlet")) and 398.01 < value < 534
+            name for name, value in good.items() if name.startswith(("loop", "field_outlet")) and 398.01 < value < 534
         ]
         assert [name for name in hot if name.endswith("temp_c")] == []
 
 
-@given(
-    st.lists(
-        st.tuples(st.dictionaries(st.sampled_from(INPUTS), READINGS), st.floats(), st.floats()), max_size=5
-    )
-)
+@given(st.lists(st.tuples(st.dictionaries(st.sampled_from(INPUTS), READINGS), st.floats(), st.floats()), max_size=5))
 def test_even_a_broken_clock_and_missing_signals_give_finite_outputs_and_no_focus(scans):
     controller = Controller(PLANT)
     for values, monotonic_s, utc_s in scans:
@@ -119,9 +111,7 @@ def test_even_a_broken_clock_and_missing_signals_give_finite_outputs_and_no_focu
         assert outputs["loop1_focus_pct"] == 0
 
 
-@pytest.mark.parametrize(
-    ("part", "method"), [("_observer", "fill"), ("_modes", "update"), ("_regulator", "regulate")]
-)
+@pytest.mark.parametrize(("part", "method"), [("_observer", "fill"), ("_modes", "update"), ("_regulator", "regulate")])
 def test_an_exception_anywhere_is_a_trip_in_the_same_scan_with_the_pump_running_on(part, method):
     running = in_mode("tes_charge")
     setattr(getattr(running.controller, part), method, lambda *_: 1 / 0)

@@ -93,15 +93,9 @@ def test_just_outside_it_acts_in_the_scan_that_confirms_it(cause):
         0 if cause.stops_pump else FULL_FLOW_PCT if tripped or cooling else 50, abs=0.2
     )
     assert sent.heater_on is not tripped
-    shut = {
-        *cause.shuts,
-        *([DISCHARGE] if tripped or cooling else []),
-        *([EXCHANGER] if cause.stops_pump else []),
-    }
+    shut = {*cause.shuts, *([DISCHARGE] if tripped or cooling else []), *([EXCHANGER] if cause.stops_pump else [])}
     for valve in (EXCHANGER, CHARGE, DISCHARGE):
-        assert getattr(sent, valve) == (
-            0 if valve in shut else pytest.approx(getattr(greedy(), valve), abs=0.1)
-        )
+        assert getattr(sent, valve) == (0 if valve in shut else pytest.approx(getattr(greedy(), valve), abs=0.1))
 
 
 @pytest.mark.parametrize("cause", CAUSES, ids=str)
@@ -163,11 +157,7 @@ def test_the_first_cause_is_the_trip_and_later_ones_are_alarms():
     rig.scan(pump_ok=0)
     rig.scan(fire_ok=0)
     rig.scan(pump_ok=0)
-    assert (rig.names("trip"), rig.names("alarm"), rig.latched) == (
-        ["pump_trip"],
-        ["fire"],
-        ["pump_trip", "fire"],
-    )
+    assert (rig.names("trip"), rig.names("alarm"), rig.latched) == (["pump_trip"], ["fire"], ["pump_trip", "fire"])
     assert rig.events[0].detail == "The pump's drive reports a fault. Read the fault on the drive."
 
 
@@ -281,9 +271,7 @@ def test_without_the_link_only_the_link_is_blamed_and_nothing_clears():
     assert rig.names("cleared") == ["link_lost"]
 
 
-@pytest.mark.parametrize(
-    "doubt", [{"flow_m3h": 9.49}, {"flow_m3h": nan}, {"pump_running": 0}, {"pump_running": nan}]
-)
+@pytest.mark.parametrize("doubt", [{"flow_m3h": 9.49}, {"flow_m3h": nan}, {"pump_running": 0}, {"pump_running": nan}])
 def test_focus_and_the_heater_need_proven_flow_at_once(doubt):
     sent = Rig().scan(**doubt)
     assert (sent.focus_pct, sent.heater_on) == ([0] * 3, False)
@@ -365,11 +353,7 @@ def test_a_plant_has_no_interlocks_for_parts_that_it_lacks():
 
 def test_delays_counted_in_scans_follow_the_scan():
     delays_s = {row.name: row.delay_s for row in interlocks(design(**{"control.scan_s": 4}).plant)}
-    assert [delays_s[name] for name in ("heartbeat_unheard", "pump_no_answer", "pump_off_speed")] == [
-        20,
-        12,
-        34,
-    ]
+    assert [delays_s[name] for name in ("heartbeat_unheard", "pump_no_answer", "pump_off_speed")] == [20, 12, 34]
 
 
 @pytest.mark.parametrize(("loops", "ratio"), [(1, 2.241), (2, 2.241), (4, 1.339), (20, 1.3)])

@@ -34,11 +34,7 @@ def test_a_pi_starts_without_a_bump_and_survives_nan():
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_in_steady_sun_each_strategy_holds_outlet_and_supply(strategy):
-    settings = {
-        "control.strategy": strategy,
-        "simulation.deviations": False,
-        "control.series.optics_factor": 1,
-    }
+    settings = {"control.strategy": strategy, "simulation.deviations": False, "control.series.optics_factor": 1}
     _, simulator = closed_loop("tes_charge", 2400, **settings)
     assert simulator.truth.field_outlet_temp_c == pytest.approx(380, abs=2.5)
     assert simulator.truth.supply_temp_c == pytest.approx(280, abs=0.3)
@@ -48,7 +44,8 @@ def test_in_steady_sun_each_strategy_holds_outlet_and_supply(strategy):
 def test_coupling_does_not_bump_the_pump(strategy):
     scans = []
     closed_loop(
-        "preheat", 1200, each_scan=lambda controller, outputs, _: scans.append((controller.mode, outputs["pump_speed_pct"])),
+        "preheat", 1200, each_scan=lambda controller, outputs, _: scans.append((controller.mode,
+        outputs["pump_speed_pct"])),
         **{"control.strategy": strategy},
     )  # fmt: skip
     coupled = [mode for mode, _ in scans].index("regular")
@@ -72,9 +69,7 @@ def test_focus_is_given_up_only_at_full_flow(strategy):
 def test_the_predictive_strategy_learns_the_cleanliness(seed):
     running, simulator = closed_loop("tes_charge", 1800, seed=seed)
     profile = running.controller._regulator.strategy.profile
-    assert profile.shares @ profile.cleanliness[:, 0] == pytest.approx(
-        simulator.deviations.cleanliness, abs=0.015
-    )
+    assert profile.shares @ profile.cleanliness[:, 0] == pytest.approx(simulator.deviations.cleanliness, abs=0.015)
 
 
 def test_it_falls_back_without_a_bump_when_its_estimate_is_wrong_and_returns_later():
@@ -126,10 +121,7 @@ def test_a_cloud_does_not_make_it_flush_the_field():
 def test_no_forecast_can_cause_overshoot(forecast):
     settings = {"sensors.dni_forecast": True, "simulation.forecast": forecast}
     assert (
-        lockstep.run(
-            prepare("turnhout", overrides=settings, start="09:00", end="11:30")
-        ).quality.peak_overshoot_k
-        < 2
+        lockstep.run(prepare("turnhout", overrides=settings, start="09:00", end="11:30")).quality.peak_overshoot_k < 2
     )
 
 
@@ -137,7 +129,8 @@ def test_a_plant_half_the_size_with_other_loops_runs_well_untuned():
     other = {
         "field.loop_lengths_m": [240, 240], "field.aperture_m2": 2769, "field.collectors_per_loop": 2,
         "pump.design_flow_kgs": 5.7, "pump.min_flow_kgs": 1.5, "pump.max_flow_kgs": 8.5, "pump.full_speed_flow_m3h": 55,
-        "limits.min_flow_m3h": 5, "cabinet.min_flow_m3h": 4, "customer.demand_kw": 900, "pipeline.inner_diameter_mm": 70,
+        "limits.min_flow_m3h": 5, "cabinet.min_flow_m3h": 4, "customer.demand_kw": 900,
+        "pipeline.inner_diameter_mm": 70,
     }  # fmt: skip
     outcome = lockstep.run(prepare("turnhout", overrides=other, start="09:00", end="12:00"))
     assert outcome.names("trip") + outcome.names("alarm") == []
@@ -179,17 +172,5 @@ def test_stop_stows_the_field_and_start_resumes():
 
 
 def test_a_plant_without_storage_has_no_storage_modes():
-    used = {
-        mode.value
-        for change in changes(load_plant("sam-trough"))
-        for mode in (*change.sources, change.target)
-    }
-    assert used == {
-        "shutdown",
-        "preheat",
-        "regular",
-        "overheat_protection",
-        "stagnation",
-        "antifreeze",
-        "tripped",
-    }
+    used = {mode.value for change in changes(load_plant("sam-trough")) for mode in (*change.sources, change.target)}
+    assert used == {"shutdown", "preheat", "regular", "overheat_protection", "stagnation", "antifreeze", "tripped"}

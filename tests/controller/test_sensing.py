@@ -10,9 +10,7 @@ from tests.controller.rig import closed_loop, in_mode
 
 
 def bad_signals(running):
-    return [
-        event.detail.partition(". ")[0] for event in running.events("alarm") if event.name == "bad_signal"
-    ]
+    return [event.detail.partition(". ")[0] for event in running.events("alarm") if event.name == "bad_signal"]
 
 
 # The range is 0 to 1500 W/m², so 3.6 mA is -37.5 and 21 mA is 1593.75.
@@ -97,15 +95,11 @@ def test_a_flickering_signal_is_one_alarm():
 )
 def test_a_sensor_that_drifts_off_is_named_and_the_oil_stays_safe(signal, offset, reason):
     drift = [
-        lambda zero_s, at=at: Fault("offset", zero_s + 10 * at, signal=signal, value=offset / 10)
-        for at in range(10)
+        lambda zero_s, at=at: Fault("offset", zero_s + 10 * at, signal=signal, value=offset / 10) for at in range(10)
     ]
     hottest = []
     running, simulator = closed_loop(
-        "tes_charge",
-        1800,
-        faults=drift,
-        each_scan=lambda *scan: hottest.append(scan[2].truth.hottest_fluid_temp_c),
+        "tes_charge", 1800, faults=drift, each_scan=lambda *scan: hottest.append(scan[2].truth.hottest_fluid_temp_c)
     )
     assert bad_signals(running) == [f"{signal}: {reason}"]
     assert running.controller.latched == ()

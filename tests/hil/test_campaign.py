@@ -18,9 +18,7 @@ from readers.errors import BadInput
 OVERRIDES = {"control.setpoint_c": 378}
 PLANT = load_plant("turnhout", OVERRIDES)
 HOPELESS = _trial(
-    "hopeless",
-    {"start_in": "regular"},
-    [{"at": "0s", "fault": "tracker_stuck"}, {"at": "5s", "fault": "pump_trip"}],
+    "hopeless", {"start_in": "regular"}, [{"at": "0s", "fault": "tracker_stuck"}, {"at": "5s", "fault": "pump_trip"}]
 )
 
 

@@ -31,9 +31,7 @@ def test_the_library_injects_every_fault():
 @pytest.mark.parametrize("interlock", INTERLOCKS)
 def test_taking_any_one_interlock_out_fails_a_scenario(interlock, monkeypatch):
     expectations = {name: Scenario.load(name).content.expect for name in library()}
-    name = next(
-        name for name, expect in expectations.items() if interlock in (expect.first_cause, *expect.alarms)
-    )
+    name = next(name for name, expect in expectations.items() if interlock in (expect.first_cause, *expect.alarms))
     monkeypatch.setattr(
         layer, "interlocks", lambda plant: [row for row in table.interlocks(plant) if row.name != interlock]
     )
@@ -68,9 +66,7 @@ def scenario(tmp_path, text):
     return prepare("turnhout", scenario=tmp_path / "story.toml", start="10:00", end="16:00")
 
 
-@pytest.mark.parametrize(
-    "at", ['"4h30m"', "2025-06-21T14:30:00Z", "2025-06-21T16:30:00+02:00", '"14:30"', "14:30:00"]
-)
+@pytest.mark.parametrize("at", ['"4h30m"', "2025-06-21T14:30:00Z", "2025-06-21T16:30:00+02:00", '"14:30"', "14:30:00"])
 def test_a_time_may_be_written_in_any_usual_way(tmp_path, at):
     job = scenario(tmp_path, f'[[event]]\nat = {at}\nfault = "fire"')
     assert job.script.faults[0].start_s - job.weather.start_s == 4.5 * 3600

@@ -43,22 +43,12 @@ def test_a_day_passes_through_its_modes_without_chatter(day):
 
 def test_the_folder_holds_the_four_files_and_they_agree(day):
     job, summary, out = day
-    assert sorted(path.name for path in out.iterdir()) == [
-        "events.csv",
-        "record.csv",
-        "report.html",
-        "summary.json",
-    ]
+    assert sorted(path.name for path in out.iterdir()) == ["events.csv", "record.csv", "report.html", "summary.json"]
     assert json.loads((out / "summary.json").read_text(encoding="utf-8")) == summary
     record = rows(out / "record.csv")
     assert {signal.name for signal in signal_list(job.plant)} < set(record[0])
-    assert {
-        (b - a).total_seconds() for a, b in pairwise(datetime.fromisoformat(row["time"]) for row in record)
-    } == {10}
-    for key, column in (
-        ("delivered_kwh", "true.delivered_power_kw"),
-        ("collected_kwh", "true.field_power_kw"),
-    ):
+    assert {(b - a).total_seconds() for a, b in pairwise(datetime.fromisoformat(row["time"]) for row in record)} == {10}
+    for key, column in (("delivered_kwh", "true.delivered_power_kw"), ("collected_kwh", "true.field_power_kw")):
         assert sum(float(row[column]) for row in record) / 360 == pytest.approx(summary[key], rel=0.002)
     assert summary["delivered_kwh_by_month"][5] == pytest.approx(summary["delivered_kwh"])
     assert sum(summary["hours_by_mode"].values()) == pytest.approx(24)
@@ -82,13 +72,9 @@ def test_opc_ua_gives_the_same_run_as_the_direct_link_even_across_a_lost_link():
     assert direct.books.delivered_kwh > 300
 
 
-@pytest.mark.parametrize(
-    "name", ["graz-2017-07-16", "lyngby-2024-04-14", "lyngby-2016-12-27", "alamosa-2016-01-01"]
-)
+@pytest.mark.parametrize("name", ["graz-2017-07-16", "lyngby-2024-04-14", "lyngby-2016-12-27", "alamosa-2016-01-01"])
 def test_hard_measured_days_run_without_a_trip(shared, name):
-    job = prepare(
-        "turnhout", weather=shared / "weather" / "days" / f"{name}.csv", site=SITES[name.split("-")[0]]
-    )
+    job = prepare("turnhout", weather=shared / "weather" / "days" / f"{name}.csv", site=SITES[name.split("-")[0]])
     outcome = lockstep.run(replace(job, skip_idle=True))
     assert outcome.names("trip") + outcome.names("cabinet_trip") == []
     assert outcome.violations == {}
@@ -106,9 +92,7 @@ def test_a_coarse_run_keeps_the_heat_of_the_exact_one():
 
 def test_a_month_in_parts_comes_near_sams_heat(tmp_path, monkeypatch):
     monkeypatch.setattr(long_run, "PART_DAYS", 16)
-    summary = simulate(
-        prepare("sam-trough", weather=GREENSBORO, start="1987-01-01", end="1987-02-01"), tmp_path
-    )
+    summary = simulate(prepare("sam-trough", weather=GREENSBORO, start="1987-01-01", end="1987-02-01"), tmp_path)
     assert summary["delivered_kwh_by_month"][0] / 10_560 == pytest.approx(23.4, abs=2)  # NREL SAM's January
     assert sum(summary["hours_by_mode"].values()) == pytest.approx(31 * 24)
     times = [datetime.fromisoformat(row["time"]) for row in rows(tmp_path / "record.csv")]

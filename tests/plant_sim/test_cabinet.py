@@ -31,9 +31,7 @@ def drive(simulator, seconds, beating=True, **commands):
 def test_it_serves_exactly_the_inputs_of_the_signal_list_each_under_its_own_name():
     simulator = Simulator(PLANT, NOON, 1)
     drive(simulator, 5, **PUMP)
-    drive(
-        simulator, 200, **PUMP, **FOCUS, exchanger_valve_pct=70, charge_valve_pct=40, discharge_valve_pct=20
-    )
+    drive(simulator, 200, **PUMP, **FOCUS, exchanger_valve_pct=70, charge_valve_pct=40, discharge_valve_pct=20)
     read, true = simulator.sample(), simulator.truth
     assert set(read) == {signal.name for signal in signal_list(PLANT) if signal.direction == "input"}
     expected = {
@@ -49,11 +47,7 @@ def test_cabinet_1_acts_on_temperature_and_latches():
     simulator = Simulator(PLANT, NOON, 1)
     drive(simulator, 5, **PUMP)
     assert drive(simulator, 900, **PUMP, **FOCUS) == ["overtemperature"]
-    assert (simulator.truth.focus_pct, simulator.truth.flow_m3h, simulator.sample()["cabinet_ok"]) == (
-        0,
-        0,
-        0,
-    )
+    assert (simulator.truth.focus_pct, simulator.truth.flow_m3h, simulator.sample()["cabinet_ok"]) == (0, 0, 0)
 
 
 def test_cabinet_1_acts_on_focus_without_flow_and_resets_on_an_edge():
@@ -85,12 +79,7 @@ def test_an_open_circuit_reads_zero_milliamps():
 
 def test_hidden_deviations_fill_their_stated_ranges():
     drawn = [Deviations.drawn(PLANT, seed) for seed in range(300)]
-    ranges = {
-        "cleanliness": (0.9, 1),
-        "loop_flow": (0.97, 1.03),
-        "heat_loss": (0.9, 1.1),
-        "cloud_lead_s": (-15, 15),
-    }
+    ranges = {"cleanliness": (0.9, 1), "loop_flow": (0.97, 1.03), "heat_loss": (0.9, 1.1), "cloud_lead_s": (-15, 15)}
     for name, (low, high) in ranges.items():
         values = np.array([getattr(deviations, name) for deviations in drawn])
         assert (values.min(), values.max()) == pytest.approx((low, high), abs=0.03 * (high - low))
@@ -98,12 +87,7 @@ def test_hidden_deviations_fill_their_stated_ranges():
 
 @pytest.mark.parametrize(
     ("utc", "demand_kw"),
-    [
-        ("2025-06-20T19:59Z", 1800),
-        ("2025-06-20T20:00Z", 900),
-        ("2025-06-21T03:59Z", 900),
-        ("2025-06-21T04:00Z", 1800),
-    ],
+    [("2025-06-20T19:59Z", 1800), ("2025-06-20T20:00Z", 900), ("2025-06-21T03:59Z", 900), ("2025-06-21T04:00Z", 1800)],
 )
 def test_a_night_shift_runs_past_midnight_in_local_time(utc, demand_kw):
     shift = {"days": ["fri"], "start": "22:00", "end": "06:00", "demand_kw": 900}

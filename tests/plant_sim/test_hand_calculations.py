@@ -14,12 +14,7 @@ from plant_sim.deviations import Deviations
 
 AREA_M2 = 5539
 BORE_M2 = math.pi / 4 * 0.066**2
-NO_LOSS = {
-    "collector.a1_wm2k": 0,
-    "collector.a8_wm2k4": 0,
-    "pipeline.heat_loss_wmk": 0,
-    "storage.heat_loss_wk": 0,
-}
+NO_LOSS = {"collector.a1_wm2k": 0, "collector.a8_wm2k4": 0, "pipeline.heat_loss_wmk": 0, "storage.heat_loss_wk": 0}
 BIG_EXCHANGER = {"exchanger.ua_kwk": 2000, "exchanger.customer_side_mjk": 20}
 
 
@@ -75,9 +70,7 @@ def test_exchanger_duty_by_effectiveness(share):
     hot_wk, cold_wk = share * 11.4 * heat_capacity_jkgk(325), 33 * 2727
     decay = math.exp(-50e3 / hot_wk * (1 - hot_wk / cold_wk))
     effectiveness = (1 - decay) / (1 - hot_wk / cold_wk * decay)
-    assert cold_wk * (oil.supply_c - 260) == pytest.approx(
-        effectiveness * hot_wk * (oil.hot_line_c - 260), rel=0.012
-    )
+    assert cold_wk * (oil.supply_c - 260) == pytest.approx(effectiveness * hot_wk * (oil.hot_line_c - 260), rel=0.012)
 
 
 def test_the_concrete_gives_4_5_mwh_over_100_k():

@@ -208,9 +208,7 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path):
         read_weather(tmp_path / "big.csv", plant_site=SEVILLE)
 
 
-@given(
-    edits=st.lists(st.tuples(st.integers(0, 400), st.integers(0, 60), st.text(',;"\n-:.09eT/ ', max_size=4)))
-)
+@given(edits=st.lists(st.tuples(st.integers(0, 400), st.integers(0, 60), st.text(',;"\n-:.09eT/ ', max_size=4))))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, clear_day, edits):
     text = clear_day[NOON : NOON + 6].to_csv()
     for at, cut, new in edits:

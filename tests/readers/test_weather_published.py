@@ -132,10 +132,7 @@ def test_an_nsrdb_leap_year_without_its_leap_day_has_no_gap(read_lines):
     hours = pd.date_range("2019-01-01 00:30", periods=8760, freq="h")
     header = ["Source,Latitude,Longitude,Time Zone", "NSRDB,28.6,77.2,5.5", "Year,Month,Day,Hour,Minute,DNI"]
     weather = read_lines(header + list(hours.strftime("2020,%m,%d,%H,%M,0")))
-    assert (weather.start_s, weather.end_s) == (
-        unix("2019-01-01T00:00+05:30"),
-        unix("2020-01-01T00:00+05:30"),
-    )
+    assert (weather.start_s, weather.end_s) == (unix("2019-01-01T00:00+05:30"), unix("2020-01-01T00:00+05:30"))
     assert weather.time_s[0] == weather.start_s + 1800
 
 

@@ -63,9 +63,7 @@ def test_a_trip_is_a_result_unless_the_scenario_expected_otherwise(solarbop, tmp
 
 
 def test_the_python_api(tmp_path):
-    summary = api.simulate(
-        "turnhout", tmp_path, start="10:00", end="10:10", overrides={"control.strategy": "pi"}
-    )
+    summary = api.simulate("turnhout", tmp_path, start="10:00", end="10:10", overrides={"control.strategy": "pi"})
     assert (summary["strategy"], list(summary["hours_by_mode"])) == ("pi", ["shutdown", "preheat"])
     controller = api.Controller(api.load_plant("turnhout"))
     assert controller.step(api.Inputs({}), api.Now(0, 0))["pump_run"] == 0
@@ -76,14 +74,10 @@ def test_the_python_api(tmp_path):
 
 
 def test_the_wheel_holds_all_that_a_run_needs(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
-    )
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     code = "import hil, solarbop; solarbop.simulate('turnhout', 'out', scenario='fire'); print(hil.__file__)"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.stdout.startswith(str(tmp_path / "site")), done.stderr
     assert (tmp_path / "out" / "report.html").exists()

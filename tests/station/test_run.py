@@ -24,9 +24,7 @@ class Program:
         command = [sys.executable, "-m", "solarbop", *map(str, arguments)]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8")
         self._lines = queue.Queue()
-        threading.Thread(
-            target=lambda: [self._lines.put(line) for line in self.process.stdout], daemon=True
-        ).start()
+        threading.Thread(target=lambda: [self._lines.put(line) for line in self.process.stdout], daemon=True).start()
 
     def logs(self, **wanted):
         while True:
@@ -68,9 +66,7 @@ def test_it_takes_the_field_into_focus_and_defocuses_it_on_its_way_out(start, tm
 
 def test_it_reconnects_and_a_trip_outlives_the_process(start, tmp_path):
     (tmp_path / "fire.toml").write_text('[[event]]\nat = "0s"\nfault = "fire"')
-    cabinet = start(
-        "cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--scenario", tmp_path / "fire.toml"
-    )
+    cabinet = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--scenario", tmp_path / "fire.toml")
     url = cabinet.logs(event="serving")["url"]
     arguments = ("run", "turnhout", "--connect", url, "--data", tmp_path)
     station = start(*arguments)
@@ -97,10 +93,7 @@ def test_a_second_station_on_the_same_folder_is_refused(start, solarbop, tmp_pat
 
 @pytest.mark.parametrize(
     ("stored", "latched"),
-    [
-        ('{"format_version": 1, "latched": ["leak", "fire"]}', ("leak", "fire")),
-        ("\0\0", ("state_unreadable",)),
-    ],
+    [('{"format_version": 1, "latched": ["leak", "fire"]}', ("leak", "fire")), ("\0\0", ("state_unreadable",))],
 )
 def test_a_stored_state_opens_and_a_damaged_one_counts_as_a_trip(tmp_path, stored, latched):
     (tmp_path / "state.json").write_text(stored)
