@@ -5,12 +5,14 @@
 It starts from the shipped defaults and prints what it finds. Copy the best into config/settings.py.
 """
 
+import math
 import multiprocessing
 import sys
 from multiprocessing.pool import Pool
 
 from benchmarks.days import Sums, all_days, run_day
 from config.load import load_plant
+from readers.errors import BadInput
 
 SCAN_S = 4.0  # a quarter of the cost of the real scan, and the predictive strategy's own period
 ROUNDS = 2
@@ -34,6 +36,10 @@ def search(pool: Pool, strategy: str) -> dict[str, float]:
         if key not in tried:
             overrides = {"control.strategy": strategy, "control.scan_s": SCAN_S, "simulation.step_s": SCAN_S}
             overrides |= {f"control.{strategy}.{name}": value for name, value in settings.items()}
+            try:
+                load_plant("turnhout", overrides)
+            except BadInput:  # past the setting's range
+                return math.inf
             cases = [(day, 1 + number % 3, overrides) for number, day in enumerate(all_days())]
             sums = Sums.of(pool.map(run_day, cases, chunksize=1))
             tried[key] = cost(sums)

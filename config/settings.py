@@ -45,10 +45,10 @@ class Limits(Section):
 
 
 class PiTuning(Section):
-    """Without units, so that one set fits any plant: see controller.strategies.temperature_pi."""
+    """Without units, so that one set fits any plant: see docs/control.md."""
 
-    gain: float = Field(default=0.5, ge=0, le=20)
-    integral_transits: float = Field(default=2, ge=0.05, le=100)
+    gain: float = Field(default=2.5, ge=0, le=20)
+    integral_transits: float = Field(default=1, ge=0.05, le=100)
 
 
 class SeriesTuning(Section):
@@ -57,16 +57,16 @@ class SeriesTuning(Section):
 
 
 class ParallelTuning(Section):
-    optics_factor: float = Field(default=0.97, ge=0.5, le=1.5)
-    smoothing_s: float = Field(default=10, ge=0, le=600)
-    gain: float = Field(default=0.3, ge=0, le=20)
+    optics_factor: float = Field(default=1.02, ge=0.5, le=1.5)
+    smoothing_s: float = Field(default=25, ge=0, le=600)
+    gain: float = Field(default=1.88, ge=0, le=20)
     integral_transits: float = Field(default=5, ge=0.05, le=100)
 
 
 class PredictiveTuning(Section):
     overshoot_weight: float = Field(default=100, ge=1, le=10_000)
-    move_weight: float = Field(default=30, ge=0, le=10_000)
-    horizon_transits: float = Field(default=0.6, ge=0.05, le=5)
+    move_weight: float = Field(default=188, ge=0, le=10_000)
+    horizon_transits: float = Field(default=0.24, ge=0.05, le=5)
     cloud_margin_s: float = Field(default=10, ge=0, le=120)
 
 

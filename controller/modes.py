@@ -36,6 +36,7 @@ AT_REST = (Mode.SHUTDOWN, Mode.STAGNATION, Mode.TRIPPED)
 STORAGE_MODES = (Mode.TES_CHARGE, Mode.TES_DISCHARGE, Mode.STORAGE_ALONE)
 STORAGE_IN_USE, STORAGE_IDLE = 0.05, 0.01  # its flow over the design flow, smoothed
 FROST_BAND_K = 5
+BACK_OFF_S = 3600  # after a timeout
 
 
 @dataclass(slots=True)
@@ -49,6 +50,7 @@ class Situation:
     sunless: bool
     storage_flow: float  # into it, over the design flow, smoothed
     defocusing: bool
+    backing_off: bool
 
     @property
     def may_track(self) -> bool:
@@ -87,7 +89,10 @@ def changes(plant: Plant) -> list[Change]:
         return min(s.seen.outlet_c, s.seen.hot_line_c) >= control.couple_temp_c or s.seen.outlet_c >= hurry_c
 
     def ready(s: Situation) -> bool:
-        return s.sunny and s.may_track and s.has_sink
+        return s.sunny and s.may_track and s.has_sink and not s.backing_off
+
+    def too_cold(s: Situation) -> bool:
+        return s.seen.coldest_c < frost_c
 
     table = [
         Change((tripped,), shutdown, "the trip was reset", lambda s: s.response < Response.TRIP),
@@ -112,10 +117,10 @@ def changes(plant: Plant) -> list[Change]:
             60,
         ),
         Change(
-            (shutdown, stagnation, antifreeze),
+            (shutdown, stagnation),
             alone,
             "the storage can serve",
-            lambda s: s.storage_can_serve and not ready(s),
+            lambda s: s.storage_can_serve and not ready(s) and not too_cold(s),
             30,
             120,
         ),
@@ -183,13 +188,7 @@ def changes(plant: Plant) -> list[Change]:
             120,
             dwell_s,
         ),
-        Change(
-            (shutdown, stagnation),
-            antifreeze,
-            "the oil is too cold",
-            lambda s: s.seen.coldest_c < frost_c,
-            10,
-        ),
+        Change((shutdown, stagnation, alone), antifreeze, "the oil is too cold", too_cold, 10),
         Change(
             (antifreeze,),
             shutdown,
@@ -219,7 +218,7 @@ class Modes:
             self._machine.add_transition(f"enter_{change.target.value}", list(change.sources), change.target)
         self._beam, self._storage_flow = Lag(60, 0.0), Lag(180, 0.0)
         self._sunless = OnDelay(plant.control.no_sun_s)
-        self._entered_s = -math.inf
+        self._entered_s = self._gave_up_s = -math.inf
         self._open = self._ways_out()
 
     def update(self, seen: Seen, started: bool, response: Response, storage_kgs: float, focus: float) -> None:
@@ -234,10 +233,12 @@ class Modes:
             self._sunless(beam_wm2 < control.stop_beam_wm2, seen.now_s),
             self._storage_flow(storage_kgs / self._plant.pump.design_flow_kgs, seen.dt_s),
             focus < 0.98 or response >= Response.LIMIT_FOCUS,
+            seen.now_s - self._gave_up_s < BACK_OFF_S,
         )
         for change, held in self._open:
             if held(change.when(situation), seen.now_s) and seen.now_s - self._entered_s >= change.dwell_s:
                 if change.alarm:
+                    self._gave_up_s = seen.now_s
                     self._events.append(Event("alarm", change.alarm, f"{change.reason.capitalize()}."))
                 self._enter(f"enter_{change.target.value}", change.reason, seen.now_s)
                 return

@@ -8,7 +8,7 @@ from typing import Any
 from config.load import load_plant
 from config.plant import Plant
 from hil.scenarios.load import Scenario, Script
-from hil.scenarios.openings import open_in, openings
+from hil.scenarios.openings import open_in, openings, refuse_start_settings
 from plant_sim.synthetic import synthetic_day
 from readers.errors import BadInput
 from readers.times import parse_time
@@ -42,7 +42,8 @@ def prepare(
     seed: int | None = None,
 ) -> Job:
     story = None if scenario is None else Scenario.load(scenario)
-    loaded = load_plant(plant, {**(story.overrides if story else {}), **(overrides or {})})
+    overrides = {**(story.overrides if story else {}), **(overrides or {})}
+    loaded = load_plant(plant, overrides)
     if site:
         loaded = loaded.moved_to(*site)
     if story and story.content.run:
@@ -51,6 +52,7 @@ def prepare(
                 f"{scenario}: its [run] section makes its own weather and span. "
                 "Leave out --weather, --from and --to, or remove that section."
             )
+        refuse_start_settings(overrides)
         return opened_job(loaded, story, seed)
     seed = DEFAULT_SEED if seed is None else seed
     own_site = (loaded.site.latitude_deg, loaded.site.longitude_deg)

@@ -129,7 +129,8 @@ class _Lockstep:
 
         def switch(fault: Fault, on: bool) -> Callable[[float], None]:
             def cue(time_s: float) -> None:
-                value = "" if fault.value is None else f" ({fault.value:g})"
+                unused = "" if FAULTS[fault.name].value else ", a value that this fault does not use"
+                value = "" if fault.value is None else f" ({fault.value:g}{unused})"
                 what = f"{fault.name} {fault.signal}".strip() + value
                 detail = f"{what}: {FAULTS[fault.name].effect}." if on else f"{what}."
                 self._note(time_s, Event("command", "fault_injected" if on else "fault_removed", detail))

@@ -91,14 +91,14 @@ class _ScanLoop:
             controller.step(inputs, Now(self._monotonic_s, link.clock[0] if link.clock else time.time()))
         )
 
-        if bool(inputs.values) != self._up:
-            self._up = bool(inputs.values)
-            log.info("link", state="up" if self._up else "down", problem=link.problem)
-        for event in controller.take_events():
-            log.log(_LEVELS.get(event.kind, 20), event.kind, name=event.name, detail=event.detail)
         if controller.latched != self._retained.latched:
             try:
                 self._retained.save(controller.latched)
             except OSError as error:  # a full disk must not stop the scans; the next one tries again
                 log.error("trip_not_saved", error=str(error))
+        if bool(inputs.values) != self._up:
+            self._up = bool(inputs.values)
+            log.info("link", state="up" if self._up else "down", problem=link.problem)
+        for event in controller.take_events():
+            log.log(_LEVELS.get(event.kind, 20), event.kind, name=event.name, detail=event.detail)
         return written

@@ -48,9 +48,8 @@ def main() -> int:
             unexplained += not known
             print(f"{'explained' if known else 'UNEXPLAINED'} {verdicts[name]}: {name}", *lines, sep="\n    ")
     killed_pct = 100 * (1 - len(alive) / len(verdicts))
-    print(
-        f"{len(verdicts) - len(alive)} of {len(verdicts)} mutants killed ({killed_pct:.1f} %), {unexplained} unexplained"
-    )
+    killed = len(verdicts) - len(alive)
+    print(f"{killed} of {len(verdicts)} mutants killed ({killed_pct:.1f} %), {unexplained} unexplained")
     return int(killed_pct < TARGET_PCT or unexplained > 0)
 
 

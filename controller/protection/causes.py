@@ -18,19 +18,23 @@ class Causes:
         self._blind_table = [row for row in table if row.name in WITHOUT_INPUTS]
         self._unsafe_since_s: dict[str, float] = {}
         self._gone_since_s: dict[str, float] = {}
-        self._present: dict[str, Interlock] = {}
+        self.confirmed = {row.name: row for row in table if row.name in latched}
+        self._has_looked = False
         self.latch = Latch(restart, latched)
         self.acting: list[Interlock] = []
 
     @property
     def trips_present(self) -> list[str]:
         """Confirmed, or unsafe now and waiting out their delay."""
-        names = {*self._present, *self._unsafe_since_s}
+        names = {*self.confirmed, *self._unsafe_since_s}
         return [row.name for row in self._table if row.name in names and row.response is Response.TRIP]
 
     def update(self, seen: Seen) -> None:
-        timed, present = self._unsafe_since_s, self._present
+        timed, present = self._unsafe_since_s, self.confirmed
         rows = self._table if seen.link_up else self._blind_table
+        if seen.link_up and not self._has_looked:
+            self._has_looked = True
+            self._assume_holds(seen)
         unsafe = [row for row in rows if not row.safe(seen)]
         if timed:
             still = {row.name for row in unsafe}
@@ -52,8 +56,14 @@ class Causes:
         if latch.causes:
             self.acting += [row for row in self._table if row.name in latch.causes]
 
+    def _assume_holds(self, seen: Seen) -> None:
+        """A restart must not end a storm: what may have stowed the field before it still has to go."""
+        for row in self._table:
+            if row.response is Response.STOW and row.gone and not row.gone(seen):
+                self._confirm(row, seen)
+
     def _confirm(self, row: Interlock, seen: Seen) -> None:
-        self._present[row.name] = row
+        self.confirmed[row.name] = row
         latched = self.latch.causes
         if row.name in latched or any(cause in row.follows for cause in latched):
             return
@@ -67,5 +77,5 @@ class Causes:
         if not (row.gone or row.safe)(seen):
             self._gone_since_s.pop(row.name, None)
         elif seen.now_s - self._gone_since_s.setdefault(row.name, seen.now_s) >= row.hold_s:
-            del self._present[row.name], self._gone_since_s[row.name]
+            del self.confirmed[row.name], self._gone_since_s[row.name]
             self._events.append(Event("cleared", row.name, ""))

@@ -9,11 +9,13 @@ from controller.design import Design
 from controller.events import Event
 from controller.protection.causes import Causes
 from controller.protection.interlock import Response
-from controller.protection.table import interlocks
+from controller.protection.table import IN_FOCUS_PCT, interlocks
 from controller.sensing.seen import Seen
 
-IN_FOCUS_PCT = 3
-RESET_SCANS = 4  # a reset waits this long for cabinet 1 to answer its own
+# A reset waits this long for cabinet 1 to answer its own, and for doubts to settle: just after a start,
+# the cabinet has not yet heard our heartbeat.
+RESET_SCANS = 8
+CHAIN = "cabinet_tripped"
 
 
 class Protection:
@@ -94,9 +96,9 @@ class Protection:
         if not self._reset_scans:
             return
         self._reset_scans -= 1
-        present = self.causes.trips_present
-        if present == ["cabinet_tripped"] and self._reset_scans:
-            self.resetting_cabinet = True
+        present, confirmed = self.causes.trips_present, self.causes.confirmed
+        if present and self._reset_scans and all(name == CHAIN or name not in confirmed for name in present):
+            self.resetting_cabinet = present == [CHAIN]
             return
         self._reset_scans = 0
         if present:

@@ -17,6 +17,7 @@ EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "disch
 VITAL_SIGNALS = frozenset({"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct"})
 BEHIND_PCT = 10
 SHUT_PCT = 3
+IN_FOCUS_PCT = 3
 
 
 def interlocks(plant: Plant) -> list[Interlock]:
@@ -265,8 +266,9 @@ def _actuators(plant: Plant) -> list[Interlock]:
     return [
         Interlock(
             "tracker_stuck",
-            f"A loop is {BEHIND_PCT} % behind its command to defocus, or its focus is unknown",
-            lambda s: s.defocus_behind_pct <= BEHIND_PCT,
+            f"A loop is {BEHIND_PCT} % behind its command to defocus, keeps {IN_FOCUS_PCT} % of its focus "
+            "when it should have none, or its focus is unknown",
+            lambda s: s.defocus_behind_pct <= BEHIND_PCT and s.focus_left_pct <= IN_FOCUS_PCT,
             2,
             TRIP,
             "The pump runs for as long as the loop has sun. Turn the collectors away by hand.",
@@ -318,7 +320,7 @@ def _field_temperature(plant: Plant, name: str, where: str) -> list[Interlock]:
             f"{name}_overtemperature",
             f"{where} is over {limits.trip_temp_c:g} °C",
             lambda s: not peak_c(s) > limits.trip_temp_c,
-            0,
+            2,  # the stages below have defocused already, so one wild sample need not latch
             TRIP,
             "Find out why more flow and defocusing did not hold it.",
             gone=lambda s: peak_c(s) < limits.more_flow_temp_c,

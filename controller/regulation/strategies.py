@@ -14,6 +14,7 @@ from controller.regulation.pi import PI
 from controller.sensing.seen import Seen
 
 MIN_FOCUS = 0.05
+INTEGRAL_BAND = 0.04  # of the design rise
 FADE_S = 30  # the gap between a strategy's first answer and the flow that it took over
 
 
@@ -96,6 +97,8 @@ class Parallel(Series):
 
     def _wanted_kgs(self, seen: Seen, setpoint_c: float, dt_s: float) -> float:
         reset_s = integral_s(self._design, self._transits, self._kgs)
-        stops = (self._kgs <= self._low, self._kgs >= self._high)
+        # The cold oil that a cloud leaves behind says nothing about the balance, so the integral ignores it.
+        cold = seen.outlet_c < setpoint_c - INTEGRAL_BAND * self._design.rise_k
+        stops = (self._kgs <= self._low or cold, self._kgs >= self._high)
         offset_kgs = self._pi(seen.outlet_c - setpoint_c, dt_s, reset_s, *stops)
         return super()._wanted_kgs(seen, setpoint_c, dt_s) + offset_kgs

@@ -57,13 +57,17 @@ class LowReadings:
         self._gaps = {name: Lag(PEER_LAG_S, 0.0) for peers in self._peers for name in peers}
         self._gaps["field_inlet_temp_c"] = Lag(PEER_LAG_S, 0.0)
         self._cold_line = Lag(PEER_LAG_S)
-        self._even = OnDelay(EVEN_FOCUS_S)
+        self._even, self._resting = OnDelay(EVEN_FOCUS_S), OnDelay(EVEN_FOCUS_S)
         self.low: set[str] = set()
 
-    def update(self, readings: dict[str, float], even_flow_and_focus: bool, now_s: float, dt_s: float) -> None:
+    def update(self, readings: dict[str, float], flows: bool, even_focus: bool, now_s: float, dt_s: float) -> None:
+        if self._resting(not flows, now_s) and self.low:  # only flow can clear a verdict, so give it another trial
+            self.low.clear()
+            for gap in self._gaps.values():
+                gap.value = 0.0
         cold_line_c = readings["cold_line_temp_c"]
         steady = abs(self._cold_line(cold_line_c, dt_s) - cold_line_c) < PEER_GAP_K / 4
-        if not self._even(even_flow_and_focus, now_s):
+        if not self._even(flows and even_focus, now_s):
             return
         if steady:
             self._judge("field_inlet_temp_c", readings["field_inlet_temp_c"] - cold_line_c, dt_s)

@@ -102,12 +102,14 @@ class Observer:
             for name, position, travel in self._valves
         }
         seen.focus_pct = [signal[name] for name in self._focus_names]
-        behind_pct = missing_pct = 0.0
+        behind_pct = missing_pct = seen.focus_left_pct = 0.0
         for travel, command_pct, position_pct in zip(self._trackers, sent.focus_pct, seen.focus_pct, strict=True):
             # A tracker may always fall short of its command: it may still be leaving the stow position.
             late_pct = travel.behind_pct(command_pct, position_pct, dt_s, not position_pct <= command_pct)
             if late_pct > behind_pct or late_pct != late_pct:
                 behind_pct = late_pct
+            if command_pct == 0 and late_pct > seen.focus_left_pct:
+                seen.focus_left_pct = late_pct
             if command_pct - position_pct > missing_pct:
                 missing_pct = command_pct - position_pct
         seen.defocus_behind_pct, seen.focus_missing_pct = behind_pct, missing_pct
@@ -135,8 +137,8 @@ class Observer:
             mean_c = field_mean_c(seen, self._plant.field.collectors_per_loop)
             friction = self._design.fluid.friction_factor(mean_c) / self._design.friction_factor
             self._friction_ratio = known(friction, self._friction_ratio)
-            even = seen.flow_due and max(seen.focus_pct) - min(seen.focus_pct) < 10
-            self._low_readings.update(readings, even, seen.now_s, dt_s)
+            even = max(seen.focus_pct) - min(seen.focus_pct) < 10
+            self._low_readings.update(readings, seen.flow_due, even, seen.now_s, dt_s)
             self._heat.update(seen, mean_c, readings["dni_wm2"], dt_s)
             self._oil.update(seen, mean_c, dt_s)
         seen.oil_lost_kg, seen.yield_ratio = self._oil.lost_kg, self._heat.yield_ratio

@@ -59,4 +59,5 @@ class Seen:
     yield_ratio: float = nan
     behind_pct: Mapping[str, float] = field(default_factory=dict)  # how far each valve is behind its command
     defocus_behind_pct: float = nan
+    focus_left_pct: float = nan
     focus_missing_pct: float = nan

@@ -11,8 +11,11 @@ from interfaces.signals import Signal, signal_list
 STALE_SCANS = 2.5  # the third scan without news is a lost link
 RECOVERY_S = 30  # a signal that jumped is trusted again after this long without another jump
 TEMP_RATE_KS = 12.0
-# A valve can send oil that is 300 K hotter past these, and sun, wind and flow may change at any rate.
+# A valve can send oil that is 300 K hotter past these.
 _UNRATED = ("hot_line_temp_c", "cold_line_temp_c")
+# Twins that stand still together are steady and rounded, not frozen.
+_TWIN = {"supply_temp_c": "supply_twin_temp_c", "field_outlet_temp_c": "field_outlet_twin_temp_c"}
+_TWIN |= {second: first for first, second in _TWIN.items()}
 
 
 @dataclass(slots=True)
@@ -61,6 +64,7 @@ class Validation:
         self._heartbeat = math.nan
         self._heard_s = -math.inf
         self._checked_s = -math.inf
+        self._previous: dict[str, float] = {}
         self.trusted: dict[str, float] = dict.fromkeys((signal.name for signal in inputs), math.nan)
         self.suspect: dict[str, float] = {}
         self.bad: dict[str, str] = {}
@@ -98,7 +102,7 @@ class Validation:
         dt_s, self._checked_s = now_s - self._checked_s, now_s
         # Two scans may see nearly the same instant, while the values are a whole scan apart.
         window_s = max(dt_s, self._stale_s / STALE_SCANS, 0.5)
-        nan = math.nan
+        nan, previous, self._previous = math.nan, self._previous, dict(values)
         self.trusted = trusted = dict(values)
         self.suspect, self.bad = {}, {}
         for channel in self._channels:
@@ -110,7 +114,9 @@ class Validation:
                     "no value" if value != value else "open circuit" if value < channel.highest else "over range"
                 )
             elif value == last:
-                if value > channel.lively_above and (field_flows or not channel.needs_flow):
+                twin = _TWIN.get(channel.name)
+                both_still = twin is not None and values.get(twin) == previous.get(twin)
+                if value > channel.lively_above and (field_flows or not channel.needs_flow) and not both_still:
                     channel.same_s += min(dt_s, window_s, self._stale_s)
                 if channel.same_s >= channel.frozen_after_s:
                     self.distrust(channel.name, "frozen")

@@ -19,6 +19,7 @@ from hil.judge import starved_limit_s
 from hil.lockstep import Watcher
 from hil.output import drafting, write_json
 from hil.report.campaign import write_report
+from hil.scenarios.openings import refuse_start_settings
 
 
 def run_campaign(
@@ -32,6 +33,7 @@ def run_campaign(
     watcher: Watcher | None = None,
 ) -> dict[str, Any]:
     """`overrides` are those already in `plant`: a violation's scenario file repeats them."""
+    refuse_start_settings(overrides)
     watcher = watcher or Watcher()
     identity = {
         "version": version("solarbop"),

@@ -93,7 +93,7 @@ class Expect(Section):
     hottest_fluid_below_c: float | None = None
     supply_below_c: float | None = None
     delivered_above_kwh: float | None = None
-    invariants: bool | None = None
+    invariants: bool = True
 
 
 class ScenarioFile(Section):

@@ -3,6 +3,7 @@
 The controller is not placed in a mode. It gets there by itself during a lead-in.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -12,6 +13,7 @@ from hil.scenarios.load import Script
 from hil.scenarios.model import Opening, Run
 from plant_sim.faults import Fault
 from plant_sim.synthetic import synthetic_day
+from readers.errors import BadInput
 from readers.times import parse_duration
 from readers.weather import Weather
 
@@ -31,6 +33,12 @@ def openings(plant: Plant) -> list[Opening]:
     return [name for name in get_args(Opening) if name not in absent and (plant.frost or name != "antifreeze")]
 
 
+def refuse_start_settings(overrides: Mapping[str, object]) -> None:
+    for key in overrides:
+        if key.startswith("simulation.start_"):
+            raise BadInput(f"{key}: would be ignored, since starting in a mode sets the temperatures. Leave it out.")
+
+
 def open_in(plant: Plant, run: Run, seed: int) -> Opened:
     control, name = plant.control, run.start_in
     empty_c, full_c = (plant.storage.empty_temp_c - 5, plant.storage.full_temp_c + 5) if plant.storage else (280, 280)
@@ -39,7 +47,7 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
     # The hour of the day, the oil's and the storage's temperature, and the lead-in in seconds.
     hour, oil_c, storage_c, lead_s = {
         "shutdown": (11, warm_c, empty_c, 30),
-        "preheat": (11, min(60, warm_c) if plant.frost is None else plant.frost.circulate_below_c + 55, empty_c, 240),
+        "preheat": (11, frost_c + 60, empty_c, 240),
         "regular": (11, hot_c, empty_c, 600),
         "tes_charge": (11, hot_c, empty_c, 900),
         "tes_discharge": (_weak_sun_hour(plant), hot_c, full_c - 10, 900),

@@ -1,7 +1,6 @@
 """Commands that run on the clock until they are stopped."""
 
 import signal
-import sys
 import threading
 from pathlib import Path
 from typing import Annotated
@@ -58,20 +57,13 @@ def run(
 
 
 def _stop_on_signals() -> threading.Event:
-    """Also sets up the log: readable on a terminal, and JSON lines anywhere else."""
+    """Also starts the log."""
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        # From a thread, since the signal may arrive while the main thread holds the event's lock.
-        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    import structlog
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):  # nohup
+            # From a thread, since the signal may arrive while the main thread holds the event's lock.
+            signal.signal(getattr(signal, name), lambda *_: threading.Thread(target=stop.set).start())
+    from station.log import start_logging
 
-    structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso"),
-            structlog.dev.ConsoleRenderer(sort_keys=False)
-            if sys.stdout.isatty()
-            else structlog.processors.JSONRenderer(),
-        ]
-    )
+    start_logging()
     return stop

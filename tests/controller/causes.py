@@ -11,7 +11,8 @@ HEALTHY = Seen(
     0, 1, link_up=True, beam_share=0.8, outlet_c=380, coldest_c=260, focus_pct=[100] * 3, demand_holds=True,
     loops_ahead_c=[380] * 3, collector_peak_c=380, collector_ahead_c=380, outlet_peak_c=380, outlet_ahead_c=380,
     supply_peak_c=280, supply_ahead_c=280, storage_peak_c=350, loops_watched=True, flow_due=True, pump_answers=True,
-    pump_flow_ratio=1, field_drop_ratio=1, oil_lost_kg=0, yield_ratio=1, defocus_behind_pct=0, focus_missing_pct=0,
+    pump_flow_ratio=1, field_drop_ratio=1, oil_lost_kg=0, yield_ratio=1, defocus_behind_pct=0,
+    focus_left_pct=0, focus_missing_pct=0,
     behind_pct={EXCHANGER: 0, CHARGE: 0, DISCHARGE: 0},
     signal=dict.fromkeys(CONTACTS, 1) | {
         "flow_m3h": 60, "wind_speed_ms": 3, "air_pressure_bar": 6.5, "nitrogen_pressure_bar": 60,
@@ -53,7 +54,7 @@ def stages(name):
         Cause(f"{name}_more_flow", f"{name}_ahead_c", 389, 389.01, 0, "MORE_FLOW", hold_s=300),
         Cause(f"{name}_partial_defocus", f"{name}_ahead_c", 392, 392.01, 0, "LIMIT_FOCUS", hold_s=60),
         Cause(f"{name}_full_defocus", f"{name}_ahead_c", 398, 398.01, 0, "DEFOCUS", hold_s=10),
-        Cause(f"{name}_overtemperature", f"{name}_peak_c", 402, 402.01, 0, "TRIP"),
+        Cause(f"{name}_overtemperature", f"{name}_peak_c", 402, 402.01, 2, "TRIP"),
     ]
 
 
@@ -93,6 +94,7 @@ CAUSES = [
     Cause("flow_implausible", "field_drop_ratio", 0.6, 0.59, 3, "TRIP"),
     *(Cause("pump_off_speed", "pump_flow_ratio", ok, bad, 31, "TRIP") for ok, bad in ((0.5, 0.49), (1.6, 1.61))),
     *(Cause("tracker_stuck", "defocus_behind_pct", 10, bad, 2, "TRIP") for bad in (10.1, nan)),
+    Cause("tracker_stuck", "focus_left_pct", 3, 3.1, 2, "TRIP"),
     Cause("exchanger_open_without_demand", EXCHANGER, 10, 10.1, 0, "TRIP", True, given={"demand_holds": False}),
     *(
         Cause(valve.replace("pct", "stuck"), valve, 10, bad, 3, "TRIP", shuts=(valve,), given={"demand_holds": True})

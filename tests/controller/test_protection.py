@@ -28,9 +28,11 @@ def design(**overrides):
 
 
 class Rig:
-    def __init__(self, latched=(), **overrides):
+    def __init__(self, latched=(), fresh=False, **overrides):
         self.events, self.now_s, self.sent = [], 1000, greedy()
         self.protection = Protection(design(**overrides), latched, self.events)
+        if not fresh:
+            self.protection.causes.update(HEALTHY)
 
     def scan(self, seen=HEALTHY, after_s=1, wish=None, **changes):
         self.now_s += after_s
@@ -124,7 +126,7 @@ def test_a_cause_goes_after_its_hold_and_a_trip_stays(cause):
 )
 def test_some_causes_go_only_well_inside_their_limit(name, key, outside, still, gone):
     rig = Rig()
-    rig.scan(**{key: outside})
+    rig.hold(2, **{key: outside})
     rig.hold(700, **{key: still})
     assert name not in rig.names("cleared")
     rig.hold(700, **{key: gone})
@@ -198,8 +200,8 @@ def test_a_reset_is_refused_until_every_cause_has_gone():
     rig.protection.ask_reset()
     rig.scan()
     assert (rig.latched, rig.events[-1]) == ([], ("command", "reset", "Done."))
-    assert rig.protection.response.name == "STOW"
     assert rig.scan().pump_run
+    assert rig.protection.response.name == "STOW"
     assert rig.names("command") == ["reset"] * 2
 
 
@@ -209,18 +211,45 @@ def test_a_reset_resets_cabinet_1_first(cabinet_answers):
     rig.scan(cabinet_ok=0)
     rig.protection.ask_reset()
     pulses = []
-    for scan in range(6):
+    for scan in range(10):
         rig.scan(cabinet_ok=int(cabinet_answers and scan >= 2))
         pulses.append(rig.protection.resetting_cabinet)
-    assert pulses == [True, True, not cabinet_answers, False, False, False]
+    assert pulses == [True] * 2 + [not cabinet_answers] * 5 + [False] * 3
     assert bool(rig.latched) is not cabinet_answers
 
 
-def test_a_trip_restored_after_a_restart_cannot_be_reset_while_its_cause_is_still_being_timed():
-    rig = Rig(["low_level"])
+@pytest.mark.parametrize("doubt", [{"tank_level_pct": 0}, {"outlet_peak_c": 395}, {"nitrogen_pressure_bar": 0}])
+def test_a_restart_is_no_way_round_the_conditions_for_a_reset(doubt):
+    rig = Rig(["low_level", "outlet_overtemperature"], fresh=True)
     rig.protection.ask_reset()
-    assert not rig.scan(tank_level_pct=0).tracking
-    assert rig.latched == ["low_level"]
+    for _ in range(9):
+        assert not rig.scan(**doubt).tracking
+        assert not rig.protection.resetting_cabinet
+    assert rig.events[-1].detail.startswith("Refused")
+
+
+def test_a_reset_just_after_a_start_waits_for_the_cabinet_to_hear_us():
+    rig = Rig(["fire"], fresh=True)
+    rig.protection.ask_reset()
+    rig.hold(1, heartbeat_ok=0, cabinet_ok=0)
+    assert not rig.protection.resetting_cabinet
+    rig.scan(cabinet_ok=0)
+    assert rig.protection.resetting_cabinet
+    rig.scan()
+    assert rig.latched == []
+
+
+@pytest.mark.parametrize(("wind_ms", "tracks"), [(11.9, True), (12, False)])
+def test_a_restart_does_not_end_a_storm(wind_ms, tracks):
+    rig = Rig(fresh=True)
+    assert rig.scan(wind_speed_ms=wind_ms, outlet_peak_c=395).tracking is tracks
+    assert Rig().scan(wind_speed_ms=wind_ms).tracking
+
+
+def test_without_a_link_at_the_start_no_storm_is_assumed():
+    rig = Rig(fresh=True)
+    rig.scan(link_up=False, wind_speed_ms=nan)
+    assert rig.names("alarm") == []
 
 
 @pytest.mark.parametrize("cause", ["leak", "named_by_an_older_release"])
@@ -308,7 +337,7 @@ def test_only_the_hot_loop_loses_focus_across_the_second_stage():
 
 def test_the_pump_runs_on_for_a_minute_after_the_last_focus():
     rig = Rig()
-    rig.scan(collector_peak_c=403, focus_pct=[0, 3.1, 0])
+    rig.scan(scan_on_time=False, focus_pct=[0, 3.1, 0])
     assert rig.scan(after_s=60, focus_pct=[3] * 3).pump_run
     assert (rig.scan(after_s=0.25, **OUT_OF_FOCUS).pump_run, rig.sent.pump_speed_pct) == (False, 0)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from config.load import load_plant
+from controller.cautions import cautions
 from controller.controller import Controller
 from controller.modes import changes
 from controller.regulation.pi import PI
@@ -158,8 +159,18 @@ def test_frost_is_met_by_circulation_first_and_then_by_the_heater():
     assert scans[-1][2] == 0
 
 
-def test_preheating_times_out():
-    job = prepare("turnhout", overrides={"control.preheat_timeout_s": 300}, start="10:00", end="10:10")
+def test_frost_protection_comes_before_discharging():
+    cold = {"simulation.start_fluid_temp_c": -10, "simulation.start_storage_temp_c": 360}
+    assert lockstep.run(prepare("turnhout", overrides=cold, end="00:20")).names("mode") == ["shutdown", "antifreeze"]
+
+
+def test_a_valve_too_slow_to_protect_the_customer_is_pointed_out():
+    assert not any("customer stops" in note for note in cautions(PLANT))
+    assert any("customer stops" in note for note in cautions(load_plant("turnhout", {"exchanger.valve_stroke_s": 60})))
+
+
+def test_preheating_times_out_and_backs_off():
+    job = prepare("turnhout", overrides={"control.preheat_timeout_s": 300}, start="10:00", end="10:30")
     assert lockstep.run(job).names("alarm") == ["preheat_timeout"]
 
 

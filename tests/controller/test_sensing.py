@@ -51,9 +51,12 @@ def test_an_impossible_drop_is_distrusted_and_the_plant_runs_on():
     assert (bad_signals(running), running.focus_pct) == (["loop1_collector2_temp_c: impossible rate"], 100)
 
 
-def test_an_impossible_rise_still_trips():
+def test_an_impossible_rise_defocuses_at_once_and_trips_if_it_stays():
     running = in_mode("tes_charge")
     running.step(loop1_collector2_temp_c=450.0)
+    assert (running.focus_pct, running.controller.latched) == (0, ())
+    for _ in range(2):
+        running.step(loop1_collector2_temp_c=450.0)
     assert running.controller.latched == ("collector_overtemperature",)
 
 
@@ -105,3 +108,32 @@ def test_a_sensor_that_drifts_off_is_named_and_the_oil_stays_safe(signal, offset
     assert running.controller.latched == ()
     assert max(hottest) < 400
     assert simulator.truth.delivered_power_kw > 1700
+
+
+@pytest.mark.parametrize(
+    ("still", "expected"),
+    [(["supply_temp_c"], ["supply_temp_c: frozen"]), (["supply_temp_c", "supply_twin_temp_c"], [])],
+)
+def test_a_twin_is_frozen_only_if_the_other_moves(still, expected):
+    running = in_mode("tes_charge")
+    for _ in range(125):
+        running.step(**dict.fromkeys(still, 280.0))
+    assert bad_signals(running) == expected
+
+
+def test_a_field_stowed_for_low_sensors_resumes_once_they_are_repaired():
+    drift = [
+        lambda zero_s, at=at, name=f"loop2_collector{number}_temp_c": Fault(
+            "offset", zero_s + at, zero_s + 1500, name, -4
+        )
+        for at in range(0, 100, 10)
+        for number in (2, 3)
+    ]
+    running, _ = closed_loop("tes_charge", 2900, faults=drift)
+    assert "loop_unwatched" in [event.name for event in running.events("alarm")]
+    assert running.focus_pct > 0
+
+
+def test_a_tracker_that_keeps_a_little_focus_is_named():
+    jam = [lambda zero_s: Fault("valve_stuck", zero_s, signal="loop1_focus_pct", value=9)]
+    assert closed_loop("stagnation", 10, faults=jam)[0].controller.latched == ("tracker_stuck",)

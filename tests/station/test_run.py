@@ -42,10 +42,15 @@ def start():
         program.process.wait()
 
 
+def burning_cabinet(start, folder):
+    (folder / "fire.toml").write_text('[[event]]\nat = "0s"\nfault = "fire"')
+    return start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--scenario", folder / "fire.toml")
+
+
 def await_input(url, name, wanted):
     with OpcUaLink(signal_list(load_plant("turnhout")), url, timeout_s=5) as link:
         deadline = time.monotonic() + PATIENCE_S
-        while abs(link.read().values.get(name, -99) - wanted) > 1:
+        while abs(link.read().values.get(name, -99) - wanted) > 0.5:
             assert time.monotonic() < deadline, f"{name} never reached {wanted}"
             time.sleep(0.1)
 
@@ -65,8 +70,7 @@ def test_it_takes_the_field_into_focus_and_defocuses_it_on_its_way_out(start, tm
 
 
 def test_it_reconnects_and_a_trip_outlives_the_process(start, tmp_path):
-    (tmp_path / "fire.toml").write_text('[[event]]\nat = "0s"\nfault = "fire"')
-    cabinet = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--scenario", tmp_path / "fire.toml")
+    cabinet = burning_cabinet(start, tmp_path)
     url = cabinet.logs(event="serving")["url"]
     arguments = ("run", "turnhout", "--connect", url, "--data", tmp_path)
     station = start(*arguments)
@@ -78,9 +82,24 @@ def test_it_reconnects_and_a_trip_outlives_the_process(start, tmp_path):
     station.process.kill()
     station.process.wait()
 
+    await_input(url, "heartbeat_ok", 0)
     station = start(*arguments, "--reset")
     assert station.logs(event="still_tripped")["causes"][0] == "fire"
-    station.logs(event="command", detail="Done.")
+    assert station.logs(event="command", name="reset")["detail"] == "Done."
+    assert Retained(tmp_path).latched == ()
+
+
+def test_a_log_that_cannot_be_written_does_not_lose_a_trip(start, tmp_path):
+    url = burning_cabinet(start, tmp_path).logs(event="serving")["url"]
+    command = [sys.executable, "-m", "solarbop", "run", "turnhout", "--connect", url, "--data", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as station:
+        station.stdout.close()
+        deadline = time.monotonic() + PATIENCE_S
+        while not Retained(tmp_path).latched and station.poll() is None and time.monotonic() < deadline:
+            time.sleep(0.1)
+        alive = station.poll() is None
+        station.kill()
+    assert (alive, Retained(tmp_path).latched[0]) == (True, "fire")
 
 
 def test_a_second_station_on_the_same_folder_is_refused(start, solarbop, tmp_path):
