@@ -64,10 +64,10 @@ class ParallelTuning(Section):
 
 
 class PredictiveTuning(Section):
-    overshoot_weight: float = Field(default=100, ge=1, le=10_000)
+    overshoot_weight: float = Field(default=30, ge=1, le=10_000)
     move_weight: float = Field(default=188, ge=0, le=10_000)
-    horizon_transits: float = Field(default=0.24, ge=0.05, le=5)
-    cloud_margin_s: float = Field(default=10, ge=0, le=120)
+    horizon_transits: float = Field(default=0.16, ge=0.05, le=5)
+    cloud_margin_s: float = Field(default=4, ge=0, le=120)
 
 
 class Control(Section):

@@ -23,10 +23,12 @@ def run_all(
     if not tasks:
         return
     import distributed
+    from dask import config
 
     dask: Any = distributed
     with ExitStack() as stack:
         if scheduler is None:
+            stack.enter_context(config.set({"distributed.worker.profile.enabled": False}))
             cluster = dask.LocalCluster(
                 n_workers=min(len(tasks), _cores()),
                 threads_per_worker=1,

@@ -16,15 +16,18 @@ from readers.weather import Weather
 
 DAY_S = 86_400
 SCAN_S = 10.0
+SMOOTH_SCAN_S = 20.0  # for weather that has no cloud edges, being averaged over a quarter of an hour or more
 PART_DAYS = 31
 LEAD_IN_DAYS = 2  # a part starts this much earlier, so that its oil and storage are as the days before left them
 
 
 def coarsened(job: Job) -> Job:
     plant = job.plant
+    smooth = np.diff(job.weather.time_s).min(initial=math.inf) >= 900
+    scan_s = SMOOTH_SCAN_S if smooth else SCAN_S
     update = {
-        "control": plant.control.model_copy(update={"scan_s": SCAN_S}),
-        "simulation": plant.simulation.model_copy(update={"step_s": SCAN_S}),
+        "control": plant.control.model_copy(update={"scan_s": scan_s}),
+        "simulation": plant.simulation.model_copy(update={"step_s": scan_s}),
     }
     return replace(job, plant=plant.model_copy(update=update), skip_idle=True)
 

@@ -48,7 +48,7 @@ def simulate(job: Job, out: Path, *, exact: bool = False, watcher: Watcher | Non
         job = long_run.coarsened(job)
         jobs = long_run.parts(job)
         notes.append(
-            f"Over a week long: run at a {long_run.SCAN_S:g} s scan with long idle steps, in {len(jobs)} part(s). "
+            f"Over a week: run at a {job.plant.control.scan_s:g} s scan with long idle steps, in {len(jobs)} part(s). "
             "The heat holds, but the measures of control are rough. --exact keeps the plant's own scan."
         )
     with drafting(out) as draft:
