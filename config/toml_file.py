@@ -38,6 +38,8 @@ class TomlFile:
 
     @classmethod
     def parse(cls, label: str, text: str) -> "TomlFile":
+        if not text.strip():
+            raise BadInput(f"{label}: is empty. Check that it was saved.")
         try:
             return cls(label, tomllib.loads(text), _key_lines(text))
         except tomllib.TOMLDecodeError as error:

@@ -96,6 +96,10 @@ def test_a_slip_gets_its_cause_and_line(tmp_path, old, new, said):
     assert re.match(r"plant.toml, line \d+: ", found)
 
 
+def test_an_empty_file_is_called_empty(tmp_path):
+    assert problems(tmp_path, "\n") == ["plant.toml: is empty. Check that it was saved."]
+
+
 def test_an_oversized_file_is_refused(tmp_path):
     assert "limit of 1 MB" in problems(tmp_path, TURNHOUT + "#" * 10**6)[0]
 
