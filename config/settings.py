@@ -47,7 +47,7 @@ class Limits(Section):
 class PiTuning(Section):
     """Without units, so that one set fits any plant: see docs/control.md."""
 
-    gain: float = Field(default=2.5, ge=0, le=20)
+    gain: float = Field(default=9.87, ge=0, le=20)
     integral_transits: float = Field(default=1, ge=0.05, le=100)
 
 
@@ -57,10 +57,10 @@ class SeriesTuning(Section):
 
 
 class ParallelTuning(Section):
-    optics_factor: float = Field(default=1.02, ge=0.5, le=1.5)
-    smoothing_s: float = Field(default=25, ge=0, le=600)
-    gain: float = Field(default=1.88, ge=0, le=20)
-    integral_transits: float = Field(default=5, ge=0.05, le=100)
+    optics_factor: float = Field(default=0.971, ge=0.5, le=1.5)
+    smoothing_s: float = Field(default=4, ge=0, le=600)
+    gain: float = Field(default=0.752, ge=0, le=20)
+    integral_transits: float = Field(default=0.8, ge=0.05, le=100)
 
 
 class PredictiveTuning(Section):
