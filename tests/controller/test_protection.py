@@ -389,3 +389,19 @@ def test_delays_counted_in_scans_follow_the_scan():
 def test_the_limit_for_a_blocked_loop_follows_the_number_of_loops(loops, ratio):
     field = PLANT.field.model_copy(update={"loop_lengths_m": [300.0] * loops})
     assert blocked_drop_ratio(PLANT.model_copy(update={"field": field})) == pytest.approx(ratio, abs=1e-3)
+
+
+def test_a_valve_that_a_warning_shuts_stays_shut_during_a_trip():
+    rig = Rig()
+    assert rig.scan(scan_on_time=False, supply_ahead_c=290).exchanger_valve_pct == 0
+
+
+def test_no_cause_of_a_trip_goes_while_the_link_is_down():
+    rig = Rig()
+    rig.scan(fire_ok=0)
+    rig.hold(5, link_up=False)
+    assert rig.protection.causes.trips_present == ["link_lost", "fire"]
+
+
+def test_a_pressure_drop_exactly_at_its_limit_is_not_a_blocked_loop():
+    assert Rig().hold(10, field_drop_ratio=blocked_drop_ratio(PLANT)).tracking
