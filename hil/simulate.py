@@ -46,7 +46,7 @@ def simulate(job: Job, out: Path, *, exact: bool = False, watcher: Watcher | Non
     jobs = [job]
     if weather.end_s - weather.start_s > WEEK_S and not exact and not job.scenario:
         job = long_run.coarsened(job)
-        jobs = long_run.parts(job)
+        jobs = long_run.parts(job) if job.link == "direct" else [job]  # a worker cannot start a server process
         notes.append(
             f"Over a week: run at a {job.plant.control.scan_s:g} s scan with long idle steps, in {len(jobs)} part(s). "
             "The heat holds, but the measures of control are rough. --exact keeps the plant's own scan."

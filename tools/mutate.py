@@ -44,7 +44,7 @@ def main() -> int:
         unexplained = 0
         for name in alive:
             lines = [line[1:].strip() for line in mutmut("show", name).splitlines() if re.match(r"[+-]\s", line)]
-            known = f"`{lines[-1]}`".replace("|", r"\|") in explained
+            known = f"`{lines[-1]}`" in explained
             unexplained += not known
             print(f"{'explained' if known else 'UNEXPLAINED'} {verdicts[name]}: {name}", *lines, sep="\n    ")
     killed_pct = 100 * (1 - len(alive) / len(verdicts))

@@ -64,7 +64,7 @@ class Validation:
         self._heartbeat = math.nan
         self._heard_s = -math.inf
         self._checked_s = -math.inf
-        self._previous: dict[str, float] = {}
+        self._previous: Mapping[str, float] = {}
         self.trusted: dict[str, float] = dict.fromkeys((signal.name for signal in inputs), math.nan)
         self.suspect: dict[str, float] = {}
         self.bad: dict[str, str] = {}
@@ -102,7 +102,7 @@ class Validation:
         dt_s, self._checked_s = now_s - self._checked_s, now_s
         # Two scans may see nearly the same instant, while the values are a whole scan apart.
         window_s = max(dt_s, self._stale_s / STALE_SCANS, 0.5)
-        nan, previous, self._previous = math.nan, self._previous, dict(values)
+        nan, previous, self._previous = math.nan, self._previous, values
         self.trusted = trusted = dict(values)
         self.suspect, self.bad = {}, {}
         for channel in self._channels:

@@ -1,7 +1,6 @@
 """Commands on plant files."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -57,8 +56,19 @@ def signals(
 
     listed = signal_list(load_plant(plant, parse_overrides(settings or [])))
     if as_json:
-        rows = [asdict(s) | {"range": [s.low, s.high], "opcua_node": node_id(s)} for s in listed]
-        print(json.dumps([{k: v for k, v in row.items() if k not in ("low", "high")} for row in rows], indent=2))
+        rows = [
+            {
+                "name": s.name,
+                "direction": s.direction,
+                "type": s.type,
+                "unit": s.unit,
+                "range": [s.low, s.high],
+                "opcua_node": node_id(s),
+                "description": s.description,
+            }
+            for s in listed
+        ]
+        print(json.dumps(rows, indent=2))
         return
     table = [("name", "direction", "type", "unit", "range", "OPC UA node", "meaning")]
     table += [

@@ -405,3 +405,11 @@ def test_no_cause_of_a_trip_goes_while_the_link_is_down():
 
 def test_a_pressure_drop_exactly_at_its_limit_is_not_a_blocked_loop():
     assert Rig().hold(10, field_drop_ratio=blocked_drop_ratio(PLANT)).tracking
+
+
+def test_a_restored_trip_that_may_restart_does_so_after_its_wait():
+    rig = Rig(["link_lost"], fresh=True)
+    rig.hold(59)
+    assert rig.latched == ["link_lost"]
+    rig.scan()
+    assert rig.latched == []
