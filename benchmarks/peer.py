@@ -46,7 +46,10 @@ def sam_year(weather: Path) -> tuple[list[float], float]:
     sam.execute()
     seconds = time.perf_counter() - began
     daily_kwh = np.reshape(sam.value("q_dot_to_heat_sink"), (365, -1)).mean(axis=1) * 24_000
-    return [float(month.sum()) / AREA_M2 for month in np.split(daily_kwh, np.cumsum(calendar.mdays[1:12]))], seconds
+    return [
+        float(month.sum()) / AREA_M2
+        for month in np.split(daily_kwh, np.cumsum([calendar.monthrange(2001, month)[1] for month in range(1, 12)]))
+    ], seconds
 
 
 def years(_: Pool) -> None:

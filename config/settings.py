@@ -64,9 +64,10 @@ class ParallelTuning(Section):
 
 
 class PredictiveTuning(Section):
-    overshoot_weight: float = Field(default=30, ge=1, le=10_000)
+    overshoot_weight: float = Field(default=50, ge=1, le=10_000)
     move_weight: float = Field(default=188, ge=0, le=10_000)
-    horizon_transits: float = Field(default=0.16, ge=0.05, le=5)
+    defocus_weight: float = Field(default=220, ge=0, le=10_000)
+    horizon_transits: float = Field(default=0.22, ge=0.05, le=5)
     cloud_margin_s: float = Field(default=4, ge=0, le=120)
 
 

@@ -125,7 +125,8 @@ class Predictive:
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
         cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
         moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
-        return float(cooling_kgs[(cost + tuning.move_weight * moves[:, 0]).argmin(), 0])
+        cost += (tuning.move_weight * moves + tuning.defocus_weight * (1 - focus))[:, 0]
+        return float(cooling_kgs[cost.argmin(), 0])
 
     def _sun_ahead(self, seen: Seen) -> tuple[float, float]:
         """The beam to plan with, and the brightest to be ready for.
