@@ -61,9 +61,8 @@ def _targets(sums: dict[str, Sums]) -> str:
         cells = []
         for rival in (best, strictest):
             ratio = measure("predictive", name) / measure(rival, name)
-            cells.append(
-                f"{ratio:.{4 if more_is_better else 2}f} × `{rival}`: {met(ratio >= limit if more_is_better else ratio <= limit)}"
-            )
+            shown, passed = (f"{ratio:.4f}", ratio >= limit) if more_is_better else (f"{ratio:.2f}", ratio <= limit)
+            cells.append(f"{shown} × `{rival}`: {met(passed)}")
         return [f"`{name}`", f"at {'least' if more_is_better else 'most'} {limit:g} ×", *cells]
 
     peak_k, held_pct = ours.quality.peak_overshoot_k, ours.quality.supply_held_pct or 0
