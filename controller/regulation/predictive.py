@@ -17,6 +17,8 @@ from controller.sensing.seen import Seen
 
 PERIOD_S = 4
 BRIGHT_MEMORY_S = 1800
+PATIENCE_TRANSITS = 0.5
+SMALL_MOVE = 0.02
 MAX_ERROR_K = 10
 RETURN_AFTER_S = 600
 _STEPS = np.geomspace(0.008, 1.2, 10)
@@ -33,7 +35,7 @@ class Predictive:
         self._fallback = Parallel(design, design.plant.control.parallel)
         self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
         self._beam_wm2 = self._bright_dni_wm2 = 0.0
-        self._watched_s = self._doubted_s = self._taken_over_s = -math.inf
+        self._watched_s = self._moved_s = self._doubted_s = self._taken_over_s = -math.inf
         self._fresh = self._fallen_back = False
         self._kgs = self._taken_kgs = self._low
 
@@ -125,8 +127,13 @@ class Predictive:
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
         cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
         moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
-        cost += (tuning.move_weight * moves + tuning.defocus_weight * (1 - focus))[:, 0]
-        return float(cooling_kgs[cost.argmin(), 0])
+        # The price of a move falls while the pump rests, or a small steady error would never be worth mending.
+        patience = max(math.exp((self._moved_s - seen.now_s) / (PATIENCE_TRANSITS * design.transit_s)), 0.1)
+        cost += (tuning.move_weight * patience * moves + tuning.defocus_weight * (1 - focus))[:, 0]
+        best_kgs = float(cooling_kgs[cost.argmin(), 0])
+        if abs(best_kgs / self._kgs - 1) > SMALL_MOVE:
+            self._moved_s = seen.now_s
+        return best_kgs
 
     def _sun_ahead(self, seen: Seen) -> tuple[float, float]:
         """The beam to plan with, and the brightest to be ready for.

@@ -48,7 +48,7 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
     hour, oil_c, storage_c, lead_s = {
         "shutdown": (11, warm_c, empty_c, 30),
         "preheat": (11, frost_c + 60, empty_c, 240),
-        "regular": (11, hot_c, empty_c, 600),
+        "regular": (11, warm_c, empty_c, 600),
         "tes_charge": (11, hot_c, empty_c, 900),
         "tes_discharge": (_weak_sun_hour(plant), hot_c, full_c - 10, 900),
         "storage_alone": (0, warm_c, full_c - 10, 300),

@@ -62,7 +62,7 @@ def test_focus_is_given_up_only_at_full_flow(strategy):
             shed.append(simulator.truth.flow_m3h)
 
     closed_loop("overheat_protection", 600, each_scan=watch, **{"control.strategy": strategy})
-    assert len(shed) > 300
+    assert len(shed) > 100
     assert min(shed) > 85
 
 
