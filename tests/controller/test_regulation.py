@@ -57,13 +57,13 @@ def test_coupling_does_not_bump_the_pump(strategy):
 def test_focus_is_given_up_only_at_full_flow(strategy):
     shed = []
 
-    def watch(_, outputs, simulator):
+    def watch(_, outputs, __):
         if outputs["loop1_focus_pct"] < 95:
-            shed.append(simulator.truth.flow_m3h)
+            shed.append(outputs["pump_speed_pct"])
 
     closed_loop("overheat_protection", 600, each_scan=watch, **{"control.strategy": strategy})
     assert len(shed) > 100
-    assert min(shed) > 85
+    assert min(shed) > 78  # 17.1 kg/s of oil at 280 °C is 81 % of full speed
 
 
 @pytest.mark.parametrize("seed", [1, 2])
