@@ -6,6 +6,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from config import sections, settings
+from config.alarms import Alarms
+from config.history import History
+from config.io_map import Io
 from config.limits import contradictions
 from physics.sun import Sun, TroughRows
 
@@ -29,6 +32,9 @@ class Plant(sections.Section):
     limits: settings.Limits
     control: settings.Control
     restart: settings.Restart = settings.Restart()
+    io: Io = Io()
+    alarms: Alarms = Alarms()
+    history: History = History()
     simulation: settings.Simulation = settings.Simulation()
 
     @model_validator(mode="after")

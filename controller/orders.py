@@ -1,0 +1,25 @@
+"""What a person can ask of the controller, as data, so that the history can keep it for a replay."""
+
+from typing import Literal, NamedTuple
+
+from controller.controller import Controller
+
+
+class Order(NamedTuple):
+    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto"]
+    name: str = ""
+    value: float = 0.0
+    for_s: float = 0.0
+
+
+def carry_out(controller: Controller, order: Order) -> None:
+    """Raises ValueError, with a sentence for the operator, if the controller refuses."""
+    match order.action:
+        case "setpoint":
+            controller.set_setpoint(order.name, order.value)
+        case "manual":
+            controller.set_manual(order.name, order.value, order.for_s)
+        case "auto":
+            controller.set_auto(order.name)
+        case command:
+            controller.command(command)

@@ -1,0 +1,145 @@
+"""What the parts of the station tell each other. Times are Unix seconds on the plant's clock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, NotRequired, TypedDict
+
+from controller.orders import Order
+from interfaces.link import Inputs, Now, Outputs
+
+Action = Literal[
+    "start", "stop", "reset", "setpoint", "manual", "auto",
+    "acknowledge", "shelve", "unshelve", "remove_from_service", "return_to_service",
+    "inject", "mend",  # faults, in the live demo alone
+    "access",  # only recorded: a login, a failed one, a logout, or a refused command
+]  # fmt: skip
+Priority = Literal["high", "medium", "low"]
+AlarmState = Literal[
+    "normal", "unacknowledged", "acknowledged", "returned_unacknowledged", "shelved", "suppressed", "out_of_service"
+]
+
+
+@dataclass(frozen=True)
+class Request:
+    """From a user whose role allows it. An empty `name` in `acknowledge` means every alarm."""
+
+    user: str
+    action: Action
+    name: str = ""
+    value: float | None = None
+    for_s: float | None = None
+    note: str = ""  # the reason for shelving, or the signal of an injected fault
+
+
+class Reply(NamedTuple):
+    done: bool
+    message: str
+
+
+class Entry(NamedTuple):
+    """A line of the journal. Those with a `user` are the audit trail."""
+
+    time: float
+    kind: str  # mode, alarm, cleared, suppressed, trip, command, access, link or station
+    name: str
+    detail: str = ""
+    user: str = ""
+    old: str = ""
+    new: str = ""
+
+
+@dataclass(frozen=True)
+class Scan:
+    """All that one scan took in and gave out. `orders` were carried out just before it."""
+
+    now: Now
+    orders: Sequence[Order]
+    inputs: Inputs
+    outputs: Outputs
+    mode: str
+    bad: Mapping[str, str]  # the inputs that the controller did not trust, each with the reason
+    collected_kw: float  # NaN while unknown
+    delivered_kw: float
+    checkpoint: str | None = None  # the controller's memory before the orders, about once an hour
+
+
+class Reading(TypedDict):
+    value: float | None  # None unless the quality is good
+    quality: Literal["good", "bad", "stale"]
+    reason: str
+
+
+class Setpoint(TypedDict):
+    label: str
+    value: float
+    low: float
+    high: float
+    unit: str
+
+
+class Manual(TypedDict):
+    value: float | None  # None while the actuator is in automatic
+    left_s: float
+
+
+class InterlockState(TypedDict):
+    name: str
+    cause: str
+    response: str
+    state: Literal["ok", "active", "latched", "unknown"]
+    first: bool
+
+
+class AlarmView(TypedDict):
+    name: str
+    message: str
+    advice: str
+    priority: Priority
+    state: AlarmState
+    active: bool
+    since: float
+    shelved_left_s: float | None
+
+
+class FaultKind(TypedDict):
+    name: str
+    description: str
+    signals: list[str]  # empty if it needs none
+    value: float | None  # a suggestion, or None if it needs none
+
+
+class Faults(TypedDict):
+    kinds: list[FaultKind]
+    active: list[str]
+
+
+class Timing(TypedDict):
+    scans: int
+    last_ms: float  # from read to record
+    worst_late_ms: float  # from when a scan was due to its write, since the start
+
+
+class Status(TypedDict):
+    """`/api/status`. It holds no NaN."""
+
+    version: str
+    plant: str
+    time: float
+    scan_s: float
+    link: Literal["up", "down"]
+    link_problem: str
+    shadow: bool
+    simulated: bool
+    started: bool
+    mode: str
+    mode_reason: str
+    mode_since: float
+    waiting_for: list[str]
+    latched: list[str]  # the first cause first
+    signals: dict[str, Reading]  # inputs and outputs, and collected_kw and delivered_kw
+    setpoints: dict[str, Setpoint]
+    manual: dict[str, Manual]  # every actuator that can be taken by hand, by its output
+    interlocks: list[InterlockState]
+    alarms: list[AlarmView]  # those that are not normal, the most urgent first
+    timing: Timing
+    faults: NotRequired[Faults]
