@@ -6,11 +6,13 @@ from contextlib import suppress
 from typing import Literal
 
 from config.plant import Plant
+from controller.as_found import as_found
 from controller.blocks import clamp
 from controller.commands import Commands
 from controller.design import Design
 from controller.events import Event
-from controller.modes import Modes
+from controller.manual import Manual
+from controller.modes import FIELD_ON, Modes
 from controller.protection.layer import Protection
 from controller.regulation.regulator import Regulator
 from controller.sensing.observer import Observer
@@ -36,6 +38,7 @@ class Controller:
         self._modes = Modes(plant, self._events)
         self._regulator = Regulator(design, self._events)
         self._protection = Protection(design, latched, self._events)
+        self._setpoints, self._manual = design.setpoints, Manual(plant, self._events)
         self._valves = list(valve_strokes_s(plant))
         self._focus_names = [focus_command(loop) for loop in range(1, plant.loops + 1)]
         self._overrun_s = (plant.cabinet.heartbeat_scans - 1) * plant.control.scan_s
@@ -44,6 +47,8 @@ class Controller:
         self._elapsed_s = 0.0
         self._scans = 0
         self._started = True
+        self._seen = Seen(0.0)
+        self._has_looked = self._shadow = self._was_manual = False
 
     @property
     def mode(self) -> str:
@@ -61,8 +66,25 @@ class Controller:
         elif command in ("start", "stop"):
             self._started = command == "start"
             self._events.append(Event("command", command, "Done."))
+            if command == "stop":
+                self._manual.release_all("the plant was stopped")
         else:
             raise ValueError(f"{command!r} is not a command. Use start, stop or reset.")
+
+    def set_setpoint(self, name: str, value: float) -> None:
+        """`control.setpoint_c` or `customer.supply_temp_c`. Raises ValueError outside the range that the limits leave."""
+        self._setpoints.set(name, value)
+        if not self._has_looked:  # nothing to ramp from
+            self._regulator.setpoint_c = self._setpoints.outlet_c
+
+    def set_manual(self, name: str, value: float, for_s: float) -> None:
+        """Hold an output, under the interlocks, until the time is up, a trip or a stop. Raises ValueError if refused."""
+        if self.latched:
+            raise ValueError("The plant is tripped. Reset it first.")
+        self._manual.take(name, value, for_s, self._elapsed_s)
+
+    def set_auto(self, name: str) -> None:
+        self._manual.release(name)
 
     def take_events(self) -> list[Event]:
         """What happened since the last call."""
@@ -73,7 +95,13 @@ class Controller:
     def step(self, inputs: Inputs, now: Now) -> Outputs:
         seen = self._begin(now)
         try:
+            if self._shadow and inputs.values:
+                self._sent = as_found(self._plant, inputs.values)
+                inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
             self._observer.fill(seen, inputs, now.utc_s, self._sent)
+            if not self._has_looked and seen.link_up:
+                self._has_looked = True
+                self._rejoin(seen)
         except Exception as error:
             seen = Seen(seen.now_s, seen.dt_s, software_fault=repr(error))
         try:
@@ -87,10 +115,27 @@ class Controller:
         except Exception as error:  # in a row that needs inputs, so go on without them
             blind = Seen(seen.now_s, seen.dt_s, software_fault=repr(error))
             self._sent = self._protection.protect(Commands.at_rest(self._plant.loops), blind, self._sent)
+        self._seen = seen
         if causes := self._protection.causes.latch.causes:
+            self._manual.release_all("the plant has tripped")
             with suppress(Exception):  # the trip stands, whether or not the state machine can follow
                 self._modes.trip(causes[0], seen.now_s)
         return self._outputs()
+
+    def _follow(self) -> None:
+        """Another controller drives the plant, so the actuators are not expected to answer our commands."""
+        self._shadow = True
+
+    def _rejoin(self, seen: Seen) -> None:
+        found = as_found(self._plant, seen.signal)
+        if not found.pump_run or self.latched or seen.signal["cabinet_ok"] != 1:
+            return
+        if self._started:
+            self._modes.rejoin(seen)
+        found.tracking = self._modes.state in FIELD_ON and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
+        self._sent = found
+        self._observer.rejoin(seen, found)
+        self._regulator.take_over(seen, found)
 
     def _begin(self, now: Now) -> Seen:
         """Keeps a clock of its own, so that time which jumps or runs backwards cannot stall a delay."""
@@ -104,7 +149,13 @@ class Controller:
         regulator = self._regulator
         if seen.link_up:
             self._modes.update(seen, self._started, self._protection.response, regulator.storage_kgs, regulator.focus)
+        by_hand = bool(self._manual.held) and any(name.startswith(("pump", "loop")) for name in self._manual.held)
+        if self._was_manual and not by_hand and seen.link_up:
+            regulator.take_over(seen, self._sent)
+        self._was_manual = by_hand
         wish = regulator.regulate(self._modes.state, seen, self._sent)
+        if self._manual.held and seen.link_up:
+            self._manual.override(wish, seen)
         valves_pct = wish.exchanger_valve_pct + wish.charge_valve_pct + wish.discharge_valve_pct
         if not math.isfinite(wish.pump_speed_pct + valves_pct + sum(wish.focus_pct)):
             raise ArithmeticError(f"the regulator asked for {wish}")

@@ -2,6 +2,7 @@
 
 from config.fluids import fluid_of
 from config.plant import Plant
+from controller.setpoints import Setpoints
 from physics import pipes
 from physics.collector import Rise, balance_flow_kgs, heat_loss_wm2
 
@@ -11,6 +12,7 @@ MIN_RISE_K = 3  # keeps the balance finite when the inlet is as hot as the setpo
 class Design:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
+        self.setpoints = Setpoints(plant)  # the design point stays the plant file's
         self.fluid = fluid = fluid_of(plant.fluid)
         collector, pump = plant.collector, plant.pump
         inlet_c, outlet_c = plant.customer.supply_temp_c, plant.control.setpoint_c

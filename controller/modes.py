@@ -214,18 +214,21 @@ class Modes:
         self._changes = changes(plant)
         self._machine = Machine(self, states=Mode, initial=Mode.SHUTDOWN, auto_transitions=False)
         self._machine.add_transition("enter_tripped", "*", Mode.TRIPPED)
+        for mode in (Mode.PREHEAT, Mode.REGULAR, Mode.STORAGE_ALONE):
+            self._machine.add_transition(f"rejoin_{mode.value}", Mode.SHUTDOWN, mode)
         for change in self._changes:
             self._machine.add_transition(f"enter_{change.target.value}", list(change.sources), change.target)
         self._beam, self._storage_flow = Lag(60, 0.0), Lag(180, 0.0)
         self._sunless = OnDelay(plant.control.no_sun_s)
         self._entered_s = self._gave_up_s = -math.inf
         self._open = self._ways_out()
+        self.situation: Situation | None = None
 
     def update(self, seen: Seen, started: bool, response: Response, storage_kgs: float, focus: float) -> None:
         """`storage_kgs` and `focus` are what the regulator asked for in the last scan."""
         control = self._plant.control
         beam_wm2 = self._beam(seen.beam_wm2, seen.dt_s)
-        situation = Situation(
+        self.situation = situation = Situation(
             seen,
             started,
             response,
@@ -242,6 +245,25 @@ class Modes:
                     self._events.append(Event("alarm", change.alarm, f"{change.reason.capitalize()}."))
                 self._enter(f"enter_{change.target.value}", change.reason, seen.now_s)
                 return
+
+    def rejoin(self, seen: Seen) -> None:
+        """After a restart that finds the pump running. Starting from rest would stop it, and cut the customer off."""
+        control, mode = self._plant.control, None
+        if seen.beam_share > 0 and (seen.has_demand or seen.storage_has_room):
+            if seen.hot_line_c >= control.decouple_temp_c:
+                mode = Mode.REGULAR
+            elif seen.beam_wm2 > control.stop_beam_wm2:
+                mode = Mode.PREHEAT
+        elif seen.has_demand and seen.storage_has_heat:
+            mode = Mode.STORAGE_ALONE
+        if mode:
+            self._beam.value = seen.beam_wm2
+            self._enter(f"rejoin_{mode.value}", "rejoined a running plant", seen.now_s)
+
+    def resume(self, mode: Mode) -> None:
+        """For a replay that starts from a checkpoint."""
+        self.state = mode
+        self._open = self._ways_out()
 
     def trip(self, cause: str, now_s: float) -> None:
         if self.state is not Mode.TRIPPED:

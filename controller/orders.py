@@ -6,7 +6,7 @@ from controller.controller import Controller
 
 
 class Order(NamedTuple):
-    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto"]
+    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto", "shadow"]
     name: str = ""
     value: float = 0.0
     for_s: float = 0.0
@@ -21,5 +21,7 @@ def carry_out(controller: Controller, order: Order) -> None:
             controller.set_manual(order.name, order.value, order.for_s)
         case "auto":
             controller.set_auto(order.name)
+        case "shadow":
+            controller._follow()
         case command:
             controller.command(command)

@@ -18,6 +18,12 @@ class FlowLoop:
         self._asked_m3h = 0.0
         self._speed_pct = 0.0
 
+    def take_over(self, flow_m3h: float, speed_pct: float) -> None:
+        """From a pump that gives this flow at this speed."""
+        self._pump.value = self._meter.value = self._asked_m3h = flow_m3h
+        self._speed_pct = speed_pct
+        self._pi.start_at(clamp(speed_pct / 100 * self._full_m3h / flow_m3h - 1, -TRIM, TRIM), 0.0)
+
     def speed_pct(self, seen: Seen, flow_m3h: float, sent_pct: float) -> float:
         # The error is taken against the flow that the pump should have reached by now, so that the PI
         # does not pile onto what the feedforward is already doing.

@@ -9,7 +9,7 @@ from controller.events import Event
 from controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from controller.regulation.flow import FlowLoop
 from controller.regulation.predictive import Predictive
-from controller.regulation.strategies import Parallel, Series, Strategy, TemperaturePi
+from controller.regulation.strategies import MIN_FOCUS, Parallel, Series, Strategy, TemperaturePi
 from controller.regulation.supply import SupplyLoop
 from controller.sensing.seen import Seen
 
@@ -34,15 +34,26 @@ def _strategy(design: Design, events: list[Event]) -> Strategy:
 
 class Regulator:
     def __init__(self, design: Design, events: list[Event]) -> None:
-        self._plant = design.plant
+        self._design, self._plant = design, design.plant
         self.strategy = _strategy(design, events)
         self._flow, self._supply = FlowLoop(design.plant), SupplyLoop(design)
         self._needed = Lag(15)
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
         self._resting = self._coupled = self._hot_enough = self._worth_storing = False
-        self.setpoint_c = design.plant.control.setpoint_c
+        self._found_kgs = math.nan
+        self.setpoint_c = design.setpoints.outlet_c
         self.storage_kgs = 0.0  # into it
         self.focus = 1.0
+
+    def take_over(self, seen: Seen, sent: Commands) -> None:
+        """Go on from the flow and focus that someone else has set."""
+        pump = self._plant.pump
+        if sent.pump_run and seen.pump_m3h >= self._plant.limits.min_flow_m3h:
+            self._flow.take_over(seen.pump_m3h, sent.pump_speed_pct)
+            focus = sum(sent.focus_pct) / (100 * len(sent.focus_pct))
+            defocusing = seen.field_kgs > 0.95 * pump.max_flow_kgs and MIN_FOCUS < focus < 0.98
+            self._found_kgs = pump.max_flow_kgs / focus if defocusing else max(seen.field_kgs, pump.min_flow_kgs)
+            self._coupled = False
 
     def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands:
         plant = self._plant
@@ -67,12 +78,13 @@ class Regulator:
     def _field_kgs(self, mode: Mode, seen: Seen) -> float:
         """The flow that the field needs. It sets `focus` too."""
         pump, control, strategy = self._plant.pump, self._plant.control, self.strategy
-        target_c = control.setpoint_c - (control.caution_k if seen.cautious else 0)
+        target_c = self._design.setpoints.outlet_c - (control.caution_k if seen.cautious else 0)
         step_k = SETPOINT_RAMP_KS * seen.dt_s
         self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
         if isinstance(strategy, Predictive) and mode in FIELD_ON:
             strategy.watch(seen)
         least_kgs = FLOW_MARGIN * self._plant.limits.min_flow_m3h * seen.density_kgm3 / 3600
+        found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
         if mode not in COUPLED or math.isnan(seen.outlet_c):
             self._coupled = False
@@ -81,7 +93,7 @@ class Regulator:
             return pump.design_flow_kgs if mode in FIELD_ON else 0.0
         if not self._coupled:
             self._coupled = True
-            strategy.take_over(seen, self.setpoint_c, pump.design_flow_kgs)
+            strategy.take_over(seen, self.setpoint_c, known(found_kgs, pump.design_flow_kgs))
         cooling_kgs = strategy.cooling_kgs(seen, self.setpoint_c)
         self.focus = min(pump.max_flow_kgs / cooling_kgs, 1.0)
         return clamp(cooling_kgs, least_kgs, pump.max_flow_kgs)

@@ -14,7 +14,8 @@ TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than t
 class SupplyLoop:
     def __init__(self, design: Design) -> None:
         plant = design.plant
-        self._customer = customer = plant.customer
+        customer = plant.customer
+        self._design = design
         self._enthalpy_jkg = design.fluid.enthalpy_jkg
         self._ua_wk = plant.exchanger.ua_kwk * 1e3
         self._wk_per_m3h = customer.density_kgm3 * customer.heat_capacity_kjkgk / 3.6
@@ -24,7 +25,7 @@ class SupplyLoop:
 
     def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
         """Infinite if no flow of oil this hot could do it."""
-        supply_c = self._customer.supply_temp_c
+        supply_c = self._design.setpoints.supply_c
         customer_wk = seen.signal["customer_flow_m3h"] * self._wk_per_m3h
         integral_s = self._holdup_jk / customer_wk + self._lags_s
         trim = self._pi(

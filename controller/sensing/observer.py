@@ -70,6 +70,13 @@ class Observer:
             self._report(seen)
         self._last = seen
 
+    def rejoin(self, seen: Seen, found: Commands) -> None:
+        """The flow that is found running needs no time to build up."""
+        if found.tracking:
+            self._flow_due(True, -math.inf)
+            seen.flow_due = True
+        self._flows(seen, found)
+
     def _sun(self, seen: Seen, utc_s: float) -> None:
         seen.beam_share = self._sun_table.beam_share(utc_s)
         dni_wm2 = seen.signal["dni_wm2"]
@@ -124,7 +131,7 @@ class Observer:
         if storage := plant.storage:
             hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
             if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
-                setpoint_c = plant.control.setpoint_c - (plant.control.caution_k if last.cautious else 0)
+                setpoint_c = self._design.setpoints.outlet_c - (plant.control.caution_k if last.cautious else 0)
                 full_c = min(storage.full_temp_c, setpoint_c - STORAGE_BAND_K)
                 seen.storage_has_heat = hot_c > storage.empty_temp_c + (0 if last.storage_has_heat else STORAGE_BAND_K)
                 seen.storage_has_room = cold_c < full_c - (0 if last.storage_has_room else STORAGE_BAND_K)

@@ -1,0 +1,63 @@
+"""Actuators taken by hand. It replaces the regulator's wish, so protection still has the last word."""
+
+import math
+
+from config.plant import Plant
+from controller.commands import Commands
+from controller.events import Event
+from controller.regulation.regulator import FLOW_MARGIN
+from controller.sensing.seen import Seen
+from interfaces.signals import focus_command, valve_strokes_s
+
+LONGEST_S = 3600
+EXCHANGER = "exchanger_valve_pct"
+
+
+class Manual:
+    def __init__(self, plant: Plant, events: list[Event]) -> None:
+        self._plant, self._events = plant, events
+        self._loops = {focus_command(loop + 1): loop for loop in range(plant.loops)}
+        self._switches = ["pump_run", "tracking", *(["heater_on"] if plant.has_heater else [])]
+        self._slowest_pct = math.ceil(100 * FLOW_MARGIN * plant.limits.min_flow_m3h / plant.pump.full_speed_flow_m3h)
+        self.actuators = ["pump_run", "pump_speed_pct", *valve_strokes_s(plant), *self._switches[1:], *self._loops]
+        self.held: dict[str, tuple[float, float]] = {}  # the value, and when it ends
+
+    def take(self, name: str, value: float, for_s: float, now_s: float) -> None:
+        self._check_name(name)
+        low = self._slowest_pct if name == "pump_speed_pct" else 0
+        if name in self._switches and value not in (0, 1):
+            raise ValueError(f"{name}: use 0 or 1, not {value:g}.")
+        if not low <= value <= 100:
+            raise ValueError(f"{name}: use {low} to 100 %, not {value:g}.")
+        if not 0 < for_s <= LONGEST_S:
+            raise ValueError(f"Manual control lasts up to {LONGEST_S} s, not {for_s:g}.")
+        self.held[name] = (value, now_s + for_s)
+
+    def release(self, name: str) -> None:
+        self._check_name(name)
+        self.held.pop(name, None)
+
+    def release_all(self, why: str) -> None:
+        self._events.extend(Event("command", "auto", f"{name}: {why}.") for name in self.held)
+        self.held = {}
+
+    def override(self, wish: Commands, seen: Seen) -> None:
+        for name, (value, until_s) in list(self.held.items()):
+            if seen.now_s > until_s:
+                del self.held[name]
+                self._events.append(Event("command", "auto", f"{name}: manual control has timed out."))
+            elif name in self._loops:
+                wish.focus_pct[self._loops[name]] = value
+            elif name == EXCHANGER and self._would_cook_the_customer(seen):
+                wish.exchanger_valve_pct = min(value, wish.exchanger_valve_pct)
+            else:
+                setattr(wish, name, bool(value) if name in self._switches else value)
+        wish.pump_speed_pct = max(wish.pump_speed_pct, self._slowest_pct) if wish.pump_run else 0.0
+
+    def _would_cook_the_customer(self, seen: Seen) -> bool:
+        """Standing oil heats faster than the interlock on the supply could shut the valve."""
+        return not seen.demand_holds and not seen.hot_line_c < self._plant.limits.supply_bypass_temp_c
+
+    def _check_name(self, name: str) -> None:
+        if name not in self.actuators:
+            raise ValueError(f"{name!r} cannot be taken by hand. Use one of: {', '.join(self.actuators)}.")

@@ -1,0 +1,89 @@
+"""What the controller can tell a person about itself. Nothing here changes it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from controller.controller import Controller
+from controller.modes import FROST_BAND_K, Mode
+from controller.protection.interlock import Interlock, Response
+from controller.sensing.seen import Seen
+
+
+class View:
+    def __init__(self, controller: Controller) -> None:
+        self._controller, self._plant = controller, controller._plant
+        self._causes = controller._protection.causes
+        self.interlocks: Sequence[Interlock] = self._causes._table
+        self.actuators: Sequence[str] = controller._manual.actuators
+
+    @property
+    def seen(self) -> Seen:
+        return self._controller._seen
+
+    @property
+    def started(self) -> bool:
+        return self._controller._started
+
+    @property
+    def confirmed(self) -> Mapping[str, Interlock]:
+        return self._causes.confirmed
+
+    @property
+    def setpoints(self) -> dict[str, float]:
+        return self._controller._setpoints.values()
+
+    @property
+    def manual(self) -> dict[str, tuple[float, float]]:
+        """The value of each actuator that is taken by hand, and the seconds left."""
+        held, now_s = self._controller._manual.held, self._controller._elapsed_s
+        return {name: (value, max(until_s - now_s, 0.0)) for name, (value, until_s) in held.items()}
+
+    def power_kw(self) -> tuple[float, float]:
+        """Collected and delivered, from the sensors. NaN while one of them is unknown."""
+        seen, customer = self.seen, self._plant.customer
+        if not seen.link_up:
+            return math.nan, math.nan
+        enthalpy_jkg = self._controller._design.fluid.enthalpy_jkg
+        collected_kw = math.nan
+        if not math.isnan(seen.outlet_c + seen.signal["field_inlet_temp_c"] + seen.field_kgs):
+            flowing_kgs = 0.0 if seen.signal["pump_running"] == 0 else seen.field_kgs
+            collected_kw = flowing_kgs * (enthalpy_jkg(seen.outlet_c) - enthalpy_jkg(seen.inlet_c)) / 1e3
+        customer_kwk = seen.signal["customer_flow_m3h"] * customer.density_kgm3 * customer.heat_capacity_kjkgk / 3600
+        return collected_kw, customer_kwk * (seen.supply_c - seen.signal["return_temp_c"])
+
+    def waiting_for(self) -> list[str]:
+        """Each completes the sentence "It is waiting for ..."."""
+        if not self.seen.link_up:
+            return ["the link to the cabinet"]
+        return list(self._after_a_trip() if self._controller.latched else self._in_its_mode())
+
+    def _after_a_trip(self) -> Iterator[str]:
+        yield from (f"this cause to go: {name}" for name in self._causes.trips_present)
+        restart = self._plant.restart
+        if all(cause in restart.causes for cause in self._controller.latched):
+            yield f"a reset, or its own restart after {restart.wait_s:g} s (at most {restart.max_per_day} a day)"
+        else:
+            yield "a reset"
+
+    def _in_its_mode(self) -> Iterator[str]:
+        modes, control, seen = self._controller._modes, self._plant.control, self.seen
+        for row in self.confirmed.values():
+            if row.response >= Response.LIMIT_FOCUS:
+                yield f"this cause to go: {row.name}" + (f" ({row.gone_when})" if row.gone_when else "")
+        if modes.state is Mode.ANTIFREEZE and self._plant.frost:
+            yield f"the coldest oil to pass {self._plant.frost.circulate_below_c + FROST_BAND_K:g} °C"
+        if not self.started:
+            yield "the start command"
+        elif modes.state is Mode.PREHEAT:
+            yield f"the oil from the field to reach {control.couple_temp_c:g} °C"
+        elif modes.state is Mode.OVERHEAT_PROTECTION:
+            yield "less sun, or more demand"
+        elif modes.state in (Mode.SHUTDOWN, Mode.STAGNATION, Mode.STORAGE_ALONE) and (situation := modes.situation):
+            if not situation.sunny:
+                yield f"sun: over {control.start_beam_wm2:g} W/m² on the mirrors, now {seen.beam_wm2:.0f}"
+            if not situation.has_sink:
+                yield "the customer to take heat" + (", or room in the storage" if self._plant.storage else "")
+            if situation.backing_off:
+                yield "an hour to pass since preheating took too long"
+            if situation.sunny and situation.has_sink and situation.may_track and not situation.backing_off:
+                yield "the sun to hold for a minute or two"
