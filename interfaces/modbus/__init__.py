@@ -1,0 +1,1 @@
+"""Modbus TCP, as client and as server."""
