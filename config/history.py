@@ -1,4 +1,4 @@
-"""How long the station keeps what it records."""
+"""How long the station keeps what it records, in time that it has run, so that no wrong clock can purge it."""
 
 from pydantic import Field
 
@@ -6,4 +6,5 @@ from config.sections import Section
 
 
 class History(Section):
-    scan_days: float = Field(default=35, ge=1, le=3660)
+    scan_days: float = Field(default=35, ge=1, le=3660, description="How long every scan is kept.")
+    rollup_years: float = Field(default=15, ge=1, le=100, description="How long roll-ups and the journal are kept.")

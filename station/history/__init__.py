@@ -1,0 +1,1 @@
+"""What the station has seen and done, in SQLite."""
