@@ -1,0 +1,146 @@
+"""The routes for looking."""
+
+from dataclasses import asdict
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import FastAPI, HTTPException, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
+from prometheus_client import CollectorRegistry, generate_latest
+from starlette.exceptions import HTTPException as RoutingError
+from starlette.types import ASGIApp
+
+from config.plant import Plant
+from interfaces.signals import signal_list
+from station.access.audit import Audit
+from station.web import page
+from station.web.commands import add_commands
+from station.web.feed import Feed
+from station.web.gate import Gate
+from station.web.metrics import Metrics
+from station.web.past import Past, as_json
+
+HERE = Path(__file__).parent
+MAX_NAMES, MAX_POINTS, MAX_ENTRIES = 32, 5000, 1000
+LAST_TIME_S = 1e11
+# Not left to `mimetypes`: on Windows it asks the registry, which may call a script plain text.
+MEDIA = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".png": "image/png"}
+
+
+def build_app(plant: Plant, feed: Feed, past: Past, gate: Gate, audit: Audit) -> ASGIApp:
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    _add_errors(app)
+    _add_page(app, plant, gate)
+    _add_present(app, plant, feed)
+    _add_past(app, plant, feed, past)
+    add_commands(app, feed, gate, audit)
+    return gate.around(app)
+
+
+def _json(body: bytes) -> Response:
+    return Response(body, media_type="application/json")
+
+
+async def _status(feed: Feed) -> dict[str, Any]:
+    await feed.started()
+    if (status := feed.status()) is None:
+        raise HTTPException(503, "The station has not finished its first scan.")
+    return status
+
+
+def _add_errors(app: FastAPI) -> None:
+    sentences = {"Not Found": "There is nothing at this address.", "Method Not Allowed": "This method is not allowed."}
+
+    @app.exception_handler(RoutingError)
+    async def refused(request: Request, error: RoutingError) -> Response:
+        return JSONResponse({"message": sentences.get(error.detail, error.detail)}, error.status_code, error.headers)
+
+    @app.exception_handler(RequestValidationError)
+    async def malformed(request: Request, error: RequestValidationError) -> Response:
+        first = error.errors()[0]
+        return JSONResponse({"message": f"{first['loc'][-1]}: {first['msg']}."}, 400)
+
+    @app.exception_handler(Exception)
+    async def failed(request: Request, error: Exception) -> Response:
+        return JSONResponse({"message": "The web server failed. The station's log says why."}, 500)
+
+
+def _add_page(app: FastAPI, plant: Plant, gate: Gate) -> None:
+    files = {path.name: path for path in (*page.STATIC.iterdir(), HERE / "login.js") if path.is_file()}
+    if (plotly := find_spec("plotly")) and plotly.origin:
+        files["plotly.min.js"] = Path(plotly.origin).parent / "package_data" / "plotly.min.js"
+    rendered = cache(lambda: page.render(plant))
+
+    @app.get("/")
+    async def operators_page(request: Request) -> Response:
+        if await gate.may_look(request):
+            return HTMLResponse(rendered())
+        return HTMLResponse((HERE / "login.html").read_bytes(), 401)
+
+    @app.get("/static/{name}")
+    async def static(name: str) -> Response:
+        if name not in files:
+            raise HTTPException(404)
+        headers = {"Cache-Control": "private, max-age=86400"} if name == "plotly.min.js" else None
+        return FileResponse(files[name], headers=headers, media_type=MEDIA.get(files[name].suffix))
+
+
+def _add_present(app: FastAPI, plant: Plant, feed: Feed) -> None:
+    listed = as_json([asdict(signal) for signal in signal_list(plant)])
+    registry = CollectorRegistry()
+    registry.register(Metrics(feed))
+
+    @app.get("/api/status")
+    async def status() -> Response:
+        return _json(as_json(await _status(feed)))
+
+    @app.get("/api/signals")
+    async def signals() -> Response:
+        return _json(listed)
+
+    @app.get("/metrics")
+    async def metrics() -> Response:
+        await feed.started()
+        return Response(generate_latest(registry), media_type="text/plain; version=0.0.4; charset=utf-8")
+
+    @app.get("/healthz")
+    async def health() -> Response:
+        await feed.started()
+        if not feed.scanning:
+            raise HTTPException(503, "The station is not scanning.")
+        return JSONResponse({"message": "The station is scanning."})
+
+
+def _add_past(app: FastAPI, plant: Plant, feed: Feed, past: Past) -> None:
+    known = {signal.name for signal in signal_list(plant)} | {"collected_kw", "delivered_kw"}
+
+    @app.get("/api/trend")
+    async def trend(
+        names: Annotated[str, Query(max_length=2000)],
+        from_s: Annotated[float, Query(alias="from", ge=0, le=LAST_TIME_S, allow_inf_nan=False)],
+        to_s: Annotated[float, Query(alias="to", ge=0, le=LAST_TIME_S, allow_inf_nan=False)],
+        points: Annotated[int, Query(ge=1, le=MAX_POINTS)] = 1000,
+    ) -> Response:
+        wanted = list(dict.fromkeys(names.split(",")))
+        if unknown := [name for name in wanted if name not in known]:
+            raise HTTPException(400, f"names: {unknown[0]!r} is not a signal. /api/signals lists them.")
+        if len(wanted) > MAX_NAMES:
+            raise HTTPException(400, f"names: Ask for at most {MAX_NAMES} signals at a time.")
+        if from_s >= to_s:
+            raise HTTPException(400, "from: The period must begin before it ends.")
+        return _json(await past.trend(wanted, from_s, to_s, points))
+
+    @app.get("/api/heat")
+    async def heat() -> Response:
+        return _json(await past.heat((await _status(feed))["time"]))
+
+    @app.get("/api/journal")
+    async def journal(
+        audit: bool = False,
+        limit: Annotated[int, Query(ge=1, le=MAX_ENTRIES)] = 100,
+        to_s: Annotated[float | None, Query(alias="to", ge=0, le=LAST_TIME_S, allow_inf_nan=False)] = None,
+    ) -> Response:
+        return _json(await past.journal(to_s, audit, limit))

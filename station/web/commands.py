@@ -1,0 +1,101 @@
+"""The routes for logging in and commanding."""
+
+import secrets
+from typing import TypeVar
+
+from fastapi import FastAPI, HTTPException, Request, Response
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from station import messages
+from station.access.audit import Audit
+from station.access.logins import SESSION_S, Denied, Session
+from station.access.roles import may
+from station.access.users import MAX_PASSWORD
+from station.web.feed import Feed
+from station.web.gate import Gate, address, read_body, refusal
+
+
+class _Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class _Login(_Body):
+    user: str = Field(max_length=MAX_PASSWORD)
+    password: str = Field(max_length=MAX_PASSWORD)
+
+
+class _Command(_Body):
+    action: messages.Action
+    name: str | None = Field(default=None, max_length=100, pattern=r"^\P{C}*$")
+    value: float | bool | None = None
+    for_s: float | None = Field(default=None, gt=0)
+    note: str | None = Field(default=None, max_length=500, pattern=r"^\P{Cc}*$")
+
+
+Body = TypeVar("Body", bound=_Body)
+
+
+async def _parse(request: Request, model: type[Body]) -> Body:
+    try:
+        return model.model_validate_json(await read_body(request))
+    except ValidationError as error:
+        first = error.errors()[0]  # its input is not echoed: it may be a password
+        place = next((part for part in first["loc"] if part in model.model_fields), "The request")
+        cause = "Control characters are not allowed" if first["type"] == "string_pattern_mismatch" else first["msg"]
+        raise HTTPException(400, f"{place}: {cause}.") from None
+
+
+def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
+    logins = gate.logins
+
+    def describe(session: Session | None) -> Response:
+        user, role, csrf = (session.user, session.role, session.csrf) if session else (None, None, None)
+        return JSONResponse({"user": user, "role": role, "csrf": csrf, "has_users": logins.has_users})
+
+    @app.get("/api/session")
+    async def session(request: Request) -> Response:
+        return describe(gate.session(request))
+
+    @app.post("/api/login")
+    async def login(request: Request) -> Response:
+        body = await _parse(request, _Login)
+        try:
+            token = await logins.log_in(body.user, body.password, address(request))
+        except Denied as denial:
+            raise refusal(denial) from None
+        logins.log_out(request.cookies.get(gate.cookie, ""), address(request))
+        response = describe(logins.session(token))
+        response.set_cookie(gate.cookie, token, max_age=SESSION_S, secure=gate.tls, httponly=True, samesite="strict")
+        return response
+
+    @app.post("/api/logout")
+    async def logout(request: Request) -> Response:
+        logins.log_out(request.cookies.get(gate.cookie, ""), address(request))
+        response = describe(None)
+        response.delete_cookie(gate.cookie, secure=gate.tls, httponly=True, samesite="strict")
+        return response
+
+    async def permitted(request: Request, session: Session | None) -> messages.Request:
+        if session is None:
+            raise HTTPException(401, "Log in to give a command.")
+        if not secrets.compare_digest(request.headers.get("x-csrf-token", "").encode(), session.csrf.encode()):
+            raise HTTPException(403, "The X-CSRF-Token header is missing or wrong. Reload the page.")
+        body = await _parse(request, _Command)
+        if not may(session.role, body.action):
+            raise HTTPException(403, f"The role {session.role} does not allow {body.action}.")
+        value = None if body.value is None else float(body.value)
+        return messages.Request(session.user, body.action, body.name or "", value, body.for_s, body.note or "")
+
+    @app.post("/api/command")
+    async def command(request: Request) -> Response:
+        session = gate.session(request)
+        try:
+            order = await permitted(request, session)
+        except HTTPException as error:
+            audit.record(session.user if session else None, "refused", f"from {address(request)}: {error.detail}")
+            raise
+        if (reply := await feed.ask(order)) is None:
+            message = "The station did not answer. See in the journal whether the command was carried out."
+            return JSONResponse({"done": False, "message": message}, 503)
+        return JSONResponse(reply._asdict(), 200 if reply.done else 409)

@@ -1,0 +1,77 @@
+"""The web server's side of the pipe: the newest status, and requests on their way to the scan."""
+
+import asyncio
+import itertools
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from station.messages import Reading, Reply, Request
+from station.web.wire import REQUEST_LIFE_S, Answered, Asked, Published
+
+STALE_S, STALE_SCANS = 3.0, 3
+FIRST_STATUS_S = 2.0
+REPLY_S = REQUEST_LIFE_S + 2
+
+
+class Feed:
+    def __init__(self, send: Callable[[Asked], None], clock: Callable[[], float] = time.monotonic) -> None:
+        self._send, self._clock = send, clock
+        self._latest: Published | None = None
+        self._first = asyncio.Event()
+        self._tickets = itertools.count(1)
+        self._waiting: dict[int, asyncio.Future[Reply]] = {}
+
+    def receive(self, message: Published | Answered) -> None:
+        if isinstance(message, Published):
+            self._latest = message
+            self._first.set()
+        elif (waiter := self._waiting.get(message.ticket)) and not waiter.done():
+            waiter.set_result(message.reply)
+
+    @property
+    def scanning(self) -> bool:
+        if self._latest is None:
+            return False
+        status, at = self._latest
+        return self._clock() - at <= max(STALE_S, STALE_SCANS * status["scan_s"])
+
+    async def started(self) -> None:
+        if self._latest is None:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._first.wait(), FIRST_STATUS_S)
+
+    def status(self) -> dict[str, Any] | None:
+        """With its age. Once scans have stopped, nothing in it passes for a live reading."""
+        if self._latest is None:
+            return None
+        status, at = self._latest
+        view = {**status, "age_s": round(max(0.0, self._clock() - at), 3)}
+        if not self.scanning:
+            view |= {
+                "link": "down",
+                "link_problem": "The station has stopped scanning.",
+                "signals": dict.fromkeys(status["signals"], Reading(value=None, quality="stale", reason="no scan")),
+                "interlocks": [
+                    {**row, "state": "latched" if row["state"] == "latched" else "unknown"}
+                    for row in status["interlocks"]
+                ],
+            }
+        return view
+
+    def tell(self, request: Request) -> int:
+        ticket = next(self._tickets)
+        self._send(Asked(ticket, request, self._clock()))
+        return ticket
+
+    async def ask(self, request: Request) -> Reply | None:
+        """None if the scan did not answer."""
+        ticket = self.tell(request)
+        self._waiting[ticket] = asyncio.get_running_loop().create_future()
+        try:
+            return await asyncio.wait_for(self._waiting[ticket], REPLY_S)
+        except TimeoutError:
+            return None
+        finally:
+            del self._waiting[ticket]

@@ -1,0 +1,53 @@
+"""The status for Prometheus. What is unknown is NaN or absent, never zero."""
+
+import math
+from collections.abc import Iterator
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from station.web.feed import Feed
+
+
+class Metrics(Collector):
+    def __init__(self, feed: Feed) -> None:
+        self._feed = feed
+
+    def collect(self) -> Iterator[Metric]:
+        status, scanning = self._feed.status(), self._feed.scanning
+        yield _gauge("scanning", "1 while the station scans", scanning)
+        yield _gauge("link_up", "1 while the cabinet answers", status is not None and status["link"] == "up")
+        if status is None:
+            return
+        info = GaugeMetricFamily("solarbop_info", "The plant and the release", labels=["plant", "version"])
+        info.add_metric([status["plant"], status["version"]], 1)
+        yield info
+        timing = status["timing"]
+        yield _gauge("status_age_seconds", "Time since the last scan", status["age_s"])
+        yield CounterMetricFamily("solarbop_scans", "Scans since the start", timing["scans"])
+        values = {name: reading["value"] for name, reading in status["signals"].items()}
+        yield _gauges("signal", "In the unit that ends its name; NaN unless good", "name", values)
+        if not scanning:
+            return
+        yield _gauge("scan_seconds", "Duration of the last scan", timing["last_ms"] / 1000)
+        yield _gauge("scan_worst_late_seconds", "Latest write since the start", timing["worst_late_ms"] / 1000)
+        yield _gauge("tripped", "1 while a trip is latched", bool(status["latched"]))
+        yield _gauge("shadow", "1 if the station writes nothing to the cabinet", status["shadow"])
+        yield _gauges("mode", "1 for the present mode", "mode", {status["mode"]: 1})
+        active = [alarm["priority"] for alarm in status["alarms"] if alarm["state"] in _STANDING]
+        counts: dict[str, float | None] = {name: active.count(name) for name in ("high", "medium", "low")}
+        yield _gauges("alarms", "Active alarms that are not shelved, suppressed or out of service", "priority", counts)
+
+
+_STANDING = ("unacknowledged", "acknowledged")
+
+
+def _gauge(name: str, meaning: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"solarbop_{name}", meaning, float(value))
+
+
+def _gauges(name: str, meaning: str, label: str, values: dict[str, float | None]) -> Metric:
+    family = GaugeMetricFamily(f"solarbop_{name}", meaning, labels=[label])
+    for key, value in values.items():
+        family.add_metric([key], math.nan if value is None else float(value))
+    return family

@@ -1,0 +1,89 @@
+"""Questions to the history, two at a time and briefly remembered, so that the live status never waits for them."""
+
+import asyncio
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from fastapi import HTTPException
+from pydantic_core import to_json
+
+from config.plant import Plant
+from readers.errors import BadInput
+
+if TYPE_CHECKING:
+    from station.history.reader import Reader
+
+WORKERS = 2
+MAX_WAITING = 200
+MAX_REMEMBERED = 16
+TREND_KEPT_S, HEAT_KEPT_S = 1.0, 5.0
+
+
+def as_json(value: object) -> bytes:
+    return to_json(value, inf_nan_mode="null")
+
+
+def day_and_month(time_s: float, zone: ZoneInfo) -> dict[str, tuple[float, float]]:
+    day = datetime.fromtimestamp(time_s, zone).replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
+    month = day.replace(day=1)
+    return {
+        "day": (day.timestamp(), (day + timedelta(days=1)).timestamp()),
+        "month": (month.timestamp(), (month + timedelta(days=32)).replace(day=1).timestamp()),
+    }
+
+
+class Past:
+    def __init__(self, plant: Plant, data: Path) -> None:
+        self._zone, self._data = ZoneInfo(plant.site.time_zone), data
+        self._pool = ThreadPoolExecutor(WORKERS, "history")
+        self._running: dict[Hashable, asyncio.Task[bytes]] = {}
+        self._remembered: dict[Hashable, tuple[float, bytes]] = {}
+
+    async def trend(self, names: list[str], from_s: float, to_s: float, points: int) -> bytes:
+        key = ("trend", *names, from_s, to_s, points)
+        return await self._ask(key, TREND_KEPT_S, lambda reader: reader.trend(names, from_s, to_s, points))
+
+    async def heat(self, time_s: float) -> bytes:
+        spans = day_and_month(time_s, self._zone)
+        key = ("heat", spans["day"])
+        return await self._ask(key, HEAT_KEPT_S, lambda reader: {name: reader.heat(*spans[name]) for name in spans})
+
+    async def journal(self, to_s: float | None, audit_only: bool, limit: int) -> bytes:
+        def entries(reader: "Reader") -> object:
+            return [entry._asdict() for entry in reader.journal(None, to_s, audit_only=audit_only, limit=limit)]
+
+        return await self._ask(("journal", to_s, audit_only, limit), 0, entries)
+
+    async def _ask(self, key: Hashable, kept_s: float, question: Callable[["Reader"], object]) -> bytes:
+        until, answer = self._remembered.get(key, (0.0, b""))
+        if time.monotonic() < until:
+            return answer
+        if key not in self._running:
+            if len(self._running) >= MAX_WAITING:
+                raise HTTPException(503, "The history is busy. Try again shortly.")
+            self._running[key] = asyncio.create_task(self._answer(key, kept_s, question))
+        return await asyncio.shield(self._running[key])
+
+    async def _answer(self, key: Hashable, kept_s: float, question: Callable[["Reader"], object]) -> bytes:
+        try:
+            answer = await asyncio.get_running_loop().run_in_executor(self._pool, self._read, question)
+        except Exception as error:
+            cause = error if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
+            raise HTTPException(503, f"The history cannot be read: {cause}") from error
+        finally:
+            del self._running[key]
+        self._remembered.pop(key, None)
+        self._remembered[key] = time.monotonic() + kept_s, answer
+        if len(self._remembered) > MAX_REMEMBERED:
+            del self._remembered[next(iter(self._remembered))]
+        return answer
+
+    def _read(self, question: Callable[["Reader"], object]) -> bytes:
+        from station.history.reader import Reader
+
+        return as_json(question(Reader(self._data)))

@@ -1,0 +1,115 @@
+"""The web server's process: HTTP, the OPC UA monitor, and the pipe to the scan."""
+
+import asyncio
+import logging
+import queue
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import structlog
+import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from config.plant import Plant
+from station.access.audit import Audit
+from station.access.logins import Logins
+from station.access.users import Users
+from station.log import start_logging
+from station.web.app import build_app
+from station.web.feed import Feed
+from station.web.gate import Gate
+from station.web.listener import is_loopback
+from station.web.monitoring import Monitoring
+from station.web.panel import BACKLOG, PanelSettings
+from station.web.past import Past
+from station.web.wire import Alive, Asked
+
+MAX_CONNECTIONS = 800
+UNANSWERED_S = 60.0
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # the station decides when this process ends
+
+
+class _Connection(H11Protocol):
+    """Hangs up on a client that never finishes a request, which would otherwise hold its place for good."""
+
+    def connection_made(self, transport: Any) -> None:
+        super().connection_made(transport)
+        self._hang_up = self.loop.call_later(UNANSWERED_S, transport.abort)
+
+    def on_response_complete(self) -> None:
+        self._hang_up.cancel()
+        self._hang_up = self.loop.call_later(UNANSWERED_S, self.transport.abort)
+        super().on_response_complete()  # type: ignore[no-untyped-call, unused-ignore]
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._hang_up.cancel()
+        super().connection_lost(exc)
+
+
+class _ToLog(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        cause = repr(record.exc_info[1]) if record.exc_info else ""
+        structlog.get_logger().error("web server", message=record.getMessage().strip(), cause=cause)
+
+
+def serve(listener: socket.socket, pipe: Connection, plant: Plant, data: Path, settings: PanelSettings) -> None:
+    start_logging()
+    logging.getLogger().addHandler(_ToLog(logging.ERROR))
+    asyncio.run(_serve(listener, pipe, plant, data, settings))
+
+
+async def _serve(listener: socket.socket, pipe: Connection, plant: Plant, data: Path, settings: PanelSettings) -> None:
+    loop = asyncio.get_running_loop()
+    outbox: queue.Queue[Asked | Alive] = queue.Queue(BACKLOG)
+
+    def send(message: Asked | Alive) -> None:
+        with suppress(queue.Full):
+            outbox.put_nowait(message)
+
+    def write() -> None:
+        with suppress(OSError):
+            while True:
+                pipe.send(outbox.get())
+
+    def read() -> None:
+        with suppress(OSError, EOFError):
+            while True:
+                loop.call_soon_threadsafe(feed.receive, pipe.recv())
+
+    async def beat() -> None:
+        while True:
+            audit.flush()
+            users.current()
+            send(Alive(users.problem or monitoring.problem))
+            await asyncio.sleep(1)
+
+    feed, users = Feed(send), Users(data)
+    audit, monitoring = Audit(feed.tell), Monitoring(plant, settings, feed)
+    host, port = listener.getsockname()[:2]
+    gate = Gate(Logins(users, audit), local=is_loopback(host), tls=settings.tls_cert is not None, port=port)
+    config = uvicorn.Config(
+        build_app(plant, feed, Past(plant, data), gate, audit),
+        http=_Connection,
+        ws="none",
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,  # or a client could choose the address that its failed logins count against
+        server_header=False,
+        limit_concurrency=MAX_CONNECTIONS,
+        ssl_certfile=settings.tls_cert,
+        ssl_keyfile=settings.tls_key,
+    )
+    for job in (read, write):
+        threading.Thread(target=job, name="pipe", daemon=True).start()
+    await asyncio.gather(_Server(config).serve([listener]), beat(), monitoring.run())
