@@ -104,7 +104,7 @@ class Alarm:
                 all(isinstance(text, str) for text in condition[:3])
                 and condition.priority in PRIORITIES
                 and all(isinstance(flag, bool) for flag in (condition.is_trip, *flags.values()))
-                and math.isfinite(saved["since"])
+                and 0 <= saved["since"] < 1e10
                 and (shelf is None or (0 < shelf.granted_s <= MAX_SHELF_S and math.isfinite(shelf.until_utc_s)))
             )
         except (KeyError, TypeError, OverflowError):

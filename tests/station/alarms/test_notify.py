@@ -1,13 +1,20 @@
 import json
 import queue
 import socket
+import ssl
 import threading
+from datetime import UTC, datetime
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from ipaddress import ip_address
 from types import SimpleNamespace
 
 import pytest
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
+from cryptography import x509
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric import ed25519
 
 from config.alarms import Alarms
 from readers.errors import BadInput
@@ -58,7 +65,7 @@ def hook(monkeypatch):
 
 
 @pytest.fixture
-def mail():
+def mail(request, tmp_path):
     taken = queue.Queue()
 
     class Receiver:
@@ -68,9 +75,10 @@ def mail():
 
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    server = Controller(Receiver(), hostname="127.0.0.1", port=port, ready_timeout=20)
+    options = secured(request.param, tmp_path / "server.pem") if hasattr(request, "param") else {}
+    server = Controller(Receiver(), hostname="127.0.0.1", port=port, ready_timeout=20, **options)
     server.start()
-    yield SimpleNamespace(port=port, taken=taken)
+    yield SimpleNamespace(port=port, taken=taken, security=getattr(request, "param", "none"))
     server.stop()
 
 
@@ -126,3 +134,32 @@ def test_plain_mail_beyond_loopback_needs_a_setting():
     with pytest.raises(BadInput, match="allow_unencrypted"):
         notifier(email=plain)
     assert notifier(email=plain, allow_unencrypted=True).problem is None
+
+
+def secured(security, pem):
+    key, name = ed25519.Ed25519PrivateKey.generate(), x509.Name.from_rfc4514_string("CN=mail")
+    valid = datetime(2020, 1, 1, tzinfo=UTC), datetime(2120, 1, 1, tzinfo=UTC)
+    draft = x509.CertificateBuilder(name, name, key.public_key(), 1, *valid)
+    draft = draft.add_extension(x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), False)
+    form = serialization.Encoding.PEM
+    private = key.private_bytes(form, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    pem.write_bytes(draft.sign(key, None).public_bytes(form) + private)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    return {
+        "ssl_context" if security == "tls" else "tls_context": context,
+        "auth_require_tls": False,
+        "authenticator": lambda *login: AuthResult(success=login[-1].password == b"s3cret", handled=False),
+    }
+
+
+@pytest.mark.filterwarnings("ignore:Session.login_data")
+@pytest.mark.parametrize("mail", ["starttls", "tls"], indirect=True)
+def test_mail_waits_for_a_trusted_certificate(mail, tmp_path, monkeypatch):
+    monkeypatch.setenv("WORD", "s3cret")
+    with notifier(email=email(mail.port, security=mail.security, user="plant", password_env="WORD")) as telling:
+        telling.tell(alarm("fire"))
+        wait_for(lambda: "not trusted" in (telling.problem or ""))
+        assert mail.taken.empty()
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "server.pem"))
+        assert mail.taken.get(timeout=20)["Subject"] == "Plant: fire (high)"
