@@ -5,10 +5,14 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from config.plant import Plant
+from interfaces.signals import signal_list
+from station.web.page.diagram import lay_out
 
 STATIC = Path(__file__).parent / "static"
 
 
 def render(plant: Plant) -> str:
-    templates = Environment(loader=FileSystemLoader(STATIC.parent), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("page.html").render(plant=plant)
+    templates = Environment(
+        loader=FileSystemLoader(STATIC.parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    return templates.get_template("page.html").render(plant=plant, diagram=lay_out(plant), signals=signal_list(plant))

@@ -1,0 +1,43 @@
+// The plant's clock in the plant's zone, whatever the browser's own may be.
+
+function formatIn(timeZone) {
+  return new Intl.DateTimeFormat("sv-SE", { timeZone, dateStyle: "short", timeStyle: "medium" });
+}
+
+function plantFormat() {
+  try {
+    return formatIn(document.documentElement.dataset.zone);
+  } catch {
+    return formatIn("UTC");
+  }
+}
+
+const format = plantFormat();
+export const zone = format.resolvedOptions().timeZone;
+
+export const stamp = (seconds) => format.format(seconds * 1000);
+
+/** Reads a time without a zone as if it were UTC. */
+export function naive(text) {
+  const [day, time = "00:00"] = text.split(/[ T]/);
+  return Date.parse(`${day}T${time.length === 2 ? `${time}:00` : time}Z`) / 1000;
+}
+
+export const offsetAt = (seconds) => naive(stamp(seconds)) - Math.floor(seconds);
+
+export function parse(text) {
+  const wall = naive(text);
+  return wall - offsetAt(wall - offsetAt(wall));
+}
+
+export function offsetName(offset) {
+  return `UTC${offset < 0 ? "−" : "+"}${new Date(Math.abs(offset) * 1000).toISOString().slice(11, 16)}`;
+}
+
+export function duration(seconds) {
+  const whole = Math.max(0, Math.round(seconds));
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  if (whole < 172800) return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+  return `${Math.floor(whole / 86400)} days`;
+}

@@ -1,0 +1,108 @@
+// Start, stop and reset, the setpoints, and manual control.
+
+import { duration } from "./clock.js";
+import { confirm, send } from "./commands.js";
+import { dismiss } from "./dialog.js";
+import { $, button, list, make, row, setText, sync } from "./dom.js";
+import { reading, showReading, signals, title, written } from "./readings.js";
+
+const HOLD = [[60, "1 min"], [600, "10 min"], [1800, "30 min"], [3600, "1 h"]];
+const named = (table = {}) => Object.entries(table).map(([name, item]) => ({ ...item, name }));
+const amount = (value, unit) => `${Number(value.toFixed(2))} ${unit}`;
+let latest = null;
+
+function askSetpoint(name) {
+  const { label, value, low, high, unit } = latest.setpoints[name];
+  confirm({
+    title: `Change the setpoint: ${label}`,
+    text: `It is ${amount(value, unit)} now, and may be from ${amount(low, unit)} to ${amount(high, unit)}.`,
+    fields: [{ label: `New value in ${unit}`, name: "value", type: "number", step: "any", min: low, max: high, value }],
+    confirm: "Change setpoint",
+    command: (values) => ({ action: "setpoint", name, value: Number(values.value) }),
+  });
+}
+
+function askManual(name) {
+  const now = reading(latest, false, name);
+  const value = now.value === null ? "" : Math.round(now.value);
+  const input = signals.get(name)?.type === "bool"
+    ? { label: "State", required: true, options: [0, 1].map((state) => [state, written(name, state)]) }
+    : { label: "Output in %", type: "number", step: "any", min: 0, max: 100 };
+  confirm({
+    title: `Take by hand: ${title(name)}`,
+    text: `Its output is ${now.text} now. The interlocks still act.`,
+    fields: [{ ...input, name: "value", value }, { label: "Back to automatic after", name: "seconds", options: HOLD, value: 600 }],
+    confirm: "Move it",
+    command: (values) => ({ action: "manual", name, value: Number(values.value), for_s: Number(values.seconds) }),
+  });
+}
+
+function askAuto(name) {
+  confirm({
+    title: `Return to automatic: ${title(name)}`,
+    text: "The controller takes it over, and may move it.",
+    confirm: "Return to automatic",
+    command: () => ({ action: "auto", name }),
+  });
+}
+
+function rowWith(...buttons) {
+  const node = row(4);
+  node.cells[1].append(make("span"));
+  node.cells[2].append(make("span"));
+  node.cells[3].append(make("div", { className: "buttons" }, ...buttons));
+  return node;
+}
+
+function drawSetpoints(setpoints, stale) {
+  const now = ({ value, unit }) => (stale ? reading(null, true) : { quality: "good", text: amount(value, unit) });
+  const summary = () => make("tr", {}, make("th"), make("td", {}, make("span")));
+  const editable = ({ name }) => rowWith(button("Change…", "operator", () => askSetpoint(name)));
+  function update({ cells }, setpoint) {
+    setText(cells[0], setpoint.label);
+    showReading(cells[1].firstChild, now(setpoint));
+    if (cells[2]) setText(cells[2], `${amount(setpoint.low, "")}to ${amount(setpoint.high, setpoint.unit)}`);
+  }
+  sync($("targets"), setpoints, summary, update);
+  sync($("setpoints"), setpoints, editable, update);
+}
+
+function drawManual(status, stale) {
+  const actuators = named(status?.manual);
+  const held = ({ name, value, left_s }) => `${written(name, value)}, ${duration(left_s)} left`;
+  const create = ({ name }) =>
+    rowWith(button("Auto…", "operator", () => askAuto(name)), button("Manual…", "engineer", () => askManual(name)));
+  sync($("actuators"), actuators, create, ({ cells }, actuator) => {
+    const manual = !stale && actuator.value !== null;
+    setText(cells[0], title(actuator.name));
+    showReading(cells[1].firstChild, reading(status, stale, actuator.name));
+    setText(cells[2].firstChild, manual ? `MANUAL ${held(actuator)}` : stale ? "Unknown" : "Automatic");
+    cells[2].className = manual ? "manual-on" : "";
+    cells[3].querySelector("button").hidden = !manual;
+  });
+  const byHand = stale ? [] : actuators.filter(({ value }) => value !== null);
+  list($("by-hand"), byHand.map((actuator) => `MANUAL ${title(actuator.name)}: ${held(actuator)}`));
+}
+
+export function drawControl(status, stale) {
+  latest = status;
+  drawSetpoints(named(status?.setpoints), stale);
+  drawManual(status, stale);
+}
+
+$("stop").onclick = () => {
+  send({ action: "stop" });
+  dismiss();
+};
+$("start").onclick = () => confirm({
+  title: "Start the plant?",
+  text: "The pump, the valves and the collectors will move by themselves. Make sure that nobody is working on them.",
+  confirm: "Start",
+  command: () => ({ action: "start" }),
+});
+$("reset").onclick = () => confirm({
+  title: "Reset the trips?",
+  text: `Latched: ${latest.latched.join(", ").replaceAll("_", " ") || "nothing"}. The plant may move again after a reset.`,
+  confirm: "Reset",
+  command: () => ({ action: "reset" }),
+});

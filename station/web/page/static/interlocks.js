@@ -1,0 +1,31 @@
+// The interlocks: the first cause on top, then whatever else is not in order.
+
+import { $, make, row, setData, setText, sync } from "./dom.js";
+import { words } from "./readings.js";
+
+const STATES = {
+  active: { rank: 1, text: "▲ ACTIVE", priority: "high" },
+  latched: { rank: 2, text: "◆ LATCHED", priority: "medium" },
+  unknown: { rank: 3, text: "? UNKNOWN", priority: "unknown" },
+  ok: { rank: 4, text: "OK", priority: "" },
+};
+const rank = (interlock) => (interlock.first ? 0 : STATES[interlock.state].rank);
+
+function create() {
+  const node = row(4);
+  node.cells[0].append(make("span", { className: "mark" }));
+  return node;
+}
+
+export function drawInterlocks(status, stale) {
+  const interlocks = [...(status?.interlocks ?? [])].sort((a, b) => rank(a) - rank(b));
+  const count = interlocks.filter(({ state }) => state === "active" || state === "latched").length;
+  setText($("tab-interlocks"), count && !stale ? `Interlocks (${count})` : "Interlocks");
+  sync($("interlock-list"), interlocks, create, (node, { name, cause, response, state, first }) => {
+    const { text, priority } = STATES[stale ? "unknown" : state];
+    setText(node.cells[0].firstChild, text);
+    setData(node.cells[0].firstChild, { priority });
+    setData(node, { first });
+    [`${first ? "➜ FIRST CAUSE: " : ""}${words(name)}`, cause, response].forEach((cell, index) => setText(node.cells[index + 1], cell));
+  });
+}

@@ -1,0 +1,47 @@
+import { drawAlarms } from "./alarms.js";
+import { drawPermissions, tell } from "./commands.js";
+import { drawControl } from "./control.js";
+import { drawDiagram } from "./diagram.js";
+import { $ } from "./dom.js";
+import { drawFaults } from "./faults.js";
+import { drawInterlocks } from "./interlocks.js";
+import "./journal.js";
+import { drawOverview } from "./overview.js";
+import { drawSignals } from "./readings.js";
+import { askLogin, logIn, logOut } from "./session.js";
+import { openTab } from "./tabs.js";
+import { followClock } from "./trends.js";
+import { watch } from "./watch.js";
+
+const complain = (error) => tell(false, error.message);
+
+// The live demo hands over its one-time password in the address. A real station never takes one that way.
+let demoLogin = location.hash.match(/^#login=([^:]+):(.+)$/);
+if (demoLogin) history.replaceState(null, "", location.pathname);
+
+async function logInToDemo(status) {
+  const [, user, password] = demoLogin;
+  demoLogin = null;
+  if (status.simulated && status.faults) await logIn(decodeURIComponent(user), decodeURIComponent(password));
+}
+
+function draw(status, problem) {
+  const stale = Boolean(problem);
+  for (const part of [drawDiagram, drawSignals, drawAlarms, drawInterlocks, drawControl, drawFaults]) part(status, stale);
+  drawOverview(status, problem);
+  drawPermissions(stale);
+  followClock(status);
+}
+
+$("log-in").onclick = () => askLogin();
+$("log-out").onclick = () => logOut().catch(complain);
+openTab("alarms");
+watch((status, problem) => {
+  if (status && demoLogin) logInToDemo(status).catch(complain);
+  try {
+    draw(status, problem);
+  } catch (error) {
+    draw(null, "PAGE FAULT. The station's status cannot be shown. Reload the page.");
+    throw error;
+  }
+});

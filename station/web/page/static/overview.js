@@ -1,0 +1,66 @@
+// The banners, the mode and the heat.
+
+import { every, get } from "./api.js";
+import { duration, stamp, zone } from "./clock.js";
+import { $, list, setData, setText, showText } from "./dom.js";
+import { words } from "./readings.js";
+
+const MODES = { tes_charge: "Charging storage", tes_discharge: "Discharging storage", tripped: "▲ TRIPPED" };
+const plantName = document.title;
+let heat = null;
+let lost = true;
+
+function drawBanners(status, problem) {
+  const last = status ? ` Nothing here is live. Last scan: ${stamp(status.time)}.` : "";
+  const down = !problem && status.link === "down";
+  showText($("lost"), problem && problem + last);
+  showText($("link-down"), down ? `LINK TO THE CABINET IS DOWN. ${status.link_problem}` : "");
+  $("shadow").hidden = !status?.shadow;
+  $("simulated").hidden = !status?.simulated;
+  document.body.classList.toggle("stale", Boolean(problem));
+  const warning = problem ? "LOST" : down ? "LINK DOWN" : status.mode === "tripped" ? "TRIPPED" : "";
+  document.title = warning ? `${warning} · ${plantName}` : plantName;
+  setText($("clock"), problem ? `Plant time unknown` : `${stamp(status.time)} ${zone}`);
+}
+
+function drawMode(status, stale) {
+  const mode = status && (MODES[status.mode] ?? words(status.mode));
+  const waiting = stale ? [] : status.waiting_for;
+  const first = stale ? undefined : status.latched[0];
+  setText($("mode"), stale ? "? Unknown" : mode);
+  setText($("mode-reason"), stale ? (mode ? `Last known: ${mode}` : "") : status.mode_reason.replace(/^./, words));
+  const lasted = stale ? "" : `For ${duration(status.time - status.mode_since)}`;
+  setText($("mode-since"), stale ? "" : `${lasted} · ${status.started ? "started" : "not started"}`);
+  showText($("first-cause"), first ? `First cause: ${words(first)}` : "");
+  setData($("state"), { abnormal: !stale && (status.mode === "tripped" || Boolean(first)) });
+  $("waiting").hidden = !waiting.length;
+  list($("waiting-for"), waiting);
+}
+
+function energy(kwh) {
+  return Math.abs(kwh) < 10000 ? `${Math.round(kwh)} kWh` : `${(kwh / 1000).toFixed(1)} MWh`;
+}
+
+function drawHeat() {
+  for (const cell of $("heat").querySelectorAll("td")) {
+    const { period, key } = cell.dataset;
+    const value = heat?.[period][key];
+    if (lost || !heat) setText(cell, "?");
+    else if (value === null) setText(cell, "no data");
+    else setText(cell, key === "covered_pct" ? `${Math.round(value)} %` : energy(value));
+  }
+}
+
+export function drawOverview(status, problem) {
+  lost = Boolean(problem);
+  drawBanners(status, problem);
+  drawMode(status, lost);
+  drawHeat();
+}
+
+let due = 0;
+every(500, async () => {
+  if (lost || performance.now() < due) return;
+  heat = await get("/api/heat").catch(() => null);
+  due = performance.now() + 10000;
+});

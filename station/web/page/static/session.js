@@ -1,0 +1,56 @@
+// Who is logged in, and which buttons that opens. The station checks again.
+
+import { every, get, post } from "./api.js";
+import { ask } from "./dialog.js";
+import { $, setText } from "./dom.js";
+
+const ROLES = ["viewer", "operator", "engineer"];
+export let session = { user: null, role: null, csrf: null, has_users: true };
+let changes = 0;
+
+export const may = (role) => Boolean(session.user) && ROLES.indexOf(session.role) >= ROLES.indexOf(role);
+
+function become(next) {
+  changes += 1;
+  session = next;
+  setText($("user"), session.user ? `${session.user} (${session.role})` : "");
+  const swapsFocus = [$("log-in"), $("log-out")].includes(document.activeElement);
+  $("log-in").hidden = Boolean(session.user);
+  $("log-out").hidden = !session.user;
+  if (swapsFocus) $(session.user ? "log-out" : "log-in").focus();
+}
+
+export async function refreshSession() {
+  const before = changes;
+  const next = await get("/api/session").catch(() => null);
+  if (next && changes === before) become(next);
+}
+
+export async function logIn(user, password) {
+  become(await post("/api/login", { user, password }, session.csrf));
+}
+
+export function askLogin(text = "") {
+  if (!session.has_users) {
+    const how = "Add one on the control PC: solarbop user DATA_DIR NAME --role operator";
+    return ask({ title: "There are no users yet", text: `A command needs a login. ${how}` });
+  }
+  ask({
+    title: "Log in",
+    text,
+    fields: [
+      { label: "User", name: "user", autocomplete: "username", autocapitalize: "none" },
+      { label: "Password", name: "password", type: "password", autocomplete: "current-password" },
+    ],
+    confirm: "Log in",
+    submit: ({ user, password }) => logIn(user, password),
+  });
+}
+
+export async function logOut() {
+  await post("/api/logout", {}, session.csrf);
+  become({ ...session, user: null, role: null });
+  await refreshSession();
+}
+
+every(10000, refreshSession);

@@ -1,0 +1,85 @@
+// Chooses what the trend shows, and fetches it anew for every period and zoom.
+
+import { every, get } from "./api.js";
+import { plot } from "./chart.js";
+import { duration, offsetAt, offsetName, parse, stamp } from "./clock.js";
+import { $, make, setText } from "./dom.js";
+import { signals, title } from "./readings.js";
+
+const PRESETS = {
+  Overview: ["field_outlet_temp_c", "field_inlet_temp_c", "supply_temp_c", "collected_kw", "delivered_kw"],
+  "Field control": ["field_outlet_temp_c", "dni_wm2", "flow_m3h"],
+  Customer: ["supply_temp_c", "return_temp_c", "exchanger_valve_feedback_pct", "delivered_kw"],
+  Storage: ["storage_hot_temp_c", "storage_cold_temp_c", "charge_valve_feedback_pct", "discharge_valve_feedback_pct"],
+  Pressures: ["pump_pressure_bar", "suction_pressure_bar", "field_drop_bar", "filter_drop_bar", "tank_level_pct"],
+  Weather: ["dni_wm2", "ambient_temp_c", "wind_speed_ms"],
+};
+const spans = [...$("trend-spans").children];
+const form = $("trend-period");
+let now = null;
+let span = 3600;
+let fixed = null;
+let asked = 0;
+let dragging = false;
+let typed = false;
+
+async function load() {
+  if ($("trends").hidden || now === null) return;
+  const turn = ++asked;
+  const [from, to] = fixed ?? [now - span, now];
+  for (const node of spans) node.setAttribute("aria-pressed", !fixed && Number(node.dataset.span) === span);
+  if (!typed && !form.contains(document.activeElement)) {
+    form.elements.from.value = stamp(from).slice(0, 16);
+    form.elements.to.value = stamp(to).slice(0, 16);
+  }
+  try {
+    const trend = await get("/api/trend", { names: $("trend-what").value, from, to, points: 600 });
+    if (turn !== asked || dragging) return;
+    const offset = offsetAt(to);
+    await plot(trend, [from, to], offset, show);
+    const empty = Object.values(trend.series).every(({ mean }) => mean.every((value) => value === null));
+    const about = `Means over ${duration(trend.step_s)}, with faint lines for the extremes. Gaps are bad or missing values. Drag to zoom.`;
+    setText($("trend-note"), `${fixed ? "Fixed period" : "Live"}, in ${offsetName(offset)}. ${empty ? "Nothing was recorded." : about}`);
+    $("chart").style.opacity = "";
+  } catch (error) {
+    if (turn !== asked) return;
+    setText($("trend-note"), `NOT UP TO DATE. ${error.message}`);
+    $("chart").style.opacity = 0.35;
+  }
+}
+
+function show(period) {
+  fixed = period;
+  typed = dragging = false;
+  load();
+}
+
+export function followClock(status) {
+  const first = now === null;
+  now = status?.time ?? null;
+  if (first) load();
+}
+
+const presets = Object.entries(PRESETS).filter(([, names]) => names.every((name) => signals.has(name)));
+$("trend-what").append(
+  ...presets.map(([label, names]) => new Option(label, names.join())),
+  make("optgroup", { label: "One signal" }, ...[...signals.keys()].map((name) => new Option(title(name), name))),
+);
+for (const node of spans) {
+  node.onclick = () => {
+    span = Number(node.dataset.span);
+    show(null);
+  };
+}
+form.oninput = () => (typed = true);
+form.onsubmit = (event) => {
+  event.preventDefault();
+  const period = [parse(form.elements.from.value), parse(form.elements.to.value)];
+  if (period[0] < period[1]) show(period);
+  else setText($("trend-note"), "The period must end after it begins.");
+};
+$("trend-what").onchange = load;
+$("trends").addEventListener("open", load);
+$("chart").addEventListener("pointerdown", () => (dragging = true), { capture: true });
+for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, () => (dragging = false), { capture: true });
+every(5000, () => !fixed && !dragging && !document.hidden && load());

@@ -1,0 +1,40 @@
+// Polls the status, and decides when it can no longer be believed.
+
+import { every, get } from "./api.js";
+
+const POLL_MS = 400;
+const SILENCE_MS = 2400;
+
+/** `draw(status, problem)` gets the last status, if any, and why it is stale, or "" while it is fresh. */
+export function watch(draw) {
+  let status = null;
+  let heard = performance.now();
+  let failure = "";
+  let shown = "";
+
+  function problem() {
+    const silence = performance.now() - heard;
+    if (failure) return failure;
+    if (silence > SILENCE_MS) return "STATION LOST. The station does not answer.";
+    if (status?.age_s > Math.max(2.5, 2.5 * status?.scan_s)) return "STATION LOST. The station has stopped scanning.";
+    return "";
+  }
+
+  function show() {
+    shown = problem();
+    if (status || shown) draw(status, shown);
+  }
+
+  every(POLL_MS, async () => {
+    try {
+      status = await get("/api/status", null, 5000);
+      heard = performance.now();
+      failure = "";
+    } catch (error) {
+      const known = { 401: "LOG IN to see the plant.", 503: `STATION NOT READY. ${error.message}` };
+      failure = known[error.status] ?? `STATION LOST. ${error.message}`;
+    }
+    show();
+  });
+  setInterval(() => problem() !== shown && show(), 100);
+}
