@@ -40,7 +40,7 @@ async def read_body(request: Request) -> bytes:
                 message = await request.receive()
                 if message["type"] != "http.request":
                     raise HTTPException(400, "The request was cut short.")
-                body += message.get("body", b"")
+                body += bytes(message.get("body", b""))
                 if len(body) > MAX_BODY_BYTES:
                     raise _too_large()
                 if not message.get("more_body"):
