@@ -99,7 +99,7 @@ def _rolled(db: sqlite3.Connection, names: Sequence[str], level_s: int, from_s: 
         if places and (rows := db.execute(query, (level_s, from_s, to_s, layout)).fetchall()):
             times_s, data = zip(*rows, strict=True)
             columns = [stored.index(names[place]) for place in places]
-            yield np.array(times_s, np.float64), places, rollups.unpack(b"".join(data), len(stored))[:, columns]
+            yield np.array(times_s, np.float64), places, rollups.unpack(b"".join(data), len(stored), columns)
 
 
 def _scanned(block: Block, names: Sequence[str], step_s: int) -> _Parts:

@@ -164,7 +164,13 @@ class Recorder:
 
     def _recover(self, error: Exception) -> None:
         path = self._folder / database.FILE
-        self._disconnect()
+        if self._db is not None and database.is_passing(error):
+            # Stay connected: on a full disk, readers could not make the log's index anew.
+            with suppress(sqlite3.Error):
+                self._db.rollback()
+                self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")  # lets the log reuse its own space
+        else:
+            self._disconnect()
         if isinstance(error, BadInput):
             self._failure = f"{error} Nothing is recorded until then."
             return

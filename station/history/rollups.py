@@ -62,10 +62,11 @@ def combine(parts: Table, slots: NDArray[np.int64], size: int) -> Table:
     return merged
 
 
-def unpack(data: bytes, names: int) -> Table:
+def unpack(data: bytes, names: int, columns: list[int] | None = None) -> Table:
     if len(data) % (16 * names):
         raise Damaged("a roll-up is damaged")
-    return np.frombuffer(data, "<f4").astype(np.float64).reshape(-1, names, 4)
+    values = np.frombuffer(data, "<f4").reshape(-1, names, 4)
+    return (values if columns is None else values[:, columns]).astype(np.float64)
 
 
 def layouts(db: sqlite3.Connection) -> dict[int, list[str]]:
