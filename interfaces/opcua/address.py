@@ -10,6 +10,7 @@ if TYPE_CHECKING:  # the command line imports this module, and must start at onc
     from interfaces.signals import Signal
 
 NAMESPACE = "urn:solarbop:cabinet"
+MONITOR_NAMESPACE = "urn:solarbop:monitor"
 DEFAULT_URL = "opc.tcp://127.0.0.1:4840"
 
 HEARTBEAT = "heartbeat"
@@ -25,7 +26,10 @@ def check_url(url: str, option: str) -> None:
     """`option` is where the user typed the URL."""
     if "@" in url:
         # Not echoed: it may hold a password.
-        raise BadInput(f"{option}: a user name or password would travel unencrypted. Leave them out.")
+        raise BadInput(
+            f"{option}: a user name or password does not belong in a URL. Pass --certificates DIR, "
+            "and set SOLARBOP_OPCUA_USER and SOLARBOP_OPCUA_PASSWORD."
+        )
     if not _is_well_formed(url):
         raise BadInput(f"{option}: {url!r} is not an OPC UA address. Write opc.tcp://HOST:PORT, such as {DEFAULT_URL}.")
 
@@ -36,7 +40,8 @@ def check_endpoint(url: str, *, allow_unencrypted: bool) -> None:
     if not allow_unencrypted and not _is_loopback(urlsplit(url).hostname or ""):
         raise BadInput(
             f"{url} is not a loopback address, and the link is unencrypted: anyone on that network could "
-            "command the plant. Use 127.0.0.1, or pass --allow-unencrypted if the network is isolated."
+            "command the plant. Pass --certificates DIR, use 127.0.0.1, or pass --allow-unencrypted if the "
+            "network is isolated."
         )
 
 

@@ -7,15 +7,19 @@ from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, Self, TypeVar
 
+from config.io_map import Io
 from interfaces.link import Inputs, Outputs
 from interfaces.opcua.address import check_endpoint
 from interfaces.opcua.connection import Connection
 from interfaces.opcua.logs import LIBRARY_LOG, quieten_library
+from interfaces.opcua.points import places
+from interfaces.opcua.security import ClientSecurity
 from interfaces.signals import Signal
 
 # The call gives up a little before its caller does, so that `problem` is set by then.
 _CALL_SHARE = 0.95
 _CLOSE_MARGIN_S = 2.0
+_UNMAPPED = Io()
 
 _Result = TypeVar("_Result")
 
@@ -24,12 +28,23 @@ class OpcUaLink:
     """A `Link` that connects and reconnects in a thread of its own, from its construction until `close`."""
 
     def __init__(
-        self, signals: Sequence[Signal], url: str, *, timeout_s: float = 0.8, allow_unencrypted: bool = False
+        self,
+        signals: Sequence[Signal],
+        url: str,
+        *,
+        timeout_s: float = 0.8,
+        allow_unencrypted: bool = False,
+        io: Io = _UNMAPPED,
+        security: ClientSecurity | None = None,
+        read_only: bool = False,
     ) -> None:
-        check_endpoint(url, allow_unencrypted=allow_unencrypted)
+        """A `read_only` link does not look the outputs up, and its `write` sends nothing and gives False."""
+        check_endpoint(url, allow_unencrypted=allow_unencrypted or security is not None)
+        used = places([signal for signal in signals if signal.direction == "input" or not read_only], io)
         quieten_library()
         self._timeout_s = timeout_s
-        self._connection = Connection(signals, url, timeout_s)
+        self._read_only = read_only
+        self._connection = Connection(used, url, timeout_s, security)
         self._closed = False
         self._stop = asyncio.Event()
         self._loop = asyncio.new_event_loop()
@@ -63,6 +78,8 @@ class OpcUaLink:
 
     def write(self, outputs: Outputs) -> bool:
         """Once a command is refused, the heartbeat is withheld until the commands are taken again."""
+        if self._read_only:
+            return False
         frozen = dict(outputs)
         return self._call(lambda deadline_s: self._connection.write(frozen, deadline_s), False)
 

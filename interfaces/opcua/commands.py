@@ -11,8 +11,8 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 
 from interfaces.opcua.address import HEARTBEAT
-from interfaces.opcua.values import SERVED_TYPE, is_valid_command
-from interfaces.signals import Signal
+from interfaces.opcua.points import Place
+from interfaces.opcua.values import served_type, to_command
 
 _SERVER_ITSELF = User(role=UserRole.Admin)
 
@@ -23,7 +23,7 @@ class CommandGate(AttributeService):
     It replaces asyncua's write service, whose callbacks cannot refuse one value of a batch.
     """
 
-    def __init__(self, space: AddressSpace, outputs: Mapping[ua.NodeId, Signal]) -> None:
+    def __init__(self, space: AddressSpace, outputs: Mapping[ua.NodeId, Place]) -> None:
         super().__init__(space)
         self.link_cut = False
         self.heartbeat = asyncio.Event()
@@ -43,23 +43,23 @@ class CommandGate(AttributeService):
         return [ua.StatusCode(ua.UInt32(await self._accept(item, now))) for item in params.NodesToWrite]
 
     async def _accept(self, item: ua.WriteValue, now: ua.DateTime) -> int:
-        signal = self._outputs.get(item.NodeId)
+        place = self._outputs.get(item.NodeId)
         variant, status = item.Value.Value, item.Value.StatusCode
         if item.NodeId not in self._space:
             return StatusCodes.BadNodeIdUnknown
-        if signal is None or item.AttributeId != AttributeIds.Value:
+        if place is None or item.AttributeId != AttributeIds.Value:
             return StatusCodes.BadNotWritable
         if self.link_cut:
             return StatusCodes.BadNoCommunication
         if item.IndexRange or (status is not None and not status.is_good()):
             return StatusCodes.BadWriteNotSupported
-        if variant is None or variant.is_array or variant.VariantType is not SERVED_TYPE[signal.type]:
+        if variant is None or variant.is_array or variant.VariantType is not served_type(place):
             return StatusCodes.BadTypeMismatch
-        if not is_valid_command(signal, variant.Value):
+        if (command := to_command(place, float(variant.Value))) is None:
             return StatusCodes.BadOutOfRange
         data = ua.DataValue(variant, SourceTimestamp=now, ServerTimestamp=now)
         await self._space.write_attribute_value(item.NodeId, AttributeIds.Value, data)
-        self._commands[signal.name] = float(variant.Value)
-        if signal.name == HEARTBEAT:
+        self._commands[place.signal.name] = command
+        if place.signal.name == HEARTBEAT:
             self.heartbeat.set()
         return StatusCodes.Good

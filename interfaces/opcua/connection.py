@@ -8,11 +8,14 @@ from typing import TypeVar
 
 from interfaces.link import Inputs, Outputs
 from interfaces.opcua.address import HEARTBEAT
+from interfaces.opcua.handshake import NotAdmitted
+from interfaces.opcua.points import Place
+from interfaces.opcua.security import ClientSecurity
 from interfaces.opcua.session import Session, WrongCabinet
 from interfaces.opcua.values import is_valid_command
-from interfaces.signals import Signal
 
 _RETRY_S = 0.5
+_RETRY_UNADMITTED_S = 5.0  # each attempt costs a PLC its slow RSA, and a line in its security log
 
 _Result = TypeVar("_Result")
 
@@ -20,17 +23,19 @@ _Result = TypeVar("_Result")
 class Connection:
     """Lives on one event loop. Other threads may look at `up`, `problem` and `clock`.
 
-    After a call times out nothing is sent but a ping, until the server answers that. A write that is
+    After a call times out nothing is sent but a ping, until the server answers that in time. A write that is
     already on its way cannot be recalled, but no others queue up behind it, and a short stall costs no
     session. Deadlines are in monotonic time.
     """
 
-    def __init__(self, signals: Sequence[Signal], url: str, timeout_s: float) -> None:
+    def __init__(self, places: Sequence[Place], url: str, timeout_s: float, security: ClientSecurity | None) -> None:
         self.up = threading.Event()
         self.problem: str | None = f"The cabinet at {url} has not answered yet."
         self.clock: tuple[float, float] | None = None
-        self._signals = tuple(signals)
-        self._outputs = {signal.name: signal for signal in signals if signal.direction == "output"}
+        self._places = places
+        self._security = security
+        self._retry_s = _RETRY_S
+        self._outputs = {place.signal.name: place.signal for place in places if place.signal.direction == "output"}
         self._url = url
         self._timeout_s = timeout_s
         self._session: Session | None = None
@@ -40,10 +45,11 @@ class Connection:
 
     async def run(self, stop: asyncio.Event) -> None:
         while not stop.is_set():
-            session = Session(self._signals, self._url, self._timeout_s)
+            session = Session(self._places, self._url, self._timeout_s, self._security)
+            self._retry_s = _RETRY_S
             await _until(stop, self._hold(session))
             await session.close(self._timeout_s)
-            await _wait(stop, _RETRY_S)
+            await _wait(stop, self._retry_s)
         self._go_down(f"The link to {self._url} is closed.")
 
     async def read(self, deadline_s: float) -> Inputs:
@@ -65,11 +71,22 @@ class Connection:
                     await session.ping()
                 if self._failure is not None and not isinstance(self._failure, TimeoutError):
                     return
-                await session.ping()
+                await self._wait_until_prompt(session)
         except Exception as error:  # asyncua's errors share no base class
+            if isinstance(error, NotAdmitted):
+                self._retry_s = _RETRY_UNADMITTED_S
             self._go_down(self._explain(error))
         finally:
             self._session = None
+
+    async def _wait_until_prompt(self, session: Session) -> None:
+        """A server that keeps answering late stays down, and does not flicker."""
+        clock = asyncio.get_running_loop().time
+        while True:
+            asked_s = clock()
+            await session.ping()
+            if clock() - asked_s < self._timeout_s:
+                return
 
     async def _call(self, call: Callable[[Session], Awaitable[_Result]], deadline_s: float) -> _Result | None:
         session = self._session
@@ -114,7 +131,7 @@ class Connection:
 
     def _explain(self, error: Exception) -> str:
         match error:
-            case WrongCabinet():
+            case WrongCabinet() | NotAdmitted():
                 what = str(error)
             case TimeoutError():
                 what = "did not answer in time. Check the network, and that its PLC runs."
@@ -125,10 +142,7 @@ class Connection:
             case OSError():
                 what = f"cannot be reached ({error.strerror or error}). Check the URL and the network."
             case _:
-                what = (
-                    f"turned a request down ({str(error) or type(error).__name__}). "
-                    "Check that it admits anonymous clients without encryption."
-                )
+                what = f"turned a request down ({str(error) or type(error).__name__}). Check its server's log."
         return f"The cabinet at {self._url} {what}"
 
 

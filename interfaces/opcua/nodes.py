@@ -1,15 +1,16 @@
-"""The cabinet's address space, as a browser sees it."""
+"""The address spaces of the cabinet and of the monitor, as a browser sees them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from asyncua import ua
 from asyncua.common.node import Node
 from asyncua.server.server import Server
 from asyncua.ua.object_ids import ObjectIds
 
-from interfaces.opcua.address import CLOCK_NODES, NAMESPACE
-from interfaces.opcua.values import SERVED_TYPE, to_variant
-from interfaces.signals import Signal
+from interfaces.opcua.address import CLOCK_NODES, MONITOR_NAMESPACE, NAMESPACE
+from interfaces.opcua.points import Identifier, Place
+from interfaces.opcua.values import served_type, to_variant
 
 _UNECE_URI = "http://www.opcfoundation.org/UA/units/un/cefact"
 
@@ -26,65 +27,96 @@ _UNECE = {
 _CLOCK_DESCRIPTIONS = ("Simulated Unix time, in seconds", "Simulated seconds for each real second")
 
 
-def named(identifier: str, namespace: int) -> ua.NodeId:
-    return ua.NodeId(ua.String(identifier), ua.Int16(namespace))
+class Variable(NamedTuple):
+    node: ua.NodeId
+    type: ua.VariantType
+
+
+def named(identifier: Identifier, namespace: int) -> ua.NodeId:
+    untyped: Any = identifier
+    kind = ua.NodeIdType.Numeric if isinstance(identifier, int) else None  # asyncua's short forms overflow
+    return ua.NodeId(untyped, ua.Int16(namespace), kind)
 
 
 def standard(identifier: int) -> ua.NodeId:
     return ua.NodeId(ua.Int32(identifier))
 
 
-async def add_cabinet(server: Server, name: str, signals: Sequence[Signal], *, simulated_clock: bool) -> int:
-    """Returns the index of our namespace."""
+async def add_cabinet(
+    server: Server, name: str, places: Sequence[Place], *, simulated_clock: bool
+) -> dict[str, Variable]:
     namespace = await server.register_namespace(NAMESPACE)
-
-    async def add_folder(parent: Node, identifier: str, label: str) -> Node:
-        return await parent.add_folder(named(identifier, namespace), ua.QualifiedName(label, namespace))
-
-    cabinet = await add_folder(server.nodes.objects, "Cabinet", name)
-    folders = {
-        "input": await add_folder(cabinet, "Inputs", "Inputs"),
-        "output": await add_folder(cabinet, "Outputs", "Outputs"),
-    }
-    for signal in signals:
-        await _add_signal(folders[signal.direction], signal)
+    cabinet = await _add_folder(server.nodes.objects, named("Cabinet", namespace), name)
+    variables = await _add_signals(server, cabinet, places)
+    for place in places:
+        if place.signal.direction == "output":
+            await server.get_node(variables[place.signal.name].node).set_writable()
     if simulated_clock:
-        simulation = await add_folder(cabinet, "Simulation", "Simulation")
-        for identifier, description in zip(CLOCK_NODES, _CLOCK_DESCRIPTIONS, strict=True):
-            await _add_variable(simulation, identifier, description, ua.VariantType.Double)
-    return namespace
+        simulation = await _add_folder(cabinet, named("Simulation", namespace), "Simulation")
+        for clock, description in zip(CLOCK_NODES, _CLOCK_DESCRIPTIONS, strict=True):
+            variables[clock] = Variable(named(clock, namespace), ua.VariantType.Double)
+            await _add_variable(simulation, variables[clock], clock.rpartition("/")[2], description)
+    return variables
 
 
-async def _add_signal(folder: Node, signal: Signal) -> None:
-    analog = signal.type == "float"
-    kind = ObjectIds.AnalogItemType if analog else ObjectIds.BaseDataVariableType
-    node = await _add_variable(folder, signal.name, signal.description, SERVED_TYPE[signal.type], kind)
-    if signal.direction == "output":
-        await node.set_writable()
-    if analog:
-        span = ua.Range(ua.Double(signal.low), ua.Double(signal.high))
-        await _add_property(node, "EURange", span, ObjectIds.Range)
-        await _add_property(node, "EngineeringUnits", _unit(signal.unit), ObjectIds.EUInformation)
+async def add_monitor(
+    server: Server, name: str, places: Sequence[Place], texts: Mapping[str, str]
+) -> dict[str, Variable]:
+    """`texts` gives each text's description."""
+    namespace = await server.register_namespace(MONITOR_NAMESPACE)
+    monitor = await _add_folder(server.nodes.objects, named("Monitor", namespace), name)
+    variables = await _add_signals(server, monitor, places)
+    for label, description in texts.items():
+        variables[label] = Variable(named(label, namespace), ua.VariantType.String)
+        await _add_variable(monitor, variables[label], label, description)
+    return variables
+
+
+async def _add_folder(parent: Node, node_id: ua.NodeId, label: str) -> Node:
+    return await parent.add_folder(node_id, ua.QualifiedName(label, node_id.NamespaceIndex))
+
+
+async def _add_signals(server: Server, root: Node, places: Sequence[Place]) -> dict[str, Variable]:
+    own = root.nodeid.NamespaceIndex
+    folders = {
+        "input": await _add_folder(root, named("Inputs", own), "Inputs"),
+        "output": await _add_folder(root, named("Outputs", own), "Outputs"),
+    }
+    indices = {uri: await server.register_namespace(uri) for uri in dict.fromkeys(p.namespace for p in places)}
+    variables = {}
+    for place in places:
+        signal, point = place.signal, place.point
+        variable = variables[signal.name] = Variable(
+            named(place.identifier, indices[place.namespace]), served_type(place)
+        )
+        in_units = signal.type == "float" and point.raw_low is None and not point.invert
+        kind = ObjectIds.AnalogItemType if in_units else ObjectIds.BaseDataVariableType
+        node = await _add_variable(folders[signal.direction], variable, signal.name, signal.description, kind)
+        if in_units:
+            span = ua.Range(ua.Double(signal.low), ua.Double(signal.high))
+            for label, value, data_type in (
+                ("EURange", span, ObjectIds.Range),
+                ("EngineeringUnits", _unit(signal.unit), ObjectIds.EUInformation),
+            ):
+                # Browsers look for these names in the standard namespace.
+                node_id, browse_name = named(f"{signal.name}/{label}", own), ua.QualifiedName(label, 0)
+                await node.add_property(node_id, browse_name, value, datatype=standard(data_type))
+    return variables
 
 
 async def _add_variable(
-    folder: Node,
-    identifier: str,
-    description: str,
-    variant_type: ua.VariantType,
-    kind: int = ObjectIds.BaseDataVariableType,
+    folder: Node, variable: Variable, label: str, description: str, kind: int = ObjectIds.BaseDataVariableType
 ) -> Node:
     """`Node.add_variable` can set neither the type definition nor the description."""
-    namespace, label = folder.nodeid.NamespaceIndex, identifier.rpartition("/")[2]
     attributes = ua.VariableAttributes()
     attributes.DisplayName = ua.LocalizedText(label)
     attributes.Description = ua.LocalizedText(description)
-    attributes.DataType = standard(variant_type.value)
+    attributes.DataType = standard(variable.type.value)
     attributes.ValueRank = ua.Int32(ua.ValueRank.Scalar)
-    attributes.Value = to_variant(0, variant_type)
+    attributes.Value = ua.Variant("") if variable.type is ua.VariantType.String else to_variant(0, variable.type)
     item = ua.AddNodesItem()
-    item.RequestedNewNodeId = named(identifier, namespace)
-    item.BrowseName = ua.QualifiedName(label, namespace)
+    item.RequestedNewNodeId = variable.node
+    item.BrowseName = ua.QualifiedName(label, folder.nodeid.NamespaceIndex)
     item.NodeClass = ua.NodeClass.Variable
     item.ParentNodeId = folder.nodeid
     item.ReferenceTypeId = standard(ObjectIds.Organizes)
@@ -93,12 +125,6 @@ async def _add_variable(
     (result,) = await folder.session.add_nodes([item])
     result.StatusCode.check()
     return Node(folder.session, result.AddedNodeId)
-
-
-async def _add_property(node: Node, label: str, value: object, data_type: int) -> None:
-    node_id = named(f"{node.nodeid.Identifier!s}/{label}", node.nodeid.NamespaceIndex)
-    # Browsers look for these names in the standard namespace.
-    await node.add_property(node_id, ua.QualifiedName(label, 0), value, datatype=standard(data_type))
 
 
 def _unit(symbol: str) -> ua.EUInformation:

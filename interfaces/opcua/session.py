@@ -14,10 +14,13 @@ from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.uaerrors import BadTooManyOperations
 
 from interfaces.link import Inputs, Quality
-from interfaces.opcua.address import CLOCK_NODES, NAMESPACE
+from interfaces.opcua.address import CLOCK_NODES, MONITOR_NAMESPACE, NAMESPACE
+from interfaces.opcua.handshake import connect
 from interfaces.opcua.nodes import named, standard
-from interfaces.opcua.values import FITTING_TYPES, to_number, to_variant
-from interfaces.signals import Signal
+from interfaces.opcua.points import Place
+from interfaces.opcua.security import ClientSecurity
+from interfaces.opcua.values import INTEGERS, NUMBERS, REALS, fitting_types, to_number, to_reading, to_variant
+from interfaces.scaling import to_raw
 
 # How long a server may stall before its session is given up.
 _PATIENCE_S = 3.0
@@ -26,7 +29,8 @@ _SESSION_TIMEOUT_MS = 10_000
 # asyncua's watchdog drops a session at a short stall, so `ping` does its job.
 _WATCHDOG_S = 86_400.0
 _NAMES_SHOWN = 8
-_BUILT_IN = {standard(kind.value): kind for kinds in FITTING_TYPES.values() for kind in kinds}
+_BUILT_IN = {standard(kind.value): kind for kind in NUMBERS}
+_VALUE = ua.IntegerId(AttributeIds.Value)
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -37,16 +41,18 @@ class WrongCabinet(Exception):
 
 
 class Session:
-    def __init__(self, signals: Sequence[Signal], url: str, timeout_s: float) -> None:
+    def __init__(self, places: Sequence[Place], url: str, timeout_s: float, security: ClientSecurity | None) -> None:
         self.has_clock = False
-        self._signals = signals
-        self._inputs = [signal for signal in signals if signal.direction == "input"]
+        self._places = places
+        self._security = security
+        self._inputs = [(p.signal.name, p, fitting_types(p)) for p in places if p.signal.direction == "input"]
+        self._uris: list[str] = []
         self._client = Client(url, timeout=max(timeout_s, _PATIENCE_S), watchdog_intervall=_WATCHDOG_S)
         self._client.name = self._client.description = "solarbop"
         self._client.session_timeout = _SESSION_TIMEOUT_MS
-        self._caps = {"read": len(signals) + len(CLOCK_NODES), "write": len(signals)}
+        self._caps = {"read": len(places) + len(CLOCK_NODES) + 1, "write": len(places)}
         self._scan: list[ua.ReadValueId] = []
-        self._outputs: dict[str, tuple[ua.NodeId, ua.VariantType]] = {}
+        self._outputs: dict[str, tuple[Place, ua.NodeId, ua.VariantType]] = {}
 
     @property
     def ping_interval_s(self) -> float:
@@ -54,30 +60,39 @@ class Session:
         return min(1.0, max(0.05, self._client.session_timeout / 1000 / 3))
 
     async def open(self) -> None:
-        await self._client.connect()
-        uris = await self._client.get_namespace_array()
-        if NAMESPACE not in uris:
-            raise WrongCabinet(f"has no namespace {NAMESPACE}. Check that the URL is the cabinet's.")
+        await connect(self._client, self._security)
+        self._uris = await self._client.get_namespace_array()
+        if MONITOR_NAMESPACE in self._uris:
+            raise WrongCabinet("is a station's read-only monitor, and no cabinet. Check the URL.")
+        if absent := sorted({place.namespace for place in self._places} - set(self._uris)):
+            raise WrongCabinet(
+                f"has no namespace {_listed(absent)}. Check that the URL is the cabinet's, and the plant file's "
+                f"io.signals. It has {_listed(self._uris)}."
+            )
         await self._look_up_caps()
-        await self._look_up_nodes(uris.index(NAMESPACE))
+        await self._look_up_nodes()
 
     async def ping(self) -> None:
         await self._client.nodes.server_state.read_value()
 
     async def read(self) -> tuple[Inputs, tuple[float, float] | None]:
         """The inputs, and the simulated clock if it could be read."""
-        results = await self._read(self._scan)
+        *results, namespaces = await self._read(self._scan)
+        # A download into a running PLC can renumber its namespaces and keep the session.
+        uris = namespaces.Value.Value if namespaces.Value is not None else None
+        if not isinstance(uris, list) or uris[: len(self._uris)] != self._uris:
+            raise WrongCabinet("has moved its namespaces. Its signals are being looked up again.")
         values: dict[str, float] = {}
         quality: dict[str, Quality] = {}
-        for signal, data in zip(self._inputs, results, strict=False):
-            value = to_number(data, signal.type)
+        for (name, place, types), data in zip(self._inputs, results, strict=False):
+            value = to_reading(place, to_number(data, types))
             if value is None:
-                quality[signal.name] = Quality.BAD
+                quality[name] = Quality.BAD
                 continue
-            values[signal.name] = value
+            values[name] = value
             if data.StatusCode is not None and not data.StatusCode.is_good():
-                quality[signal.name] = Quality.UNCERTAIN
-        match [to_number(data, "float") for data in results[len(self._inputs) :]]:
+                quality[name] = Quality.UNCERTAIN
+        match [to_number(data, REALS) for data in results[len(self._inputs) :]]:
             case [float(time_s), float(speed)]:
                 return Inputs(values, quality), (time_s, speed)
         return Inputs(values, quality), None
@@ -89,10 +104,10 @@ class Session:
         """Write in the order given. Returns the names that were refused."""
         items = []
         for name, value in outputs.items():
-            node, variant_type = self._outputs[name]
+            place, node, variant_type = self._outputs[name]
             # Siemens S7 refuses a status or a timestamp, and asyncua adds a status unless told not to.
-            bare = ua.DataValue(to_variant(value, variant_type), StatusCode=None)
-            items.append(ua.WriteValue(node, ua.IntegerId(AttributeIds.Value), Value=bare))
+            bare = ua.DataValue(to_variant(to_raw(place.signal, place.point, value), variant_type), StatusCode=None)
+            items.append(ua.WriteValue(node, _VALUE, Value=bare))
         statuses = await self._in_batches(
             "write", items, lambda batch: self._client.uaclient.write(ua.WriteParameters(batch))
         )
@@ -115,33 +130,41 @@ class Session:
         ):
             (data,) = await self._read([_attribute(standard(identifier), AttributeIds.Value)])
             # Absent or zero means that there is no cap.
-            if (cap := to_number(data, "int")) and cap > 0:
+            if (cap := to_number(data, INTEGERS)) and cap > 0:
                 self._caps[service] = int(cap)
 
-    async def _look_up_nodes(self, namespace: int) -> None:
-        names = [*(signal.name for signal in self._signals), *CLOCK_NODES]
-        nodes = {name: named(name, namespace) for name in names}
+    async def _look_up_nodes(self) -> None:
+        nodes = {p.signal.name: named(p.identifier, self._uris.index(p.namespace)) for p in self._places}
+        if NAMESPACE in self._uris:
+            nodes |= {name: named(name, self._uris.index(NAMESPACE)) for name in CLOCK_NODES}
         answers = await self._read([_attribute(node, AttributeIds.DataType) for node in nodes.values()])
         data_types = {
             name: data.Value.Value
-            for name, data in zip(names, answers, strict=True)
+            for name, data in zip(nodes, answers, strict=True)
             if data.Value is not None and isinstance(data.Value.Value, ua.NodeId)
         }
-        if missing := [signal.name for signal in self._signals if signal.name not in data_types]:
-            raise WrongCabinet(f"lacks the signals {_listed(missing)}. It may use another plant file.")
+        if missing := [place.signal.name for place in self._places if place.signal.name not in data_types]:
+            raise WrongCabinet(
+                f"lacks the signals {_listed(missing)}. It may use another plant file, or io.signals names other nodes."
+            )
         self.has_clock = all(name in data_types for name in CLOCK_NODES)
-        scanned = [*(signal.name for signal in self._inputs), *(CLOCK_NODES if self.has_clock else ())]
-        self._scan = [_attribute(nodes[name], AttributeIds.Value) for name in scanned]
+        names = [*(name for name, _, _ in self._inputs), *(CLOCK_NODES if self.has_clock else ())]
+        scanned = [*(nodes[name] for name in names), standard(ObjectIds.Server_NamespaceArray)]
+        self._scan = [_attribute(node, AttributeIds.Value) for node in scanned]
 
         unfit = []
-        for signal in self._signals:
-            if signal.direction == "output":
-                variant_type = await self._variant_type(nodes[signal.name], data_types[signal.name])
-                self._outputs[signal.name] = nodes[signal.name], variant_type
-                if variant_type not in FITTING_TYPES[signal.type]:
-                    unfit.append(f"{signal.name} ({variant_type.name}, not {signal.type})")
+        for place in self._places:
+            name = place.signal.name
+            if place.signal.direction == "output":
+                variant_type = await self._variant_type(nodes[name], data_types[name])
+                self._outputs[name] = place, nodes[name], variant_type
+                if variant_type not in fitting_types(place):
+                    unfit.append(f"{name} ({variant_type.name}, not {place.signal.type})")
         if unfit:
-            raise WrongCabinet(f"has the wrong data type for {_listed(unfit)}. Change it in the PLC.")
+            raise WrongCabinet(
+                f"has the wrong data type for {_listed(unfit)}. Change it in the PLC, or give its type and scaling "
+                "in the plant file's io.signals."
+            )
 
     async def _variant_type(self, node: ua.NodeId, data_type: ua.NodeId) -> ua.VariantType:
         if data_type in _BUILT_IN:
