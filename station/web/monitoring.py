@@ -44,6 +44,6 @@ class Monitoring:
                     values = {name: reading["value"] for name, reading in status["signals"].items()}
                     texts = {"mode": status["mode"], "first_cause": next(iter(status["latched"]), "")}
                     if not self._feed.scanning:
-                        texts = dict.fromkeys(texts, "unknown")
+                        texts = {}  # they turn Bad
                     await server.publish(values, texts | {"link": status["link"]})
                 await asyncio.sleep(UPDATE_S)
