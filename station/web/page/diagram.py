@@ -74,7 +74,7 @@ class Diagram:
         self, label: str, signal: str, x: float, y: float, anchor: str = "middle", style: str = "", output: str = ""
     ) -> None:
         self.labels.append(Label(label, x, y, anchor))
-        self.readouts.append(Readout(signal, x, y + 21, anchor, style, output))
+        self.readouts.append(Readout(signal, x, y + (24 if style == "key" else 21), anchor, style, output))
 
     def valve(self, label: str, output: str, at: tuple[int, int], turn: int, text: tuple[int, int, str]) -> None:
         self.symbols.append(Symbol("valve", *at, turn=turn))
@@ -111,14 +111,15 @@ def _field(d: Diagram, plant: Plant, columns: int, rows: int) -> None:
     d.symbols += [Symbol("arrow", 472, HOT_Y), Symbol("arrow", 456, d.cold_y, turn=180)]
     d.read("DNI", "dni_wm2", FIELD_X, 20, "start")
     d.read("Air", "ambient_temp_c", 140, 20, "start")
-    d.read("Wind", "wind_speed_ms", 235, 20, "start")
-    d.read("Field outlet", "field_outlet_temp_c", 440, 36, style="key")
+    d.read("Wind", "wind_speed_ms", 245, 20, "start")
+    d.read("Field outlet", "field_outlet_temp_c", 440, 33, style="key")
     below = d.cold_y + 32
     d.read("Field inlet", "field_inlet_temp_c", FIELD_X, below, "start")
     d.read("Field flow", "flow_m3h", 130, below, "start")
     d.read("Collected", "collected_kw", 255, below, "start")
     d.read("Collectors", "tracking", FIELD_X, below + 46, "start", output="tracking")
     d.read("Field drop", "field_drop_bar", 130, below + 46, "start")
+    d.read("Filter drop", "filter_drop_bar", 255, below + 46, "start")
 
 
 def _roomy_loop(d: Diagram, plant: Plant, loop: int, left: int, right: int, y: int) -> None:
@@ -141,7 +142,7 @@ def _compact_loop(d: Diagram, plant: Plant, loop: int, left: int, right: int, y:
     d.boxes.append(Box(left + 5, y - 11, inner, 22, feedback(focus)))
     d.labels.append(Label(str(loop), left + 8, y + 5, "start"))
     d.readouts.append(Readout(outlet, left + 0.6 * inner, y + 5, "end", "bare"))
-    d.readouts.append(Readout(feedback(focus), right - 8, y + 5, "end", "bare", focus))
+    d.readouts.append(Readout(feedback(focus), right - 10, y + 5, "end", "bare", focus))
 
 
 def _pump(d: Diagram, plant: Plant) -> None:
@@ -156,8 +157,8 @@ def _pump(d: Diagram, plant: Plant) -> None:
     d.readouts.append(Readout("pump_pressure_bar", 620, y + 100, style="small"))
     d.read("Expansion tank", "tank_level_pct", 736, y + 42, "start")
     d.readouts.append(Readout("suction_pressure_bar", 736, y + 84, "start", "small"))
-    d.read("Nitrogen", "nitrogen_pressure_bar", 870, y + 42, "start")
-    d.read("Valve air", "air_pressure_bar", 970, y + 42, "start")
+    d.read("Nitrogen", "nitrogen_pressure_bar", WIDTH - 8, y + 32, "end")
+    d.read("Valve air", "air_pressure_bar", WIDTH - 8, y + 78, "end")
     if plant.has_heater:
         d.symbols.append(Symbol("heater", 570, y, "heater_on"))
         d.read("Heater", "heater_on", 570, y - 42, output="heater_on")

@@ -69,7 +69,7 @@ function drawSetpoints(setpoints, stale) {
 
 function drawManual(status, stale) {
   const actuators = named(status?.manual);
-  const held = ({ name, value, left_s }) => `${written(name, value)}, ${duration(left_s)} left`;
+  const held = ({ name, value, left_s }) => `${written(name, value)}, ${`${duration(left_s)} left`.replaceAll(" ", "\u00a0")}`;
   const create = ({ name }) =>
     rowWith(button("Auto…", "operator", () => askAuto(name)), button("Manual…", "engineer", () => askManual(name)));
   sync($("actuators"), actuators, create, ({ cells }, actuator) => {

@@ -5,6 +5,12 @@ import { every, get } from "./api.js";
 const POLL_MS = 400;
 const SILENCE_MS = 2400;
 
+// A scan that is nearly overdue goes on ageing between polls.
+function overdue({ age_s, scan_s }, silenceMs) {
+  const limit = Math.max(2.5, 2.5 * scan_s);
+  return age_s > 0.75 * limit && age_s + silenceMs / 1000 > limit;
+}
+
 /** `draw(status, problem)` gets the last status, if any, and why it is stale, or "" while it is fresh. */
 export function watch(draw) {
   let status = null;
@@ -16,8 +22,7 @@ export function watch(draw) {
     const silence = performance.now() - heard;
     if (failure) return failure;
     if (silence > SILENCE_MS) return "STATION LOST. The station does not answer.";
-    if (status?.age_s > Math.max(2.5, 2.5 * status?.scan_s)) return "STATION LOST. The station has stopped scanning.";
-    return "";
+    return status && overdue(status, silence) ? "STATION LOST. The station has stopped scanning." : "";
   }
 
   function show() {

@@ -1,0 +1,293 @@
+"""The operator's page in a real browser, against the real server and a scripted status."""
+
+import copy
+import re
+import shutil
+import threading
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from config.load import load_plant
+from interfaces.link import Inputs, Now
+from interfaces.signals import feedback, focus_command, signal_list
+from station.access.users import Users
+from station.history.recorder import Recorder
+from station.messages import Entry, Reply, Scan
+from station.web.page import render
+from station.web.page.diagram import lay_out
+from station.web.panel import Panel, PanelSettings
+
+PLANT = load_plant("turnhout")
+NOON = datetime(2017, 7, 17, 12, tzinfo=UTC).timestamp()
+PASSWORD = "correct horse battery"
+MARKUP = "<img src=x id=injected>"
+OUTLET = "#diagram [data-signal=field_outlet_temp_c] text"
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+TYPICAL = {"°C": 379.5, "%": 60.0, "bar": 12.0, "m³/h": 55.0, "W/m²": 850.0, "m/s": 3.0, "": 1}
+expect.set_options(timeout=20_000)
+
+
+def resized(loops, collectors=4, **parts):
+    field = PLANT.field.model_copy(update={"loop_lengths_m": [300] * loops, "collectors_per_loop": collectors})
+    return PLANT.model_copy(update={"field": field, **parts})
+
+
+def calm(plant=PLANT):
+    values = {signal.name: TYPICAL[signal.unit] for signal in signal_list(plant)}
+    values |= {"collected_kw": 2400.0, "delivered_kw": 1800.0}
+    return {
+        "version": "0", "plant": plant.name, "time": NOON, "scan_s": 1.0, "link": "up", "link_problem": "",
+        "shadow": False, "simulated": False, "started": True, "mode": "regular", "mode_reason": "the field is hot",
+        "mode_since": NOON - 600, "waiting_for": [], "latched": [], "alarms": [],
+        "signals": {name: {"value": value, "quality": "good", "reason": ""} for name, value in values.items()},
+        "setpoints": {"outlet": {"label": "Field outlet", "value": 380, "low": 300, "high": 390, "unit": "°C"}},
+        "manual": {name: {"value": None, "left_s": 0} for name in ("pump_speed_pct", "pump_run")},
+        "interlocks": [
+            {"name": name, "cause": "Why", "response": "trip", "state": "ok", "first": False}
+            for name in ("fire", "low_flow", "pump_fault")
+        ],
+        "timing": {"scans": 1, "last_ms": 1, "worst_late_ms": 1},
+    }  # fmt: skip
+
+
+def tripped():
+    status = calm() | {"mode": "tripped", "latched": ["pump_fault", "low_flow"], "waiting_for": ["a reset"]}
+    status["interlocks"][1]["state"] = "active"
+    status["interlocks"][2] |= {"state": "latched", "first": True}
+    alarm = {"name": "pump_fault", "message": MARKUP, "advice": "Look at the drive.", "priority": "high"}
+    status["alarms"] = [alarm | {"state": "unacknowledged", "active": True, "since": NOON, "shelved_left_s": None}]
+    return status
+
+
+class Script:
+    """Stands in for the scan loop. With `status` None it has stopped scanning."""
+
+    def __init__(self, panel):
+        self.panel, self.done = panel, threading.Event()
+        self.rewind()
+
+    def rewind(self):
+        self.status, self.reply, self.requests = calm(), Reply(True, "Carried out."), []
+
+    def run(self):
+        while not self.done.wait(0.1):
+            if status := self.status:
+                self.panel.publish(copy.deepcopy(status))
+            for number, request in self.panel.take_requests():
+                if request.action != "access":
+                    self.requests.append(request)
+                    self.panel.reply(number, self.reply)
+
+
+@contextmanager
+def scripted(folder):
+    Users(folder).set("olga", "operator", PASSWORD)
+    Users(folder).set("erik", "engineer", PASSWORD)
+    with Recorder(folder, PLANT, []) as recorder:
+        for ago_s in range(120, 0, -1):
+            inputs = {signal.name: 380.0 - ago_s for signal in signal_list(PLANT)}
+            now = Now(monotonic_s=1000.0 - ago_s, utc_s=NOON - ago_s)
+            recorder.scan(Scan(now, [], Inputs(inputs), {}, "regular", {}, 2400.0, 1800.0))
+        recorder.entry(Entry(NOON - 5, "command", "shelve", MARKUP, "olga"))
+    with Panel(PLANT, folder, PanelSettings(http="127.0.0.1:0")) as panel:
+        script = Script(panel)
+        thread = threading.Thread(target=script.run)
+        thread.start()
+        try:
+            yield script
+        finally:
+            script.done.set()
+            thread.join()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("no chromium on PATH")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=FLAGS) as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def station(browser, tmp_path_factory):
+    with scripted(tmp_path_factory.mktemp("data")) as script:
+        yield script
+
+
+@pytest.fixture
+def page(browser, station):
+    station.rewind()
+    errors = []
+    with browser.new_context(viewport={"width": 768, "height": 1024}, timezone_id="Asia/Tokyo") as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+        page.goto(station.panel.url, timeout=120_000)
+        expect(page.locator(OUTLET)).to_have_text("379.5 °C")
+        yield page
+    assert [error for error in errors if not re.search("status of 409|ERR_CONNECTION_REFUSED", error)] == []
+
+
+def log_in(page, user):
+    page.locator("#log-in").press("Enter")
+    page.keyboard.type(user)
+    page.keyboard.press("Tab")
+    page.keyboard.insert_text(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.locator("#user")).to_contain_text(user)
+    expect(page.locator("#start")).to_have_attribute("aria-disabled", "false")
+
+
+@pytest.mark.parametrize("parts", [{}, {"storage": None, "frost": None}])
+def test_the_diagram_has_every_loop_and_only_the_plants_own_signals(parts):
+    for loops in range(1, 31):
+        plant = resized(loops, **parts)
+        diagram = lay_out(plant)
+        shown = {readout.signal for readout in diagram.readouts}
+        assert shown <= calm(plant)["signals"].keys()
+        assert {feedback(focus_command(loop + 1)) for loop in range(loops)} <= shown
+        assert all(0 < readout.x < diagram.width and 0 < readout.y < diagram.height for readout in diagram.readouts)
+
+
+def test_the_document_escapes_the_plants_name_and_has_no_inline_script():
+    html = render(PLANT.model_copy(update={"name": MARKUP}))
+    assert MARKUP not in html
+    assert not re.search(r"<script(?![^>]* src=)| on\w+=|https?:", html)
+
+
+def test_start_is_confirmed_but_stop_is_not_even_behind_a_dialog(page, station):
+    page.locator("#stop").press("Enter")
+    expect(page.locator("#dialog")).to_contain_text("Nothing was sent")
+    page.keyboard.press("Escape")
+    log_in(page, "olga")
+    page.locator("#start").press("Enter")
+    expect(page.locator("#dialog-cancel")).to_be_focused()
+    page.click("#stop")
+    expect(page.locator("#reply-text")).to_have_text("Carried out.")
+    page.locator("#start").press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#dialog")).to_be_hidden()
+    expect(page.locator("#start")).to_be_focused()
+    assert [(request.user, request.action) for request in station.requests] == [("olga", "stop"), ("olga", "start")]
+
+
+def test_setpoints_and_manual_control(page, station):
+    log_in(page, "erik")
+    page.click("#tab-control")
+    page.get_by_role("button", name="Change…").click()
+    page.keyboard.type("999")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Control+a")
+    page.keyboard.type("37")
+    station.status = calm() | {"manual": {"pump_speed_pct": {"value": 45, "left_s": 125}}}
+    expect(page.locator("#by-hand")).to_have_text("MANUAL Pump speed: 45 %, 2 min 5 s left")
+    expect(page.locator("#diagram [data-signal=pump_speed_pct] text")).to_contain_text("MAN")
+    station.reply = Reply(False, "Not now.")
+    page.keyboard.type("5\n")
+    expect(page.locator("#dialog-problem")).to_have_text("Refused: Not now.")
+    station.reply = Reply(True, "Carried out.")
+    page.get_by_role("button", name="Manual…").click()
+    page.keyboard.type("50\n")
+    expect(page.locator("#dialog")).to_be_hidden()
+    sent = [(request.action, request.name, request.value, request.for_s) for request in station.requests]
+    assert sent == [("setpoint", "outlet", 375, None), ("manual", "pump_speed_pct", 50, 600)]
+
+
+def test_a_trip_and_a_bad_value_on_a_tablet(page, station):
+    log_in(page, "olga")
+    status = tripped() | {"shadow": True}
+    status["signals"]["field_outlet_temp_c"] = {"value": None, "quality": "bad", "reason": "open circuit"}
+    station.status = status
+    expect(page.locator(OUTLET)).to_have_text("✕ BAD")
+    expect(page.locator("#shadow")).to_be_visible()
+    expect(page.locator("#clock")).to_have_text("2017-07-17 14:00:00 Europe/Brussels")
+    expect(page.locator("#alarm-first")).to_have_text(MARKUP)
+    expect(page.locator("#alarm-list")).to_contain_text("Look at the drive.")
+    expect(page.locator("#interlock-list tr").first).to_contain_text("FIRST CAUSE: Pump fault")
+    page.get_by_role("button", name="Shelve…").click()
+    page.keyboard.type("Drive being repaired\n")
+    expect(page.locator("#dialog")).to_be_hidden()
+    assert (station.requests[0].name, station.requests[0].note) == ("pump_fault", "Drive being repaired")
+
+    page.click("#tab-journal")
+    expect(page.locator("#entries")).to_contain_text(MARKUP)
+    expect(page.locator("#injected")).to_have_count(0)
+    for key, panel in (("ArrowRight", "#signals"), ("ArrowRight", "#alarms"), ("ArrowRight", "#interlocks")):
+        assert page.evaluate("document.documentElement.scrollWidth") <= 768
+        page.keyboard.press(key)
+        expect(page.locator(panel)).to_be_visible()
+    heights = page.locator("button:visible").evaluate_all("nodes => nodes.map(node => node.offsetHeight)")
+    assert min(heights) >= 44
+
+
+@pytest.mark.parametrize("loss", ["refused", "hanging", "not scanning"])
+def test_a_lost_station_leaves_no_number_and_recovers(page, station, loss):
+    held = []
+    if loss == "not scanning":
+        station.status = None
+    else:
+        page.route(
+            "**/api/status", lambda route: route.abort("connectionrefused") if loss == "refused" else held.append(route)
+        )
+    expect(page.locator("#lost")).to_contain_text("STATION LOST")
+    for values in ("#diagram .readout text", "#signals td.number", "aside td", "#mode"):
+        assert not re.search(r"\d|Regular|Running", "".join(page.locator(values).all_text_contents()))
+    expect(page.locator("#alarm-first")).to_have_text("Alarms unknown")
+    station.status = calm()
+    for route in held:
+        route.continue_()
+    page.unroute("**/api/status")
+    expect(page.locator(OUTLET)).to_have_text("379.5 °C")
+    expect(page.locator("#lost")).to_be_hidden()
+
+
+def test_the_trend_is_drawn_and_fetched_anew_for_a_period_and_a_zoom(page):
+    def fetched(action, wanted):
+        def period(request):
+            query = parse_qs(urlsplit(request.url).query)
+            return "from" in query and wanted(float(query["from"][0]), float(query["to"][0]))
+
+        with page.expect_request(period):
+            action()
+
+    page.click("#tab-trends")
+    expect(page.locator("#chart .scatterlayer path.js-line").first).to_be_attached()
+    expect(page.locator("[data-period=day][data-key=delivered_kwh]")).to_have_text("60 kWh")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 768
+    page.fill("[name=from]", "2017-07-17T13:50")
+    page.fill("[name=to]", "2017-07-17T14:00")
+    fetched(lambda: page.keyboard.press("Enter"), lambda start, end: (start, end) == (NOON - 600, NOON))
+    expect(page.locator("#trend-note")).to_contain_text("Fixed period, in UTC+02:00")
+    area = page.locator("#chart .nsewdrag").first
+    area.hover(position={"x": 200, "y": 50})
+    page.mouse.down()
+    area.hover(position={"x": 400, "y": 50}, force=True)
+    fetched(page.mouse.up, lambda start, end: NOON - 600 < start < end < NOON)
+
+
+def test_only_the_live_demo_takes_a_login_from_the_address(page, station):
+    def arrive():
+        page.goto("about:blank")
+        page.goto(f"{station.panel.url}/#login=olga:{PASSWORD}")
+        expect(page.locator(OUTLET)).to_have_text("379.5 °C")
+        assert "#" not in page.url
+
+    logins = []
+    page.on("request", lambda request: request.url.endswith("/api/login") and logins.append(request))
+    arrive()
+    expect(page.locator("#tab-faults")).to_be_hidden()
+    kind = {"name": "offset", "description": "Reads off", "signals": ["dni_wm2"], "value": 5}
+    station.status = calm() | {"simulated": True, "faults": {"kinds": [kind], "active": []}}
+    page.click("#tab-faults")
+    assert not logins
+    arrive()
+    expect(page.locator("#user")).to_have_text("olga (operator)")
+    page.click("#tab-faults")
+    page.get_by_role("button", name="Inject").click()
+    expect(page.locator("#reply-text")).to_have_text("Carried out.")
+    assert [(request.name, request.note, request.value) for request in station.requests] == [("offset", "dni_wm2", 5)]
