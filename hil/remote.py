@@ -1,6 +1,6 @@
-"""The simulated plant in a process of its own, serving OPC UA in lockstep with the controller.
+"""The simulated plant in a process of its own, serving OPC UA or Modbus in lockstep with the controller.
 
-Every signal crosses the OPC UA connection. A pipe beside it carries only the order to advance, and the
+Every signal crosses that connection. A pipe beside it carries only the order to advance, and the
 true values for the record.
 """
 
@@ -10,15 +10,19 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hil.job import Job
+from interfaces.connect import open_link
+from interfaces.io_check import check_io
 from interfaces.link import Link, NoLink
-from interfaces.opcua.client import OpcUaLink
-from interfaces.opcua.server import CabinetServer
 from interfaces.signals import signal_list
 from plant_sim.circuit import EnergyBooks
 from plant_sim.simulator import Simulator, Truth
+
+if TYPE_CHECKING:
+    from interfaces.modbus.server import ModbusCabinetServer
+    from interfaces.opcua.server import CabinetServer
 
 TIMEOUT_S = 60  # in lockstep the plant waits for the controller, so a busy machine must not cost a scan
 
@@ -48,6 +52,7 @@ class RemotePlant:
 
 @contextmanager
 def remote_plant(job: Job) -> Iterator[tuple[RemotePlant, Link]]:
+    check_io(signal_list(job.plant), job.plant.io)
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_main, args=(job, theirs), name="solarbop cabinet", daemon=True)
@@ -55,7 +60,7 @@ def remote_plant(job: Job) -> Iterator[tuple[RemotePlant, Link]]:
     theirs.close()
     try:
         plant = RemotePlant(ours)
-        with OpcUaLink(signal_list(job.plant), plant.url, timeout_s=TIMEOUT_S) as link:
+        with open_link(job.plant, plant.url, timeout_s=TIMEOUT_S) as link:
             if not link.wait_until_up(TIMEOUT_S):
                 raise NoLink(f"No link to the simulator at {plant.url}: {link.problem}")
             yield plant, link
@@ -71,9 +76,20 @@ def _main(job: Job, pipe: Connection) -> None:
         asyncio.run(_serve(job, pipe))
 
 
+def _server(job: Job) -> "CabinetServer | ModbusCabinetServer":
+    signals = signal_list(job.plant)
+    if job.link == "modbus":
+        from interfaces.modbus.server import ModbusCabinetServer
+
+        return ModbusCabinetServer(signals, "127.0.0.1:0", job.plant.io)
+    from interfaces.opcua.server import CabinetServer
+
+    return CabinetServer(signals, "opc.tcp://127.0.0.1:0", job.plant.name, io=job.plant.io)
+
+
 async def _serve(job: Job, pipe: Connection) -> None:
     simulator = Simulator(job.plant, job.weather, job.seed, job.script.faults)
-    async with CabinetServer(signal_list(job.plant), "opc.tcp://127.0.0.1:0", job.plant.name) as server:
+    async with _server(job) as server:
         await server.publish(simulator.sample())
         pipe.send(server.url)
         pipe.send(simulator.truth)

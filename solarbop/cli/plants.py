@@ -1,13 +1,17 @@
 """Commands on plant files."""
 
 import json
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from readers.errors import BadInput
 from solarbop.cli.options import PlantName, Settings
+
+if TYPE_CHECKING:
+    from config.plant import Plant
 
 
 def init(
@@ -20,41 +24,48 @@ def init(
     shipped = examples()
     if example not in shipped:
         raise BadInput(f"{example}: is not an example. Use one of: {', '.join(shipped)}.")
-    try:
-        with file.open("x", encoding="utf-8") as new:
-            new.write(shipped[example])
-    except FileExistsError:
-        raise BadInput(f"{file}: exists already, and was left as it is. Choose another name.") from None
-    except OSError as error:
-        raise BadInput(f"{file}: cannot be written ({error.strerror}). Check its folder.") from None
+    _create(file, shipped[example])
     print(f"Wrote {file}. Edit it, then check it with: solarbop validate {file}")
 
 
 def validate(plant: PlantName, settings: Settings = None) -> None:
     """Check a plant file, and name every problem in it."""
-    from config.load import load_plant, parse_overrides
     from controller.cautions import cautions
+    from interfaces.io_check import left_at_default
+    from interfaces.signals import signal_list
 
-    checked = load_plant(plant, parse_overrides(settings or []))
+    checked = _load(plant, settings)
     print(
         f"{plant} is valid: {checked.name}, {checked.field.aperture_m2:g} m² in {checked.loops} loop(s), "
         f"{'with' if checked.storage else 'without'} storage, holding {checked.control.setpoint_c:g} °C."
     )
-    for caution in cautions(checked):
+    for caution in (*cautions(checked), *left_at_default(signal_list(checked), checked.io)):
         print(f"Note: {caution}")
 
 
 def signals(
     plant: PlantName,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
+    as_csv: Annotated[bool, Option("--csv", help="Print an I/O list to fill in, for import-io.")] = False,
     settings: Settings = None,
 ) -> None:
     """List the signals that the plant's cabinet must serve."""
-    from config.load import load_plant, parse_overrides
+    from interfaces.modbus.registers import register_map
     from interfaces.opcua.address import node_id
     from interfaces.signals import signal_list
 
-    listed = signal_list(load_plant(plant, parse_overrides(settings or [])))
+    if as_json and as_csv:
+        raise BadInput("--json, --csv: only one can be printed. Leave out the other.")
+    checked = _load(plant, settings)
+    if as_csv:
+        from interfaces.io_list import write_template
+
+        write_template(signal_list(checked), checked.io, sys.stdout)
+        return
+    listed = [
+        (r.signal, r.point.node or node_id(r.signal), r)
+        for r in register_map(signal_list(checked), checked.io).values()
+    ]
     if as_json:
         rows = [
             {
@@ -63,17 +74,64 @@ def signals(
                 "type": s.type,
                 "unit": s.unit,
                 "range": [s.low, s.high],
-                "opcua_node": node_id(s),
+                "opcua_node": node,
+                "modbus_register": {"table": r.table, "address": r.address, "type": r.type, "word_order": r.word_order},
                 "description": s.description,
             }
-            for s in listed
+            for s, node, r in listed
         ]
         print(json.dumps(rows, indent=2))
         return
-    table = [("name", "direction", "type", "unit", "range", "OPC UA node", "meaning")]
+    table = [("name", "direction", "type", "unit", "range", "OPC UA node", "Modbus register", "meaning")]
     table += [
-        (s.name, s.direction, s.type, s.unit, f"{s.low:g} to {s.high:g}", node_id(s), s.description) for s in listed
+        (s.name, s.direction, s.type, s.unit, f"{s.low:g} to {s.high:g}", node, f"{r} {r.type}", s.description)
+        for s, node, r in listed
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         print("  ".join(map(str.ljust, cells, widths)).rstrip())
+
+
+def import_io(
+    plant: PlantName,
+    io_list: Annotated[Path, Argument(metavar="LIST", help="CSV or .xlsx. `signals --csv` gives a template.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The plant file to create.")],
+) -> None:
+    """Copy a plant file, with its I/O map taken from a spreadsheet."""
+    from config.load import examples, load_plant
+    from config.toml_file import text_of
+    from interfaces.io_check import left_at_default
+    from interfaces.io_list import read_io_list, with_map
+    from interfaces.signals import signal_list
+
+    loaded = load_plant(plant)
+    listed = signal_list(loaded)
+    io, notes = read_io_list(io_list, listed, loaded.io)
+    _create(out, with_map(plant, text_of(plant, examples(), "examples"), io))
+    print(f"Wrote {out}, with {len(io.signals)} of {len(listed)} signals mapped.")
+    for note in (*notes, *left_at_default(listed, io)):
+        print(f"Note: {note}")
+
+
+def _load(plant: str, settings: list[str] | None) -> "Plant":
+    from config.load import examples, load_plant, parse_overrides
+    from config.toml_file import TomlFile, text_of
+    from interfaces.io_check import check_io
+    from interfaces.signals import signal_list
+
+    overrides = parse_overrides(settings or [])
+    loaded = load_plant(plant, overrides)
+    file = TomlFile.parse(plant, text_of(plant, examples(), "examples"))
+    file.overridden.update(overrides)
+    check_io(signal_list(loaded), loaded.io, lambda name: file.place(f"io.signals.{name}"))
+    return loaded
+
+
+def _create(file: Path, text: str) -> None:
+    try:
+        with file.open("x", encoding="utf-8") as new:
+            new.write(text)
+    except FileExistsError:
+        raise BadInput(f"{file}: exists already, and was left as it is. Choose another name.") from None
+    except OSError as error:
+        raise BadInput(f"{file}: cannot be written ({error.strerror}). Check its folder.") from None

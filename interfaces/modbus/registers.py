@@ -1,0 +1,132 @@
+"""Which registers hold each signal, and how."""
+
+import math
+import re
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from config.io_map import Io, Point, RawType, WordOrder
+from interfaces.scaling import from_raw, to_raw
+from interfaces.signals import Signal
+
+BIT_TABLES = ("coil", "discrete")
+LIMITS = {
+    "bool": (0, 1),
+    "int16": (-(2**15), 2**15 - 1),
+    "uint16": (0, 2**16 - 1),
+    "int32": (-(2**31), 2**31 - 1),
+    "uint32": (0, 2**32 - 1),
+    "float32": (-3.4e38, 3.4e38),
+    "float64": (-1.7e308, 1.7e308),
+}
+_FORMATS = {"bool": "H", "int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
+_USUAL_TYPE: dict[str, RawType] = {"float": "float32", "bool": "bool", "int": "int16"}
+
+# PLCs are programmed to these addresses. Add to them, and never move one.
+_FIXED = {
+    "cabinet_heartbeat": 0, "pump_running": 1, "pump_ok": 2, "emergency_stop_ok": 3, "fire_ok": 4, "power_ok": 5,
+    "cabinet_ok": 6, "heartbeat_ok": 7, "dni_wm2": 8, "ambient_temp_c": 10, "wind_speed_ms": 12, "flow_m3h": 14,
+    "cold_line_temp_c": 16, "field_inlet_temp_c": 18, "field_outlet_temp_c": 20, "field_outlet_twin_temp_c": 22,
+    "hot_line_temp_c": 24, "supply_temp_c": 26, "supply_twin_temp_c": 28, "return_temp_c": 30,
+    "customer_flow_m3h": 32, "suction_pressure_bar": 34, "pump_pressure_bar": 36, "field_drop_bar": 38,
+    "filter_drop_bar": 40, "tank_level_pct": 42, "nitrogen_pressure_bar": 44, "air_pressure_bar": 46,
+    "exchanger_valve_feedback_pct": 48, "charge_valve_feedback_pct": 50, "discharge_valve_feedback_pct": 52,
+    "discharge_flow_m3h": 54, "storage_hot_temp_c": 56, "storage_cold_temp_c": 58, "dni_forecast_wm2": 60,
+
+    "heartbeat": 0, "pump_run": 1, "tracking": 2, "cabinet_reset": 3, "pump_speed_pct": 4, "exchanger_valve_pct": 6,
+    "charge_valve_pct": 8, "discharge_valve_pct": 10, "heater_on": 12,
+}  # fmt: skip
+_LOOPS_FROM = 200
+
+# Input registers of a simulated cabinet: a mark that no PLC holds by chance, Unix time and the speed factor.
+CLOCK_ADDRESS, CLOCK_SIZE = 65_000, 16
+_CLOCK_MARK = b"solarbop clock 1"
+
+
+@dataclass(frozen=True)
+class Register:
+    signal: Signal
+    point: Point
+    table: str
+    address: int
+    type: RawType
+    word_order: WordOrder
+
+    @property
+    def size(self) -> int:
+        return struct.calcsize(">" + _FORMATS[self.type]) // 2
+
+    @property
+    def end(self) -> int:
+        return self.address + self.size
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.address}"
+
+    def encode(self, value: float) -> list[int]:
+        """Rounded, and kept within the type: a number that wrapped round would be the opposite command."""
+        raw, (least, most) = to_raw(self.signal, self.point, value), LIMITS[self.type]
+        if not math.isnan(raw):
+            raw = min(max(raw, least), most)
+        packed = struct.pack(">" + _FORMATS[self.type], raw if self.type.startswith("float") else round(raw))
+        return self._ordered(struct.unpack(f">{self.size}H", packed))
+
+    def decode(self, words: Sequence[int]) -> float | None:
+        """None for NaN, infinity, or a contact that is neither 0 nor 1."""
+        (raw,) = struct.unpack(">" + _FORMATS[self.type], struct.pack(f">{self.size}H", *self._ordered(words)))
+        if not math.isfinite(raw) or (self.signal.type == "bool" and raw not in (0, 1)):
+            return None
+        return from_raw(self.signal, self.point, float(raw))
+
+    def _ordered(self, words: Sequence[int]) -> list[int]:
+        return list(words if self.word_order == "big" else reversed(words))
+
+
+def register_map(signals: Sequence[Signal], io: Io) -> dict[str, Register]:
+    usual = _usual_addresses(signals)
+    registers = {}
+    for signal in signals:
+        point, kind = io.signals.get(signal.name, Point()), _USUAL_TYPE[signal.type]
+        table, address = "input" if signal.direction == "input" else "holding", usual[signal.name]
+        if point.table is not None and point.address is not None:
+            table, address, kind = point.table, point.address, point.type or kind
+        registers[signal.name] = Register(signal, point, table, address, kind, point.word_order or io.word_order)
+    return registers
+
+
+def _usual_addresses(signals: Sequence[Signal]) -> dict[str, int]:
+    """Loop by loop, so that a further loop moves nothing."""
+
+    def loop(signal: Signal) -> float:
+        found = re.match(r"loop(\d+)_", signal.name)
+        return int(found[1]) if found else math.inf
+
+    addresses = dict(_FIXED)
+    for direction in ("input", "output"):
+        rest = sorted((s for s in signals if s.direction == direction and s.name not in _FIXED), key=loop)
+        addresses |= {signal.name: _LOOPS_FROM + 2 * index for index, signal in enumerate(rest)}
+    return addresses
+
+
+def blocks(registers: Sequence[Register], most: int) -> list[list[Register]]:
+    """One for each request. None spans a gap, which is not ours to touch, or splits a value."""
+    found: list[list[Register]] = []
+    for register in sorted(registers, key=lambda r: (r.table, r.address)):
+        last = found[-1] if found else []
+        adjoins = last and (last[-1].table, last[-1].end) == (register.table, register.address)
+        if adjoins and register.end - last[0].address <= most:
+            last.append(register)
+        else:
+            found.append([register])
+    return found
+
+
+def encode_clock(clock: tuple[float, float]) -> list[int]:
+    return list(struct.unpack(">16H", struct.pack(">16sdd", _CLOCK_MARK, *clock)))
+
+
+def decode_clock(words: Sequence[int]) -> tuple[float, float] | None:
+    """None without the mark. NaN until the simulator has started."""
+    mark, time_s, speed = struct.unpack(">16sdd", struct.pack(">16H", *words))
+    return (time_s, speed) if mark == _CLOCK_MARK else None

@@ -1,0 +1,80 @@
+import pytest
+from openpyxl import Workbook
+
+from config.io_map import Point
+from config.load import examples, load_plant
+from readers.errors import BadInput
+from solarbop.cli.plants import import_io, signals, validate
+
+FLOW = Point(table="holding", address=1000, type="int16", raw_low=0, raw_high=27648)
+
+
+@pytest.mark.parametrize(
+    ("entry", "said"),
+    [
+        ("flow_m3 = {}", "Rename it to flow_m3h"),
+        ('flow_m3h = {table = "input", address = 9}', "overlaps dni_wm2"),
+        ('flow_m3h = {table = "input", address = 65535}', "past the last"),
+        ("flow_m3h = {address = 900}", "only one of table and address"),
+        ("flow_m3h = {raw_low = 0}", "only one of raw_low"),
+        ("flow_m3h = {low = 0, high = 50}", "scale nothing"),
+        ('flow_m3h = {table = "coil", address = 0}', "single bits"),
+        ('pump_run = {table = "discrete", address = 0}', "cannot be written"),
+        ('ambient_temp_c = {type = "uint16"}', "cannot hold"),
+        ('flow_m3h = {node = "DB1.flow"}', "malformed node"),
+        ('flow_m3h = {node = "nsu=urn:solarbop:cabinet;s=dni_wm2"}', "same node as dni_wm2"),
+    ],
+)
+def test_a_wrong_map_is_refused_on_its_line(tmp_path, entry, said):
+    text = f"{examples()['turnhout']}\n[io.signals]\n{entry}"
+    (tmp_path / "plant.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(BadInput, match=f"line {len(text.splitlines())}: .*{said}"):
+        validate(str(tmp_path / "plant.toml"))
+
+
+def imported(folder, text, plant="turnhout", out="new.toml"):
+    (folder / "list.csv").write_text(text, encoding="utf-8")
+    import_io(plant, folder / "list.csv", folder / out)
+    return load_plant(folder / out).io.signals
+
+
+def test_a_list_is_imported_with_the_comments_kept_and_survives_the_template(tmp_path, capsys):
+    text = 'Signal;Register;Type;Raw low;Raw high;Node\ndni_wm2;;;;;"ns=3;s=""DB"".x"\nflow_m3h;41001;INT;0;27648,0\n'
+    points = imported(tmp_path, text)
+    assert points == {"dni_wm2": Point(node='ns=3;s="DB".x'), "flow_m3h": FLOW}
+    assert (tmp_path / "new.toml").read_text(encoding="utf-8").startswith(examples()["turnhout"])
+    assert "use the default" in capsys.readouterr().out
+    signals(str(tmp_path / "new.toml"), as_csv=True)
+    assert imported(tmp_path, capsys.readouterr().out, str(tmp_path / "new.toml"), "again.toml") == points
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("signal,table,address\nflow_m3h,holding,40001", "could count from zero"),
+        ("signal,table,modicon_address\nflow_m3h,input,40001", "first digit"),
+        ("signal,table,address_from_one\nflow_m3h,input,0", "outside its table"),
+        ("signal,node\nflow_m3h,i=1\nflow_m3h,i=2", "line 3: flow_m3h is on line 2"),
+        ("signal,node,invert\nfire_ok,i=1,maybe", "not known"),
+        ("signal,node\nflow_m3h,", "maps no signal"),
+    ],
+)
+def test_a_doubtful_list_is_refused(tmp_path, text, said):
+    with pytest.raises(BadInput, match=said):
+        imported(tmp_path, text)
+    assert not (tmp_path / "new.toml").exists()
+
+
+def test_a_workbook_is_read_and_a_formula_without_its_result_is_not_a_blank(tmp_path):
+    book = Workbook()
+    sheet = book.create_sheet("IO")
+    sheet.append(["Cabinet 2"])
+    sheet.append(["Signal", "Table", "Address from one", "Type", "Raw low", "Raw high"])
+    sheet.append(["flow_m3h", "Holding register", 1001, "INT", 0, 27648])
+    book.save(tmp_path / "list.xlsx")
+    import_io("turnhout", tmp_path / "list.xlsx", tmp_path / "new.toml")
+    assert load_plant(tmp_path / "new.toml").io.signals == {"flow_m3h": FLOW}
+    sheet["C3"] = "=1000+1"
+    book.save(tmp_path / "list.xlsx")
+    with pytest.raises(BadInput, match="line 3"):
+        import_io("turnhout", tmp_path / "list.xlsx", tmp_path / "other.toml")
