@@ -4,11 +4,13 @@ import multiprocessing
 import sys
 
 from benchmarks.control import robustness, strategies
+from benchmarks.disturbances import disturbances
 from benchmarks.figure import figure
+from benchmarks.kills import kills
 from benchmarks.peer import coarse, years
 from benchmarks.speed import speed
 
-PARTS = {part.__name__: part for part in (speed, years, coarse, strategies, robustness, figure)}
+PARTS = {part.__name__: part for part in (speed, years, coarse, strategies, robustness, figure, kills, disturbances)}
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or list(PARTS)

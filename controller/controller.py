@@ -48,6 +48,7 @@ class Controller:
         self._scans = 0
         self._started = True
         self._seen = Seen(0.0)
+        self._earlier_pump_trim = 0.0
         self._has_looked = self._shadow = self._was_manual = False
 
     @property
@@ -72,13 +73,13 @@ class Controller:
             raise ValueError(f"{command!r} is not a command. Use start, stop or reset.")
 
     def set_setpoint(self, name: str, value: float) -> None:
-        """`control.setpoint_c` or `customer.supply_temp_c`. Raises ValueError outside the range that the limits leave."""
+        """`control.setpoint_c` or `customer.supply_temp_c`. Raises ValueError if it is too near a limit."""
         self._setpoints.set(name, value)
         if not self._has_looked:  # nothing to ramp from
             self._regulator.setpoint_c = self._setpoints.outlet_c
 
     def set_manual(self, name: str, value: float, for_s: float) -> None:
-        """Hold an output, under the interlocks, until the time is up, a trip or a stop. Raises ValueError if refused."""
+        """Hold an output, under the interlocks, until a timeout, trip or stop. Raises ValueError if refused."""
         if self.latched:
             raise ValueError("The plant is tripped. Reset it first.")
         self._manual.take(name, value, for_s, self._elapsed_s)
@@ -133,6 +134,8 @@ class Controller:
         if self._started:
             self._modes.rejoin(seen)
         found.tracking = self._modes.state in FIELD_ON and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
+        # No signal gives the pump's speed, and its flow gives it only with the trim that an earlier run had found.
+        found.pump_speed_pct = min(found.pump_speed_pct * (1 + self._earlier_pump_trim), 100.0)
         self._sent = found
         self._observer.rejoin(seen, found)
         self._regulator.take_over(seen, found)
@@ -149,7 +152,7 @@ class Controller:
         regulator = self._regulator
         if seen.link_up:
             self._modes.update(seen, self._started, self._protection.response, regulator.storage_kgs, regulator.focus)
-        by_hand = bool(self._manual.held) and any(name.startswith(("pump", "loop")) for name in self._manual.held)
+        by_hand = bool(self._manual.held) and self._manual.holds_the_field(seen.now_s)
         if self._was_manual and not by_hand and seen.link_up:
             regulator.take_over(seen, self._sent)
         self._was_manual = by_hand

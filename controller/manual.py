@@ -41,12 +41,16 @@ class Manual:
         self._events.extend(Event("command", "auto", f"{name}: {why}.") for name in self.held)
         self.held = {}
 
+    def holds_the_field(self, now_s: float) -> bool:
+        """Whether its flow or focus is still in someone's hands, once all that has timed out is released."""
+        for name in [name for name, (_, until_s) in self.held.items() if now_s > until_s]:
+            del self.held[name]
+            self._events.append(Event("command", "auto", f"{name}: manual control has timed out."))
+        return any(name.startswith(("pump", "loop")) for name in self.held)
+
     def override(self, wish: Commands, seen: Seen) -> None:
-        for name, (value, until_s) in list(self.held.items()):
-            if seen.now_s > until_s:
-                del self.held[name]
-                self._events.append(Event("command", "auto", f"{name}: manual control has timed out."))
-            elif name in self._loops:
+        for name, (value, _) in self.held.items():
+            if name in self._loops:
                 wish.focus_pct[self._loops[name]] = value
             elif name == EXCHANGER and self._would_cook_the_customer(seen):
                 wish.exchanger_valve_pct = min(value, wish.exchanger_valve_pct)

@@ -1,4 +1,4 @@
-"""What a person can ask of the controller, as data, so that the history can keep it for a replay."""
+"""What the station can ask of the controller, as data, so that the history can keep it for a replay."""
 
 from typing import Literal, NamedTuple
 
@@ -6,7 +6,7 @@ from controller.controller import Controller
 
 
 class Order(NamedTuple):
-    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto", "shadow"]
+    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto", "shadow", "pump_trim"]
     name: str = ""
     value: float = 0.0
     for_s: float = 0.0
@@ -23,5 +23,7 @@ def carry_out(controller: Controller, order: Order) -> None:
             controller.set_auto(order.name)
         case "shadow":
             controller._follow()
+        case "pump_trim":
+            controller._earlier_pump_trim = order.value
         case command:
             controller.command(command)

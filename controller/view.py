@@ -29,6 +29,10 @@ class View:
         return self._causes.confirmed
 
     @property
+    def pump_trim(self) -> float:
+        return self._controller._regulator.pump_trim
+
+    @property
     def setpoints(self) -> dict[str, float]:
         return self._controller._setpoints.values()
 

@@ -1,18 +1,20 @@
-"""The simulated plant alone, on the clock, for any OPC UA client."""
+"""The simulated plant alone, on the clock, for any OPC UA or Modbus client."""
 
 import asyncio
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AsyncExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import structlog
 
+from config.plant import Plant
 from hil.job import Job, prepare
 from hil.scenarios.load import Scenario
 from hil.scenarios.model import CONTROLLER_FAULTS
-from interfaces.opcua.server import CabinetServer
+from interfaces.opcua.security import ServerSecurity
 from interfaces.signals import signal_list
 from plant_sim.simulator import Simulator
 
@@ -39,25 +41,69 @@ def cabinet_job(
     return job
 
 
-async def serve(job: Job, url: str, speed: float, stop: threading.Event, allow_unencrypted: bool = False) -> None:
+class Server(Protocol):
+    @property
+    def url(self) -> str: ...
+
+    async def __aenter__(self) -> object: ...
+
+    async def __aexit__(self, *exc_info: object) -> None: ...
+
+    async def publish(self, values: Mapping[str, float] | None, /, *, clock: tuple[float, float]) -> None: ...
+
+    async def wait_for_heartbeat(self, timeout_s: float, /) -> object: ...
+
+    def take_commands(self) -> Mapping[str, float]: ...
+
+
+def opcua_server(
+    plant: Plant, url: str, security: ServerSecurity | None = None, allow_unencrypted: bool = False
+) -> Server:
+    from interfaces.opcua.server import CabinetServer
+
+    return CabinetServer(
+        signal_list(plant), url, plant.name, simulated_clock=True, allow_unencrypted=allow_unencrypted,
+        io=plant.io, security=security,
+    )  # fmt: skip
+
+
+def modbus_server(plant: Plant, address: str, allow_unencrypted: bool = False) -> Server:
+    from interfaces.modbus.server import ModbusCabinetServer
+
+    return ModbusCabinetServer(
+        signal_list(plant), address, plant.io, simulated_clock=True, allow_unencrypted=allow_unencrypted
+    )
+
+
+async def serve(
+    job: Job,
+    servers: Sequence[Server],
+    speed: float,
+    stop: threading.Event,
+    before_scan: Callable[[Simulator], None] = lambda simulator: None,
+) -> None:
     """Until `stop` is set or the weather ends."""
     plant, scan_s = job.plant, job.plant.control.scan_s
-    server = CabinetServer(
-        signal_list(plant), url, plant.name, simulated_clock=True, allow_unencrypted=allow_unencrypted
-    )
     simulator = Simulator(plant, job.weather, job.seed, job.script.faults)
     simulator.advance(scan_s)  # the first step may compile, which must not stall a client
-    async with server:
-        log.info("serving", url=server.url, simulated_time=job.weather.show(simulator.time_s), speed=speed)
-        due_s, trips = time.monotonic(), 0
+    async with AsyncExitStack() as stack:
+        for server in servers:
+            await stack.enter_async_context(server)
+            log.info("serving", url=server.url, simulated_time=job.weather.show(simulator.time_s), speed=speed)
+        due_s, trips, leader = time.monotonic(), 0, servers[0]
         while not stop.is_set() and simulator.time_s < job.weather.end_s:
-            await server.publish(simulator.sample(), clock=(simulator.time_s, speed))
+            before_scan(simulator)
+            for server in servers:
+                await server.publish(simulator.sample(), clock=(simulator.time_s, speed))
             # A fast plant waits for its controller, for as long as a real one would.
             if speed > 1 and simulator.hears_controller:
-                await server.wait_for_heartbeat(scan_s)
+                await leader.wait_for_heartbeat(scan_s)
             due_s = max(due_s + scan_s / speed, time.monotonic() - scan_s / speed)
             await asyncio.sleep(max(due_s - time.monotonic(), 1e-4))
-            simulator.accept(server.take_commands())
+            for server in servers:
+                simulator.accept(commands := server.take_commands())
+                if "heartbeat" in commands:
+                    leader = server
             simulator.advance(scan_s)
             for time_s, cause in simulator.cabinet_trips[trips:]:
                 log.warning("cabinet_trip", cause=cause, simulated_time=job.weather.show(time_s))

@@ -60,6 +60,9 @@ class ActiveFaults:
         self.all: list[Fault] = []
         self.plant: dict[str, float] = {}
 
+    def replace(self, faults: list[Fault]) -> None:
+        self._faults, self._next_change_s = faults, -math.inf
+
     def update(self, time_s: float) -> bool:
         """True if anything began or ended."""
         if time_s < self._next_change_s:

@@ -103,6 +103,10 @@ class Simulator:
             self._apply_faults()
         self._measure(dt_s)
 
+    def set_faults(self, faults: Sequence[Fault]) -> None:
+        """In place of all others, from the end of the next scan."""
+        self._faults.replace(list(faults))
+
     def books(self) -> EnergyBooks:
         return self.circuit.books()
 

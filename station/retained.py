@@ -1,36 +1,114 @@
-"""What must outlive the process: a latched trip stays latched across a restart."""
+"""What must outlive the process: latched trips, the operator's settings, and the state of the alarms."""
 
 import json
 import os
-from collections.abc import Sequence
+import threading
 from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
 
 from readers.errors import BadInput
 
 FORMAT_VERSION = 1
+RESERVED_BYTES = 32_768  # so that a trip can still be written when the disk is full
+RETRY_S = 1
 
 
-class Retained:
+class Setting(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    value: float
+    instead_of: float  # the plant file's value. Once that is edited, it counts again.
+
+
+class State(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    format_version: int = FORMAT_VERSION
+    latched: tuple[str, ...]
+    started: bool = True
+    setpoints: dict[str, Setting] = Field(default_factory=dict)
+    pump_trim: float = Field(default=0, ge=-1, le=1)
+    alarms: dict[str, Any] = Field(default_factory=dict)
+
+
+def read_state(folder: Path) -> State:
+    path = folder / "state.json"
+    try:
+        stored = json.loads(path.read_text(encoding="utf-8"))
+        if stored["format_version"] > FORMAT_VERSION:
+            version = stored["format_version"]
+        else:
+            return State.model_validate(stored)
+    except FileNotFoundError:
+        return State(latched=())
+    except (OSError, ValueError, KeyError, TypeError):
+        return State(latched=("state_unreadable",))  # it may have held a trip
+    raise BadInput(f"{path}: was written by a newer release (format {version}). Upgrade solarbop.")
+
+
+class Keeper:
+    """Writes the state in a thread of its own, so that a slow disk cannot hold up a scan."""
+
     def __init__(self, folder: Path) -> None:
         self._path = folder / "state.json"
-        self.latched: tuple[str, ...] = ()
-        try:
-            state = json.loads(self._path.read_text(encoding="utf-8"))
-            version, latched = state["format_version"], tuple(str(cause) for cause in state["latched"])
-        except FileNotFoundError:
-            return
-        except (OSError, ValueError, KeyError, TypeError):
-            version, latched = FORMAT_VERSION, ("state_unreadable",)  # it may have held a trip
-        if version != FORMAT_VERSION:
-            raise BadInput(f"{self._path}: was written by a newer release (format {version}). Upgrade solarbop.")
-        self.latched = latched
+        self._wanted: State | None = None
+        self._saved: State | None = None
+        self._changed = threading.Condition()
+        self._closed = False
+        self._thread = threading.Thread(target=self._run, name="state", daemon=True)
+        self.problem: str | None = None
 
-    def save(self, latched: Sequence[str]) -> None:
-        """Whole or not at all, even across a power cut."""
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *exc_info: object) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._saved == self._wanted, 2 * RETRY_S)
+            self._closed = True
+            self._changed.notify_all()
+
+    def keep(self, state: State, patience_s: float) -> None:
+        if state != self._wanted:
+            with self._changed:
+                self._wanted = state
+                self._changed.notify_all()
+                self._changed.wait_for(lambda: self._saved is state, patience_s)
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._closed or self._wanted is not self._saved)
+                state = self._wanted
+            if self._closed or state is None:
+                return
+            try:
+                self._write(state.model_dump_json().encode().ljust(RESERVED_BYTES))
+                self.problem = None
+            except OSError as error:
+                self.problem = f"{self._path.name} cannot be written ({error.strerror})."
+            with self._changed:
+                if self.problem:
+                    self._changed.wait(RETRY_S)
+                else:
+                    self._saved = state
+                    self._changed.notify_all()
+
+    def _write(self, content: bytes) -> None:
+        """Whole or not at all. Where there is no room for a second file, in place: a torn file counts as a trip."""
         draft = self._path.with_suffix(".draft")
-        with draft.open("w", encoding="utf-8") as file:
-            json.dump({"format_version": FORMAT_VERSION, "latched": list(latched)}, file)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self._path)
-        self.latched = tuple(latched)
+        try:
+            _write_through(draft, "wb", content)
+            draft.replace(self._path)
+        except OSError:
+            _write_through(self._path, "r+b", content)
+
+
+def _write_through(path: Path, mode: str, content: bytes) -> None:
+    with path.open(mode) as file:
+        file.write(content)
+        file.truncate()
+        file.flush()
+        os.fsync(file.fileno())

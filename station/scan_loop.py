@@ -1,104 +1,85 @@
-"""The controller on the clock: read, step, write, record."""
+"""Keeps the scans on the clock."""
 
 import threading
 import time
-from contextlib import ExitStack
-from pathlib import Path
 
 import structlog
-from filelock import FileLock, Timeout
 
-from config.plant import Plant
-from controller.controller import Controller
+from interfaces.connect import LiveLink
 from interfaces.link import Inputs, NoLink, Now
-from interfaces.opcua.client import OpcUaLink
-from interfaces.signals import signal_list
-from readers.errors import BadInput
-from station.retained import Retained
+from station import watchdog
+from station.messages import Timing
+from station.supervisor import Supervisor
 
 log = structlog.get_logger()
-_LEVELS = {"trip": 40, "alarm": 30}
+FIRST_LINK_S = 10  # after this long without one, it is an alarm
 
 
-def run_station(
-    plant: Plant, url: str, data: Path, stop: threading.Event, *, reset: bool = False, allow_unencrypted: bool = False
-) -> None:
-    """Control the plant until `stop` is set, and leave its field defocused."""
-    link = OpcUaLink(signal_list(plant), url, timeout_s=0.4 * plant.control.scan_s, allow_unencrypted=allow_unencrypted)
-    with ExitStack() as stack:
-        try:
-            data.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(data / "station.lock", timeout=0))
-        except Timeout:
-            raise BadInput(f"--data {data}: is in use by another station. Stop that one first.") from None
-        except OSError as error:
-            raise BadInput(f"--data {data}: cannot be written ({error.strerror}). Name a folder that can.") from None
-        _control(plant, link, url, Retained(data), stop, reset)
+class Clock:
+    """The PC's, unless the cabinet is simulated and brings its own."""
+
+    def __init__(self, link: LiveLink, scan_s: float) -> None:
+        self._link, self._scan_s = link, scan_s
+        self.read_s = self._monotonic_s = time.monotonic()
+        self.simulated: tuple[float, float] | None = None
+
+    def now(self) -> Now:
+        real_s, self.simulated = time.monotonic(), self._link.clock
+        fast = self.simulated is not None and self.simulated[1] > 1
+        self._monotonic_s += self._scan_s if fast else real_s - self.read_s
+        self.read_s = real_s
+        return Now(self._monotonic_s, self.simulated[0] if self.simulated else time.time())
 
 
-def _control(plant: Plant, link: OpcUaLink, url: str, retained: Retained, stop: threading.Event, reset: bool) -> None:
-    controller = Controller(plant, retained.latched)
-    plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
-    if retained.latched:
-        log.error("still_tripped", causes=list(retained.latched), remedy="Once the cause has gone, run with --reset.")
-    with link:
-        said = None
-        while not link.wait_until_up(0.5):
-            if link.problem != said:
-                log.warning("waiting_for_link", problem=(said := link.problem))
+class ScanLoop:
+    def __init__(self, scan_s: float, link: LiveLink, clock: Clock, supervisor: Supervisor) -> None:
+        self._scan_s, self._link, self._clock, self._supervisor = scan_s, link, clock, supervisor
+        self._timing = Timing(scans=0, last_ms=0.0, worst_late_ms=0.0)
+
+    def await_link(self, url: str, stop: threading.Event) -> None:
+        said, began_s = None, time.monotonic()
+        while not self._link.wait_until_up(0.5):
+            if self._link.problem != said:
+                log.warning("waiting_for_link", problem=(said := self._link.problem))
+            self._supervisor.wait(self._clock.now(), self._timing, time.monotonic() - began_s > FIRST_LINK_S)
+            watchdog.notify("WATCHDOG=1")
             if stop.is_set():
-                raise NoLink(f"There never was a link to {url}: {link.problem}")
-        if reset:
-            controller.command("reset")
-        _ScanLoop(plant, controller, link, retained).run(stop)
+                raise NoLink(f"There never was a link to {url}: {self._link.problem}")
 
-
-class _ScanLoop:
-    def __init__(self, plant: Plant, controller: Controller, link: OpcUaLink, retained: Retained) -> None:
-        self._scan_s, self._controller, self._link, self._retained = (plant.control.scan_s, controller, link, retained)
-        self._up: bool | None = None
-        self._clock: tuple[float, float] | None = None
-        self._stepped_s = self._monotonic_s = time.monotonic()
-
-    def run(self, stop: threading.Event) -> None:
-        due_s = time.monotonic()
+    def run(self, stop: threading.Event) -> bool:
+        """True if the cabinet took the last scan, which defocuses the field."""
+        due_s, link, clock = time.monotonic(), self._link, self._clock
         try:
-            while not stop.wait(max(due_s - time.monotonic(), 0)):
-                inputs, clock = self._link.read(), self._link.clock
-                speed = clock[1] if clock else 1
+            while not _sleep_until(due_s, stop):
+                began_s, inputs = time.monotonic(), link.read()
+                speed = link.clock[1] if link.clock else 1
                 # A fast simulator waits for us, so each of its scans is taken exactly once.
-                if speed > 1 and clock == self._clock and time.monotonic() - self._stepped_s < self._scan_s:
+                if speed > 1 and link.clock == clock.simulated and time.monotonic() - clock.read_s < self._scan_s:
                     due_s = time.monotonic() + self._scan_s / speed / 4
                     continue
-                self._scan(inputs)
+                self._scan(inputs, due_s, began_s)
                 due_s = max(due_s + self._scan_s / speed, time.monotonic())
         finally:
-            self._controller.command("stop")
-            if self._scan(self._link.read()):
-                log.info("stopped", field="told to defocus and stow")
-            else:
-                log.warning("stopped", field="out of reach: cabinet 1 defocuses it when it misses our heartbeat")
-
-    def _scan(self, inputs: Inputs) -> bool:
-        link, controller = self._link, self._controller
-        if link.clock and not self._clock:
-            log.info("simulated_cabinet", note="Its clock gives the sun's position.", speed=link.clock[1])
-        real_s, self._clock = time.monotonic(), link.clock
-        fast = link.clock is not None and link.clock[1] > 1
-        self._monotonic_s += self._scan_s if fast else real_s - self._stepped_s
-        self._stepped_s = real_s
-        written = link.write(
-            controller.step(inputs, Now(self._monotonic_s, link.clock[0] if link.clock else time.time()))
-        )
-
-        if controller.latched != self._retained.latched:
-            try:
-                self._retained.save(controller.latched)
-            except OSError as error:  # a full disk must not stop the scans; the next one tries again
-                log.error("trip_not_saved", error=str(error))
-        if bool(inputs.values) != self._up:
-            self._up = bool(inputs.values)
-            log.info("link", state="up" if self._up else "down", problem=link.problem)
-        for event in controller.take_events():
-            log.log(_LEVELS.get(event.kind, 20), event.kind, name=event.name, detail=event.detail)
+            watchdog.notify("STOPPING=1")
+            self._supervisor.leave()
+            written = self._scan(link.read(), time.monotonic(), time.monotonic())
         return written
+
+    def _scan(self, inputs: Inputs, due_s: float, began_s: float) -> bool:
+        if self._link.clock and not self._clock.simulated:
+            log.info("simulated_cabinet", note="Its clock gives the sun's position.", speed=self._link.clock[1])
+        scan, written = self._supervisor.control(inputs, self._clock.now())
+        timing = self._timing
+        late_ms = max(timing["worst_late_ms"], 1e3 * (time.monotonic() - due_s))
+        timing = Timing(scans=timing["scans"] + 1, last_ms=timing["last_ms"], worst_late_ms=late_ms)
+        self._supervisor.follow_up(scan, timing)
+        self._timing = Timing(scans=timing["scans"], last_ms=1e3 * (time.monotonic() - began_s), worst_late_ms=late_ms)
+        watchdog.notify("WATCHDOG=1")
+        return written
+
+
+def _sleep_until(due_s: float, stop: threading.Event) -> bool:
+    """True if it was stopped. On some systems a lock's timeout follows the wall clock, which `sleep` never does."""
+    while not stop.is_set() and (left_s := due_s - time.monotonic()) > 0:
+        time.sleep(min(left_s, 0.1))
+    return stop.is_set()

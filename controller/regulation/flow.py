@@ -18,6 +18,11 @@ class FlowLoop:
         self._asked_m3h = 0.0
         self._speed_pct = 0.0
 
+    @property
+    def trim(self) -> float:
+        """The share of speed that the pump needs over what the plant file promises."""
+        return self._pi.output
+
     def take_over(self, flow_m3h: float, speed_pct: float) -> None:
         """From a pump that gives this flow at this speed."""
         self._pump.value = self._meter.value = self._asked_m3h = flow_m3h

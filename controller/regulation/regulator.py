@@ -45,6 +45,10 @@ class Regulator:
         self.storage_kgs = 0.0  # into it
         self.focus = 1.0
 
+    @property
+    def pump_trim(self) -> float:
+        return self._flow.trim
+
     def take_over(self, seen: Seen, sent: Commands) -> None:
         """Go on from the flow and focus that someone else has set."""
         pump = self._plant.pump
@@ -53,6 +57,7 @@ class Regulator:
             focus = sum(sent.focus_pct) / (100 * len(sent.focus_pct))
             defocusing = seen.field_kgs > 0.95 * pump.max_flow_kgs and MIN_FOCUS < focus < 0.98
             self._found_kgs = pump.max_flow_kgs / focus if defocusing else max(seen.field_kgs, pump.min_flow_kgs)
+            self._needed.value = seen.pump_m3h * seen.density_kgm3 / 3600
             self._coupled = False
 
     def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands:

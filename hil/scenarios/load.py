@@ -69,7 +69,7 @@ class Scenario:
             except BadInput as error:
                 problems += error.problems
                 continue
-            problems += [f"{place} {problem}" for problem in _misfits(step, plant)]
+            problems += [f"{place} {problem}" for problem in misfits(step, plant)]
             if not weather.start_s <= start_s < weather.end_s:
                 span = f"{weather.show(weather.start_s)} to {weather.show(weather.end_s)}"
                 problems.append(f"{place} is at {weather.show(start_s)}, outside the run ({span}). Move one of them.")
@@ -104,7 +104,7 @@ def _time_s(text: str, place: str, weather: Weather, zero_s: float) -> float:
         raise BadInput(f"{place}: {error}") from None
 
 
-def _misfits(step: Step, plant: Plant) -> Iterator[str]:
+def misfits(step: Step, plant: Plant) -> Iterator[str]:
     signals = signal_list(plant)
     names = [signal.name for signal in signals]
     if step.fault == "valve_stuck":

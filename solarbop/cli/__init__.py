@@ -7,12 +7,13 @@ import typer
 
 from interfaces.link import NoLink
 from readers.errors import BadInput
-from solarbop.cli import live, plants, simulations
+from solarbop.cli import certificates, history, live, plants, simulations, users
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     simulations.demo, plants.init, plants.validate, plants.signals, simulations.simulate,
-    simulations.scenarios, simulations.campaign, live.cabinet, live.run,
+    simulations.scenarios, simulations.campaign, live.cabinet, live.run, users.user, certificates.certificates,
+    history.export, history.replay, history.backup,
 ):  # fmt: skip
     app.command()(command)
 

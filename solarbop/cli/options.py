@@ -23,7 +23,7 @@ Seed = Annotated[
     int | None, Option(min=0, max=2**32, metavar="N", help="Draws the hidden deviations, the noise and the clouds.")
 ]
 Unencrypted = Annotated[
-    bool, Option("--allow-unencrypted", help="Allow the link beyond this machine, although it is not encrypted.")
+    bool, Option("--allow-unencrypted", help="Allow what is not encrypted to reach beyond this machine.")
 ]
 
 

@@ -8,17 +8,42 @@ from typer import Argument, Exit, Option
 
 from readers.errors import BadInput
 from solarbop.cli import options as o
+from solarbop.cli.live import default_http, stop_on_signals
 
 if TYPE_CHECKING:
     from hil.job import Job
 
 
-def demo(out: o.Out = Path("out/demo")) -> None:
+def demo(
+    out: o.Out = Path("out/demo"),
+    live: Annotated[bool, Option("--live", help="Open the operator's page on it, until Ctrl-C.")] = False,
+    http: Annotated[str, Option(metavar="HOST:PORT", help="With --live: where to serve the page.")] = "",
+    browser: Annotated[bool, Option(help="With --live: open a browser.")] = True,
+) -> None:
     """Take a simulated trough plant through a day, over a real OPC UA connection."""
+    if live:
+        _live_demo(http or default_http(), browser)
+        return
     from hil.demo import demo_job
 
     print("The simulator runs as an OPC UA server in a process of its own. This takes a minute or two.")
     _simulate(demo_job(), out, narrate=True)
+
+
+def _live_demo(http: str, browser: bool) -> None:
+    stop = stop_on_signals()
+    import threading
+    import webbrowser
+
+    from hil.live_demo import SPEED, live_demo
+
+    def show(url: str) -> None:
+        print(f"The page is at {url}")
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    print(f"Starting a warm plant at 10:00, {SPEED} times faster than real time. Ctrl-C ends it.")
+    live_demo(http, stop, show)
 
 
 def simulate(

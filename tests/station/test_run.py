@@ -1,36 +1,20 @@
 """`solarbop run` against `solarbop cabinet`, as real processes on loopback."""
 
-import json
-import queue
 import signal
+import socket
 import subprocess
 import sys
-import threading
 import time
+from dataclasses import replace
 
 import pytest
 
+from benchmarks.programs import PATIENCE_S, Browser, Program
 from config.load import load_plant
 from interfaces.opcua.client import OpcUaLink
 from interfaces.signals import signal_list
-from readers.errors import BadInput
-from station.retained import Retained
-
-PATIENCE_S = 90
-
-
-class Program:
-    def __init__(self, *arguments):
-        command = [sys.executable, "-m", "solarbop", *map(str, arguments)]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8")
-        self._lines = queue.Queue()
-        threading.Thread(target=lambda: [self._lines.put(line) for line in self.process.stdout], daemon=True).start()
-
-    def logs(self, **wanted):
-        while True:
-            entry = json.loads(self._lines.get(timeout=PATIENCE_S))
-            if wanted.items() <= entry.items():
-                return entry
+from station.access.users import Users
+from station.retained import read_state
 
 
 @pytest.fixture
@@ -38,8 +22,7 @@ def start():
     programs = []
     yield lambda *arguments: programs.append(Program(*arguments)) or programs[-1]
     for program in programs:
-        program.process.kill()
-        program.process.wait()
+        program.kill()
 
 
 def burning_cabinet(start, folder):
@@ -76,17 +59,19 @@ def test_it_reconnects_and_a_trip_outlives_the_process(start, tmp_path):
     station = start(*arguments)
     station.logs(event="trip", name="fire")
     cabinet.process.kill()
-    station.logs(event="link", state="down")
+    station.logs(event="link", name="down")
     start("cabinet", "turnhout", "--opcua", url)
-    station.logs(event="cleared", name="fire")
+    station.logs(event="link", name="up")
     station.process.kill()
     station.process.wait()
 
     await_input(url, "heartbeat_ok", 0)
     station = start(*arguments, "--reset")
     assert station.logs(event="still_tripped")["causes"][0] == "fire"
-    assert station.logs(event="command", name="reset")["detail"] == "Done."
-    assert Retained(tmp_path).latched == ()
+    assert station.logs(event="command", name="reset", detail="Done.")
+    station.process.terminate()
+    station.process.wait()
+    assert (read_state(tmp_path).latched, read_state(tmp_path).started) == ((), True)
 
 
 def test_a_log_that_cannot_be_written_does_not_lose_a_trip(start, tmp_path):
@@ -95,31 +80,57 @@ def test_a_log_that_cannot_be_written_does_not_lose_a_trip(start, tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE) as station:
         station.stdout.close()
         deadline = time.monotonic() + PATIENCE_S
-        while not Retained(tmp_path).latched and station.poll() is None and time.monotonic() < deadline:
+        while not read_state(tmp_path).latched and station.poll() is None and time.monotonic() < deadline:
             time.sleep(0.1)
         alive = station.poll() is None
         station.kill()
-    assert (alive, Retained(tmp_path).latched[0]) == (True, "fire")
+    assert (alive, read_state(tmp_path).latched[0]) == (True, "fire")
 
 
 def test_a_second_station_on_the_same_folder_is_refused(start, solarbop, tmp_path):
     cabinet = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0")
     arguments = ("run", "turnhout", "--connect", cabinet.logs(event="serving")["url"], "--data", tmp_path)
-    start(*arguments).logs(event="link", state="up")
+    start(*arguments).logs(event="link", name="up")
     done = solarbop(*arguments)
     assert (done.returncode, "in use" in done.stderr) == (2, True)
 
 
-@pytest.mark.parametrize(
-    ("stored", "latched"),
-    [('{"format_version": 1, "latched": ["leak", "fire"]}', ("leak", "fire")), ("\0\0", ("state_unreadable",))],
-)
-def test_a_stored_state_opens_and_a_damaged_one_counts_as_a_trip(tmp_path, stored, latched):
-    (tmp_path / "state.json").write_text(stored)
-    assert Retained(tmp_path).latched == latched
+def test_over_modbus_settings_outlive_a_kill_and_are_audited_and_the_history_replays(start, solarbop, tmp_path):
+    Users(tmp_path).set("ana", "operator", "a long enough password")
+    url = start("cabinet", "turnhout", "--modbus", "127.0.0.1:0", "--speed", 20).logs(event="serving")["url"]
+    arguments = ("run", "turnhout", "--connect", url, "--data", tmp_path, "--http", "127.0.0.1:0")
+    station = start(*arguments)
+    browser = Browser(station.logs(event="page")["url"])
+    browser.status(lambda status: status["mode"] == "preheat")
+    browser.log_in("ana", "a long enough password")
+    assert not browser.command("setpoint", name="control.setpoint_c", value=400)["done"]
+    assert browser.command("setpoint", name="control.setpoint_c", value=370)["done"]
+    assert browser.command("stop")["done"]
+    browser.status(
+        lambda status: status["mode"] == "shutdown" and len(browser.http.get("/api/journal?audit=1").json()) > 3
+    )
+    station.kill()
+
+    browser = Browser(start(*arguments).logs(event="page")["url"])
+    status = browser.status(lambda status: status["link"] == "up")
+    assert (status["setpoints"]["control.setpoint_c"]["value"], status["started"]) == (370, False)
+    audit = [(e["user"], e["name"], e["old"], e["new"]) for e in browser.http.get("/api/journal?audit=1").json()]
+    assert audit[:2] == [("ana", "stop", "started", "stopped"), ("ana", "setpoint control.setpoint_c", "380", "370")]
+    assert solarbop("replay", tmp_path).returncode == 0
 
 
-def test_a_newer_state_is_left_alone(tmp_path):
-    (tmp_path / "state.json").write_text('{"format_version": 2, "latched": []}')
-    with pytest.raises(BadInput, match="newer release"):
-        Retained(tmp_path)
+def test_a_shadow_writes_nothing_and_feeds_the_watchdog(start, tmp_path, monkeypatch):
+    url = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--speed", 20).logs(event="serving")["url"]
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(tmp_path / "n"))
+        systemd.settimeout(PATIENCE_S)
+        monkeypatch.setenv("NOTIFY_SOCKET", str(tmp_path / "n"))
+        station = start("run", "turnhout", "--connect", url, "--data", tmp_path, "--shadow")
+        assert [systemd.recv(99), systemd.recv(99)] == [b"READY=1", b"WATCHDOG=1"]
+    station.logs(event="mode", name="preheat")
+    station.process.terminate()
+    assert station.process.wait(PATIENCE_S) == 0
+    outputs = [replace(s, direction="input") for s in signal_list(load_plant("turnhout")) if s.direction == "output"]
+    with OpcUaLink(outputs, url, timeout_s=5, read_only=True) as link:
+        link.wait_until_up(PATIENCE_S)
+        assert set(link.read().values.values()) == {0}

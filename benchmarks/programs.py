@@ -1,0 +1,65 @@
+"""solarbop's commands as real processes on loopback, and a station as a browser sees it."""
+
+import json
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import httpx
+
+PATIENCE_S = 90
+
+
+class Program:
+    def __init__(self, *arguments: object, launch: Sequence[str] = ("-m", "solarbop")) -> None:
+        command = [sys.executable, *launch, *map(str, arguments)]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8")
+        self._lines: queue.Queue[str] = queue.Queue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exc_info: object) -> None:
+        self.kill()
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def logs(self, **wanted: object) -> dict[str, Any]:
+        """The next line of its log that has these fields."""
+        while True:
+            entry: dict[str, Any] = json.loads(self._lines.get(timeout=PATIENCE_S))
+            if wanted.items() <= entry.items():
+                return entry
+
+    def _listen(self) -> None:
+        for line in self.process.stdout or ():
+            self._lines.put(line)
+
+
+class Browser:
+    def __init__(self, url: str) -> None:
+        self.http = httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False)
+
+    def log_in(self, user: str, password: str) -> None:
+        answer = self.http.post("/api/login", json={"user": user, "password": password})
+        self.http.headers["X-CSRF-Token"] = answer.raise_for_status().json()["csrf"]
+
+    def command(self, action: str, **fields: object) -> Any:
+        return self.http.post("/api/command", json={"action": action, **fields}).json()
+
+    def status(self, ready: Callable[[Any], object] = lambda status: True, patience_s: float = PATIENCE_S) -> Any:
+        deadline_s = time.monotonic() + patience_s
+        while True:
+            answer = self.http.get("/api/status")
+            if answer.is_success and ready(answer.json()):
+                return answer.json()
+            if time.monotonic() > deadline_s:
+                raise TimeoutError(answer.text[:2000])
+            time.sleep(0.2)

@@ -1,0 +1,52 @@
+"""Everything that calls for an alarm now: interlocks, bad signals, and the troubles of the station itself."""
+
+from collections.abc import Mapping, Sequence
+
+from controller.events import Event
+from controller.view import View
+from station.alarms.board import Condition
+from station.alarms.conditions import condition_of
+
+_ADVICE = {
+    "predictive_fallback": "Nothing is urgent. If it recurs, check the pyrheliometer and the plant file's optics.",
+    "preheat_timeout": "Look for heat that leaks away, or for loops that are off the sun. It tries again in an hour.",
+    "no_link_yet": "Check the address, the network and the cabinet's PLC.",
+    "history_not_recording": "Control goes on. Free some disk space, or close the program that locks the database.",
+    "state_not_saved": "A restart would forget trips and settings. Check the data folder's disk and rights.",
+    "notification_failed": "Nobody is being told of alarms. Check the webhook or the mail server.",
+    "page_down": "Control goes on, and the page restarts by itself. Keep the log, and report it.",
+    "station_fault": "Control goes on. Keep the log, and report it.",
+}
+
+
+class Conditions:
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._rows = {row.name: condition_of(row) for row in view.interlocks}
+        self._told: dict[str, Condition] = {}
+
+    def hear(self, event: Event) -> None:
+        """The controller tells of some alarms only as they come and go."""
+        if event.kind == "mode" and event.name == "regular":
+            self._told.pop("preheat_timeout", None)
+        elif event.kind == "cleared":
+            self._told.pop(f"bad_signal.{event.detail}" if event.name == "bad_signal" else event.name, None)
+        elif event.kind == "alarm" and event.name == "bad_signal":
+            message, _, advice = event.detail.partition(". ")
+            name = f"bad_signal.{message.partition(':')[0]}"
+            self._told[name] = Condition(name, message, advice, "medium")
+        elif event.kind == "alarm" and event.name not in self._rows:
+            self._told[event.name] = Condition(event.name, event.detail, _ADVICE.get(event.name, ""), "low")
+
+    def present(self, latched: Sequence[str], troubles: Mapping[str, str | None]) -> list[Condition]:
+        names = dict.fromkeys((*latched, *self._view.confirmed))
+        return [
+            *(self._rows.get(name) or _unknown_trip(name) for name in names),
+            *self._told.values(),
+            *(Condition(name, problem, _ADVICE[name], "medium") for name, problem in troubles.items() if problem),
+        ]
+
+
+def _unknown_trip(name: str) -> Condition:
+    message = "The stored state was damaged" if name == "state_unreadable" else "A trip from before the restart"
+    return Condition(name, message, "Look the plant over, check the setpoints, and reset.", "high", is_trip=True)

@@ -1,0 +1,88 @@
+"""Carries out people's requests on the controller, and says for the audit trail what each one changed."""
+
+from collections.abc import Mapping
+
+from config.plant import Plant
+from controller.controller import Controller
+from controller.orders import Order, carry_out
+from controller.setpoints import ranges
+from controller.view import View
+from station.messages import Entry, Reply, Request
+from station.retained import Setting, State
+
+MANUAL_S = 600
+
+
+class Desk:
+    def __init__(self, plant: Plant, controller: Controller) -> None:
+        self._controller, self._view, self._ranges = controller, View(controller), ranges(plant)
+        self._orders: list[Order] = []
+
+    def order(self, order: Order) -> None:
+        carry_out(self._controller, order)
+        self._orders.append(order)
+
+    def take_orders(self) -> list[Order]:
+        orders, self._orders = self._orders, []
+        return orders
+
+    def restore(self, state: State, time_s: float) -> list[Entry]:
+        """Manual control is not restored: whoever held it may have left."""
+        dropped = []
+        if not state.started:
+            self.order(Order("stop"))
+        self.order(Order("pump_trim", value=state.pump_trim))
+        for name, setting in state.setpoints.items():
+            allowed = self._ranges.get(name)
+            if allowed and allowed.default_c == setting.instead_of and allowed.low_c <= setting.value <= allowed.high_c:
+                self.order(Order("setpoint", name, setting.value))
+            else:
+                detail = "The plant file has changed, so its value replaces the operator's."
+                dropped.append(Entry(time_s, "station", name, detail, old=f"{setting.value:g}"))
+        return dropped
+
+    def settings(self) -> dict[str, Setting]:
+        return {
+            name: Setting(value=value, instead_of=self._ranges[name].default_c)
+            for name, value in self._view.setpoints.items()
+            if value != self._ranges[name].default_c
+        }
+
+    def handle(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, Entry]:
+        old = self._setting(request, outputs)
+        try:
+            self.order(_order(request))
+            reply, new = (
+                Reply(True, "Asked." if request.action == "reset" else "Done."),
+                self._setting(request, outputs),
+            )
+        except ValueError as refusal:
+            reply, new = Reply(False, f"Refused: {refusal}"), old
+        name = f"{request.action} {request.name}".strip()
+        return reply, Entry(time_s, "command", name, reply.message, request.user, old, new)
+
+    def _setting(self, request: Request, outputs: Mapping[str, float]) -> str:
+        view, name = self._view, request.name
+        if request.action == "setpoint":
+            return f"{view.setpoints[name]:g}" if name in view.setpoints else ""
+        if request.action == "reset":
+            return ", ".join(self._controller.latched)
+        if request.action in ("start", "stop"):
+            return "started" if view.started else "stopped"
+        if name in view.manual:
+            return "{:g} by hand, for {:.0f} s".format(*view.manual[name])
+        return f"automatic, at {outputs[name]:.4g}" if name in outputs else ""
+
+
+def _order(request: Request) -> Order:
+    match request.action:
+        case "start" | "stop" | "reset":
+            return Order(request.action)
+        case "auto":
+            return Order("auto", request.name)
+        case "setpoint" | "manual":
+            if request.value is None:
+                raise ValueError("It needs a value.")
+            for_s = MANUAL_S if request.for_s is None else request.for_s
+            return Order(request.action, request.name, request.value, for_s)
+    raise ValueError(f"This station does not take {request.action}.")

@@ -1,0 +1,84 @@
+"""Puts a station together, and takes it apart."""
+
+import gc
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import structlog
+from filelock import FileLock, Timeout
+
+from config.plant import Plant
+from interfaces.connect import open_link
+from interfaces.opcua.security import ClientSecurity
+from readers.errors import BadInput
+from station import watchdog
+from station.alarms.notify import Notifier
+from station.history.recorder import Recorder
+from station.retained import Keeper, read_state
+from station.scan_loop import Clock, ScanLoop
+from station.supervisor import FaultSwitches, Parts, Supervisor
+from station.web.panel import Panel, PanelSettings
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Options:
+    panel: PanelSettings | None = None
+    security: ClientSecurity | None = None
+    allow_unencrypted: bool = False
+    shadow: bool = False
+    reset: bool = False
+    faults: FaultSwitches | None = None
+    on_page: Callable[[str], None] = lambda url: None
+
+
+def run_station(plant: Plant, url: str, data: Path, stop: threading.Event, options: Options) -> None:
+    """Control the plant until `stop` is set, and leave its field defocused."""
+    scan_s = plant.control.scan_s
+    with ExitStack() as stack:
+        _lock(stack, data)
+        state = read_state(data)
+        link = stack.enter_context(
+            open_link(
+                plant, url, timeout_s=0.4 * scan_s, allow_unencrypted=options.allow_unencrypted,
+                security=options.security, read_only=options.shadow,
+            )
+        )  # fmt: skip
+        notifier = stack.enter_context(Notifier(plant))
+        panel = stack.enter_context(Panel(plant, data, options.panel)) if options.panel else None
+        recorder = stack.enter_context(Recorder(data, plant, state.latched, shadow=options.shadow))
+        parts = Parts(link, recorder, stack.enter_context(Keeper(data)), notifier, panel, options.faults)
+        plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
+        link.read()  # a simulated cabinet's clock stamps the first entries too
+        clock = Clock(link, scan_s)
+        supervisor = Supervisor(plant, parts, state, clock.now(), shadow=options.shadow, reset=options.reset)
+        if state.latched:
+            log.error("still_tripped", causes=list(state.latched), remedy="Once the cause has gone, reset it.")
+        if panel:
+            log.info("page", url=panel.url)
+            options.on_page(panel.url)
+        gc.freeze()  # a full collection of all that the libraries have loaded would stall a scan
+        watchdog.notify("READY=1")
+        loop = ScanLoop(scan_s, link, clock, supervisor)
+        loop.await_link(url, stop)
+        if loop.run(stop):
+            log.info("stopped", field="told to defocus and stow")
+        elif options.shadow:
+            log.info("stopped", field="left to its own controller")
+        else:
+            log.warning("stopped", field="out of reach: cabinet 1 defocuses it when it misses our heartbeat")
+
+
+def _lock(stack: ExitStack, data: Path) -> None:
+    try:
+        data.mkdir(parents=True, exist_ok=True)
+        stack.enter_context(FileLock(data / "station.lock", timeout=0))
+    except Timeout:
+        raise BadInput(f"--data {data}: is in use by another station. Stop that one first.") from None
+    except OSError as error:
+        raise BadInput(f"--data {data}: cannot be written ({error.strerror}). Name a folder that can.") from None

@@ -1,0 +1,65 @@
+"""The controller's side of the status that the page and the metrics show."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from config.plant import Plant
+from controller.setpoints import ranges
+from controller.view import View
+from interfaces.link import Outputs
+from interfaces.signals import Signal
+from station.messages import InterlockState, Manual, Reading, Setpoint
+
+_STALE = Reading(value=None, quality="stale", reason="no link")
+
+
+def readings(view: View, signals: Sequence[Signal], outputs: Outputs, fresh: bool) -> dict[str, Reading]:
+    """Without a link, not even our commands are known to hold."""
+    collected_kw, delivered_kw = view.power_kw()
+    values: Mapping[str, float] = {
+        **view.seen.signal,
+        **outputs,
+        "collected_kw": collected_kw,
+        "delivered_kw": delivered_kw,
+    }
+    names = (*(signal.name for signal in signals), "collected_kw", "delivered_kw")
+    if not fresh:
+        return dict.fromkeys(names, _STALE)
+    return {
+        name: Reading(value=value, quality="good", reason="")
+        if math.isfinite(value := values.get(name, math.nan))
+        else Reading(value=None, quality="bad", reason=view.seen.bad_signals.get(name, "unknown"))
+        for name in names
+    }
+
+
+def setpoints(plant: Plant, view: View) -> dict[str, Setpoint]:
+    return {
+        name: Setpoint(
+            label=allowed.label, value=view.setpoints[name], low=allowed.low_c, high=allowed.high_c, unit="°C"
+        )
+        for name, allowed in ranges(plant).items()
+    }
+
+
+def manual(view: View) -> dict[str, Manual]:
+    held = view.manual
+    return {
+        name: Manual(value=held[name][0], left_s=held[name][1]) if name in held else Manual(value=None, left_s=0)
+        for name in view.actuators
+    }
+
+
+def interlocks(view: View, latched: Sequence[str]) -> list[InterlockState]:
+    return [
+        InterlockState(
+            name=row.name,
+            cause=row.cause,
+            response=row.response.name.lower(),
+            state=("active" if row.name in view.confirmed else "latched" if row.name in latched else "ok")
+            if view.seen.link_up or row.name in (*view.confirmed, *latched)
+            else "unknown",
+            first=bool(latched) and row.name == latched[0],
+        )
+        for row in view.interlocks
+    ]

@@ -1,0 +1,221 @@
+"""One scan of the station: requests, the controller's step, the write, and only then all that may be slow."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from typing import Protocol
+
+import structlog
+
+from config.plant import Plant
+from controller.controller import Controller
+from controller.memory import Memory
+from controller.orders import Order
+from controller.view import View
+from interfaces.connect import LiveLink
+from interfaces.link import Inputs, Now, Outputs
+from interfaces.signals import signal_list
+from station import status
+from station.alarms.board import AlarmBoard
+from station.alarms.notify import Notifier
+from station.conditions import Conditions
+from station.desk import Desk
+from station.history.recorder import Recorder
+from station.messages import Entry, Faults, Reply, Request, Scan, Status, Timing
+from station.retained import Keeper, State
+from station.web.panel import Panel
+
+log = structlog.get_logger()
+
+CHECKPOINT_S = 3600
+SAVE_PATIENCE_S = 0.04
+TRIM_STEP = 0.01
+FAULT_HOLD_S = 3600
+_ALARM_ACTIONS = ("acknowledge", "shelve", "unshelve", "remove_from_service", "return_to_service")
+_LEVELS = {"trip": 40, "alarm": 30}
+
+
+class FaultSwitches(Protocol):
+    """Of the simulated plant, in the live demo."""
+
+    def handle(self, request: Request) -> Reply: ...
+
+    def view(self) -> Faults: ...
+
+
+@dataclass(frozen=True)
+class Parts:
+    link: LiveLink
+    recorder: Recorder
+    keeper: Keeper
+    notifier: Notifier
+    panel: Panel | None = None
+    faults: FaultSwitches | None = None
+
+
+class Supervisor:
+    def __init__(self, plant: Plant, parts: Parts, state: State, now: Now, *, shadow: bool, reset: bool) -> None:
+        self._plant, self._parts, self._shadow = plant, parts, shadow
+        self._signals, self._version = signal_list(plant), version("solarbop")
+        self._controller = controller = Controller(plant, state.latched)
+        self._memory, self._view, self._desk = Memory(controller), View(controller), Desk(plant, controller)
+        self._board, self._conditions = AlarmBoard(state.alarms or None), Conditions(self._view)
+        self._pump_trim = state.pump_trim
+        self._outputs: Outputs = {}
+        self._up: bool | None = None
+        self._mode = Entry(now.utc_s, "mode", "shutdown", "the controller started")
+        self._checkpoint_s = now.monotonic_s
+        self._checkpoint: str | None = None  # taken after a scan, and stored with the next
+        self._fault: tuple[str | None, float] = (None, -math.inf)
+        self._journal(Entry(now.utc_s, "station", "started", f"solarbop {self._version}, plant {plant.sha256[:12]}"))
+        self._journal(*self._desk.restore(state, now.utc_s))
+        if shadow:
+            self._desk.order(Order("shadow"))
+        if reset:
+            self._serve(Request("(--reset)", "reset"), now)
+        self._kept_started: bool | None = None
+
+    def wait(self, now: Now, timing: Timing, overdue: bool) -> None:
+        """In place of a scan, until there is a first link. Nothing is driven yet, so nothing has to trip."""
+        self._guarded(lambda: self._serve_requests(now), now)
+        self._guarded(lambda: self._tell(now, timing, self._parts.link.problem if overdue else None), now)
+
+    def control(self, inputs: Inputs, now: Now) -> tuple[Scan, bool]:
+        """The scan, and whether the cabinet took its outputs."""
+        self._guarded(lambda: self._serve_requests(now), now)
+        orders = self._desk.take_orders()
+        self._outputs = outputs = self._controller.step(inputs, now)
+        written = not self._shadow and self._parts.link.write(outputs)
+        view = self._view
+        bad = dict(view.seen.bad_signals) if view.seen.link_up else dict.fromkeys(inputs.values, "stale")
+        return Scan(now, orders, inputs, outputs, self._controller.mode, bad, *view.power_kw()), written
+
+    def follow_up(self, scan: Scan, timing: Timing) -> None:
+        self._guarded(lambda: self._record(scan), scan.now)
+        self._guarded(lambda: self._tell(scan.now, timing, None, bool(scan.inputs.values)), scan.now)
+
+    def leave(self) -> None:
+        """The next scan defocuses the field. This stop is not the operator's, so it does not outlive the process."""
+        self._kept_started = self._view.started
+        self._desk.order(Order("stop"))
+
+    def _guarded(self, job: Callable[[], None], now: Now) -> None:
+        """A fault in what only serves people must not end the control of the plant."""
+        try:
+            job()
+        except Exception as error:
+            if repr(error) != self._fault[0]:
+                log.error("station_fault", error=repr(error))
+            self._fault = (repr(error), now.monotonic_s)
+
+    def _serve_requests(self, now: Now) -> None:
+        if (panel := self._parts.panel) and self._kept_started is None:
+            for number, request in panel.take_requests():
+                panel.reply(number, self._serve(request, now))
+
+    def _serve(self, request: Request, now: Now) -> Reply:
+        if request.action == "access":
+            reply = Reply(True, "")
+            self._journal(Entry(now.utc_s, "access", request.name, request.note, request.user))
+        elif request.action in _ALARM_ACTIONS:
+            reply, entries = self._board.handle(request, now)
+            self._journal(*entries)
+        elif request.action in ("inject", "mend") and self._parts.faults:
+            reply = self._parts.faults.handle(request)
+            name = f"{request.action} {request.name} {request.note}".strip()
+            self._journal(Entry(now.utc_s, "command", name, reply.message, request.user))
+        else:
+            reply, entry = self._desk.handle(request, self._outputs, now.utc_s)
+            self._journal(entry)
+        return reply
+
+    def _record(self, scan: Scan) -> None:
+        self._parts.recorder.scan(replace(scan, checkpoint=self._checkpoint))
+        self._checkpoint = None
+        if scan.now.monotonic_s - self._checkpoint_s >= CHECKPOINT_S:
+            self._checkpoint_s, self._checkpoint = scan.now.monotonic_s, self._memory.checkpoint()
+
+    def _tell(self, now: Now, timing: Timing, no_link: str | None, fresh: bool = False) -> None:
+        parts, view, latched = self._parts, self._view, self._controller.latched
+        if abs(view.pump_trim - self._pump_trim) > TRIM_STEP and self._outputs.get("pump_run"):
+            self._pump_trim = view.pump_trim
+        self._keep()  # before all else, so that no other fault can lose a trip
+        self._journal_events(now)
+        up = fresh and view.seen.link_up
+        if up != self._up and self._outputs:
+            self._up = up
+            self._journal(Entry(now.utc_s, "link", "up" if up else "down", "" if up else self._link_problem()))
+        troubles = {
+            "no_link_yet": no_link,
+            "history_not_recording": parts.recorder.problem,
+            "state_not_saved": parts.keeper.problem,
+            "notification_failed": parts.notifier.problem,
+            "page_down": parts.panel.problem if parts.panel else None,
+            "station_fault": self._fault[0] if now.monotonic_s - self._fault[1] < FAULT_HOLD_S else None,
+        }
+        present = self._conditions.present(latched, troubles)
+        self._journal(*self._board.update(present, latched, view.seen.link_up, now))
+        for alarm in self._board.take_annunciated():
+            if not self._shadow:  # a trial must not call anyone out
+                parts.notifier.tell(alarm)
+        if parts.panel:
+            parts.panel.publish(self._status(now, timing, up))
+
+    def _keep(self) -> None:
+        state = State(
+            latched=self._controller.latched,
+            started=self._view.started if self._kept_started is None else self._kept_started,
+            setpoints=self._desk.settings(),
+            pump_trim=self._pump_trim,
+            alarms=self._board.saved(),
+        )
+        self._parts.keeper.keep(state, SAVE_PATIENCE_S)
+
+    def _journal_events(self, now: Now) -> None:
+        for event in self._controller.take_events():
+            self._conditions.hear(event)
+            entry = Entry(now.utc_s, event.kind, event.name, event.detail)
+            if event.kind == "mode":
+                self._mode = entry
+            if event.kind == "mode" or (event.kind == "command" and event.name in ("reset", "auto")):
+                self._journal(entry)
+            elif event.name == "software_fault":  # the alarm does not hold the exception
+                self._journal(entry._replace(kind="station"))
+
+    def _journal(self, *entries: Entry) -> None:
+        for entry in entries:
+            self._parts.recorder.entry(entry)
+            fields = {key: text for key, text in entry._asdict().items() if text and key not in ("time", "kind")}
+            log.log(_LEVELS.get(entry.kind, 20), entry.kind, **fields)
+
+    def _link_problem(self) -> str:
+        return self._parts.link.problem or "The cabinet's heartbeat stands still."
+
+    def _status(self, now: Now, timing: Timing, up: bool) -> Status:
+        view, controller, parts = self._view, self._controller, self._parts
+        shown = Status(
+            version=self._version,
+            plant=self._plant.name,
+            time=now.utc_s,
+            scan_s=self._plant.control.scan_s,
+            link="up" if up else "down",
+            link_problem="" if up else self._link_problem(),
+            shadow=self._shadow,
+            simulated=parts.link.clock is not None,
+            started=view.started,
+            mode=controller.mode,
+            mode_reason=self._mode.detail if self._mode.name == controller.mode else "a trip from before the restart",
+            mode_since=self._mode.time,
+            waiting_for=view.waiting_for(),
+            latched=list(controller.latched),
+            signals=status.readings(view, self._signals, self._outputs, up),
+            setpoints=status.setpoints(self._plant, view),
+            manual=status.manual(view),
+            interlocks=status.interlocks(view, controller.latched),
+            alarms=self._board.views(now),
+            timing=timing,
+        )
+        if parts.faults:
+            shown["faults"] = parts.faults.view()
+        return shown
