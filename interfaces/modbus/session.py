@@ -91,7 +91,7 @@ class Session:
         words = [int(bit) for bit in reply.bits[:count]] if table in BIT_TABLES else reply.registers
         if reply.function_code != function or len(words) != count:
             raise WrongCabinet("gave a reply that does not fit the request. Check the gateway or the PLC's server.")
-        return words
+        return list(words)
 
     def _write(self, block: Sequence[Register], values: Mapping[Register, float]) -> bool:
         words = [word for register in block for word in register.encode(values[register])]

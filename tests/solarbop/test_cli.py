@@ -30,6 +30,7 @@ def test_signals_as_json(solarbop):
     assert listed["flow_m3h"] | {"description": ""} == {
         "name": "flow_m3h", "direction": "input", "type": "float", "unit": "m³/h", "range": [0, 160],
         "opcua_node": "nsu=urn:solarbop:cabinet;s=flow_m3h", "description": "",
+        "modbus_register": {"table": "input", "address": 14, "type": "float32", "word_order": "big"},
     }  # fmt: skip
     assert listed["pump_speed_pct"]["direction"] == "output"
 
