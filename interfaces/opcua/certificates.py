@@ -48,7 +48,7 @@ def read_identity(folder: Path) -> tuple[str, bytes, bytes]:
     remedy = f"Make a key and a certificate with `solarbop certificates {folder}`."
     try:
         certificate_bytes, key_bytes = (folder / CERTIFICATE).read_bytes(), (folder / KEY).read_bytes()
-        os.listdir(folder / TRUSTED)
+        list((folder / TRUSTED).iterdir())
     except OSError as error:
         if isinstance(error, PermissionError):
             remedy = "Give it to the account that runs solarbop."

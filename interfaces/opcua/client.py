@@ -49,7 +49,7 @@ class OpcUaLink:
         self._stop = asyncio.Event()
         self._loop = asyncio.new_event_loop()
         # Tasks of a broken client die with errors that `problem` has already told.
-        self._loop.set_exception_handler(lambda _, context: LIBRARY_LOG.debug("%s", context))
+        self._loop.set_exception_handler(lambda _, context: LIBRARY_LOG.warning("%s", context))
         self._thread = threading.Thread(target=self._run, name="opcua-link", daemon=True)
         self._thread.start()
 

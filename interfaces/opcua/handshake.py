@@ -3,9 +3,10 @@
 from asyncua import ua
 from asyncua.client.client import Client
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
-from asyncua.crypto.uacrypto import CertProperties, der_from_x509
+from asyncua.crypto.uacrypto import CertProperties
 from asyncua.ua.status_codes import get_name_and_doc
-from asyncua.ua.uaerrors import UaStatusCodeError
+from asyncua.ua.uaerrors import UaError, UaStatusCodeError
+from cryptography.hazmat.primitives.serialization import Encoding
 
 from interfaces.opcua.certificates import parse, thumbprint
 from interfaces.opcua.security import CERTIFICATE, PASSWORD_VARIABLE, TRUSTED, USER_VARIABLE, ClientSecurity
@@ -27,7 +28,7 @@ async def connect(client: Client, security: ClientSecurity | None) -> None:
         if refusal := _refusal(get_name_and_doc(error.code)[0], security):
             raise NotAdmitted(refusal) from None
         raise
-    except ua.UaError as error:
+    except UaError as error:
         if security is None and str(error).startswith("No matching endpoints"):
             raise NotAdmitted("admits only encrypted links. Pass --certificates DIR.") from None
         raise
@@ -60,7 +61,7 @@ async def _secure(client: Client, security: ClientSecurity) -> None:
         SecurityPolicyBasic256Sha256,
         CertProperties(security.certificate, "der"),
         CertProperties(security.key, "pem"),
-        server_certificate=CertProperties(der_from_x509(certificate), "der"),
+        server_certificate=CertProperties(certificate.public_bytes(Encoding.DER), "der"),
         mode=_MODE,
     )
     if security.login is not None:

@@ -33,9 +33,10 @@ class Variable(NamedTuple):
 
 
 def named(identifier: Identifier, namespace: int) -> ua.NodeId:
+    if isinstance(identifier, int):  # the form that fits every number and namespace
+        return ua.NodeId(ua.Int32(identifier), ua.Int16(namespace), ua.NodeIdType.Numeric)
     untyped: Any = identifier
-    kind = ua.NodeIdType.Numeric if isinstance(identifier, int) else None  # asyncua's short forms overflow
-    return ua.NodeId(untyped, ua.Int16(namespace), kind)
+    return ua.NodeId(untyped, ua.Int16(namespace))
 
 
 def standard(identifier: int) -> ua.NodeId:

@@ -16,6 +16,7 @@ from asyncua import Client, ua
 from asyncua.client.ua_client import UaClient
 from asyncua.ua.ua_binary import struct_to_binary
 
+from config.io_map import Io, Point
 from interfaces.link import Inputs, Quality
 from interfaces.opcua import connection, session
 from interfaces.opcua.client import OpcUaLink
@@ -273,3 +274,53 @@ def test_every_session_is_closed_by_request_even_with_the_wrong_cabinet(plc, mon
         eventually(lambda: seen.update(plc.sessions) or len(seen) >= 3)
         assert len(plc.sessions) <= 1
         monkeypatch.undo()
+
+
+def test_a_read_only_link_needs_no_outputs_and_never_writes(plc):
+    signals = [*SIGNALS, replace(SIGNALS[-1], name="absent")]
+    with OpcUaLink(signals, plc.url, timeout_s=PATIENCE_S, read_only=True) as link:
+        assert link.wait_until_up(PATIENCE_S), link.problem
+        assert link.read() == Inputs(ONES)
+        assert not link.write(sample("output"))
+    assert not plc.service.writes
+
+
+def test_counts_are_scaled_and_a_contact_is_only_ever_open_or_closed(plc):
+    points = {"dni_wm2": Point(raw_low=4000, raw_high=20_000), "fire_ok": Point(type="uint16", invert=True)}
+    with (
+        OpcUaLink(SIGNALS, plc.url, timeout_s=PATIENCE_S, io=Io(signals=points)) as link,
+        plc.showing("dni_wm2", ua.DataValue(ua.Variant(8000, Type.Int16))),
+        plc.showing("fire_ok", ua.DataValue(ua.Variant(2, Type.UInt16))),
+    ):
+        assert link.wait_until_up(PATIENCE_S), link.problem
+        inputs = link.read()
+    assert (inputs.values["dni_wm2"], inputs.quality) == (375.0, {"fire_ok": Quality.BAD})
+
+
+def test_a_namespace_that_moves_under_a_live_session_is_noticed(plc):
+    uris = plc.run(plc.server.get_namespace_array())
+    moved = ua.DataValue([*uris[:-1], "urn:other", uris[-1]])
+    with linked(plc.url) as link:
+        with plc.showing(ua.ObjectIds.Server_NamespaceArray, moved):
+            assert link.read() == Inputs({})
+        eventually(lambda: link.read().values == ONES)
+
+
+def test_a_server_that_keeps_answering_late_stays_down(plc, monkeypatch):
+    monkeypatch.setattr(session, "_PATIENCE_S", PATIENCE_S)
+    read, seen_up = plc.service.read, []
+    with linked(plc.url, timeout_s=0.2) as link:
+
+        def read_late(parameters):
+            time.sleep(0.25)
+            seen_up.append(link.wait_until_up(0))
+            return read(parameters)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(plc.service, "read", read_late)
+            assert link.read() == Inputs({})
+            eventually(lambda: link.problem)
+            seen_up.clear()
+            eventually(lambda: len(seen_up) >= 3)
+            assert not any(seen_up)
+        eventually(lambda: link.read().values == ONES)

@@ -1,0 +1,48 @@
+"""The plant file's nodes, and the numbers that go into them."""
+
+from uuid import UUID
+
+import pytest
+from asyncua import ua
+
+from config.io_map import Io, Point
+from interfaces.opcua.points import places
+from interfaces.opcua.values import to_variant
+from readers.errors import BadInput
+from tests.interfaces.opcua_rig import SIGNALS
+
+GUID = "09087e75-8e5e-499b-954f-f2a9603db28a"
+
+
+def dni_at(node):
+    return places(SIGNALS, Io(signals={"dni_wm2": Point(node=node)}))[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "identifier"),
+    [('s="DB;1".x', '"DB;1".x'), ("s=7", "7"), ("i=7", 7), (f"g={GUID}", UUID(GUID)), ("b=QQ==", b"A")],
+)
+def test_each_kind_of_identifier(text, identifier):
+    place = dni_at(f"nsu=http://plc/a%3Bb;{text}")
+    assert (place.namespace, place.identifier) == ("http://plc/a;b", identifier)
+
+
+@pytest.mark.parametrize(
+    ("node", "words"),
+    [
+        ("ns=3;s=DNI", "by index"),
+        ("DNI", "not an OPC UA node"),
+        ("nsu=urn:plc;i=-1", "does not fit"),
+        ("nsu=urn:plc;i=4294967296", "does not fit"),
+        ("nsu=http://opcfoundation.org/UA/;i=2259", "own namespace"),
+        ("nsu=urn:solarbop:cabinet;s=flow_m3h", "also the node of dni_wm2"),
+    ],
+)
+def test_a_bad_node_names_its_key(node, words):
+    with pytest.raises(BadInput, match=rf"io\.signals\.\w+\.node.*{words}"):
+        dni_at(node)
+
+
+@pytest.mark.parametrize(("value", "kind", "sent"), [(9.6, "Int16", 10), (4e4, "Int16", 32_767), (-3.0, "UInt16", 0)])
+def test_an_integer_is_rounded_and_never_wraps(value, kind, sent):
+    assert to_variant(value, ua.VariantType[kind]).Value == sent
