@@ -1,23 +1,25 @@
 """Checks a plant's I/O map against its signal list."""
 
 import difflib
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 from config.io_map import Io, Point
 from interfaces.modbus.registers import BIT_TABLES, LIMITS, Register, register_map
-from interfaces.opcua.address import node_id
+from interfaces.opcua.points import places
 from interfaces.signals import Signal
 from readers.errors import BadInput
-
-_NODE = re.compile(
-    r"(nsu=[^;\s]+;|ns=\d{1,5};)?(s=.+|i=\d{1,10}|g=[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}|b=[\w+/]+=*)"
-)
 
 
 def check_io(signals: Sequence[Signal], io: Io, place: Callable[[str], str] = lambda _: "The plant file") -> None:
     """Raises BadInput with every problem. `place` gives the file and line of a signal's entry."""
-    if problems := [f"{place(name)}: io.signals.{name} {cause}." for name, cause in _problems(signals, io)]:
+    problems = [f"{place(name)}: io.signals.{name} {cause}." for name, cause in _problems(signals, io)]
+    try:
+        places(signals, io)
+    except BadInput as error:
+        for problem in error.problems:
+            name = next((name for name in io.signals if f"io.signals.{name}.node" in problem), "")
+            problems.append(f"{place(name)}: " + problem.removeprefix("The plant file's "))
+    if problems:
         raise BadInput(*problems)
 
 
@@ -42,11 +44,6 @@ def _problems(signals: Sequence[Signal], io: Io) -> Iterator[tuple[str, str]]:
             close = difflib.get_close_matches(name.lower(), known, n=1)
             remedy = f"Rename it to {close[0]}, or remove it" if close else "`solarbop signals` lists them"
             yield name, f"is not a signal of this plant. {remedy}"
-    mapped = {name: point.node for name, point in io.signals.items() if point.node and name in known}
-    owners = {node_id(signal): name for name, signal in known.items() if name not in mapped}
-    for name, node in mapped.items():
-        if owners.setdefault(node, name) != name:
-            yield name, f"has the same node as {owners[node]}. Give each signal its own"
     cells: dict[tuple[str, int], Register] = {}
     for register in sorted(register_map(signals, io).values(), key=lambda r: r.point.address is not None):
         name = register.signal.name
@@ -60,8 +57,6 @@ def _problems(signals: Sequence[Signal], io: Io) -> Iterator[tuple[str, str]]:
 
 
 def _place(signal: Signal, point: Point) -> Iterator[str]:
-    if point.node is not None and not _NODE.fullmatch(point.node):
-        yield f"has a malformed node ({point.node!r:.80}). Write nsu=URI;s=NAME or nsu=URI;i=NUMBER"
     if (point.table is None) != (point.address is None):
         yield "has only one of table and address. Give both"
     if signal.direction == "output" and point.table in ("input", "discrete"):

@@ -21,8 +21,9 @@ FLOW = Point(table="holding", address=1000, type="int16", raw_low=0, raw_high=27
         ('flow_m3h = {table = "coil", address = 0}', "single bits"),
         ('pump_run = {table = "discrete", address = 0}', "cannot be written"),
         ('ambient_temp_c = {type = "uint16"}', "cannot hold"),
-        ('flow_m3h = {node = "DB1.flow"}', "malformed node"),
-        ('flow_m3h = {node = "nsu=urn:solarbop:cabinet;s=dni_wm2"}', "same node as dni_wm2"),
+        ('flow_m3h = {node = "DB1.flow"}', "not an OPC UA node"),
+        ('flow_m3h = {node = "ns=3;s=Flow"}', "by index"),
+        ('flow_m3h = {node = "nsu=urn:solarbop:cabinet;s=dni_wm2"}', "also the node of dni_wm2"),
     ],
 )
 def test_a_wrong_map_is_refused_on_its_line(tmp_path, entry, said):
@@ -39,9 +40,9 @@ def imported(folder, text, plant="turnhout", out="new.toml"):
 
 
 def test_a_list_is_imported_with_the_comments_kept_and_survives_the_template(tmp_path, capsys):
-    text = 'Signal;Register;Type;Raw low;Raw high;Node\ndni_wm2;;;;;"ns=3;s=""DB"".x"\nflow_m3h;41001;INT;0;27648,0\n'
+    text = 'Name;Register;Type;Raw low;Raw high;Node\ndni_wm2;;;;;"nsu=urn:p;s=""DB"".x"\nflow_m3h;41001;INT;0;27648,0'
     points = imported(tmp_path, text)
-    assert points == {"dni_wm2": Point(node='ns=3;s="DB".x'), "flow_m3h": FLOW}
+    assert points == {"dni_wm2": Point(node='nsu=urn:p;s="DB".x'), "flow_m3h": FLOW}
     assert (tmp_path / "new.toml").read_text(encoding="utf-8").startswith(examples()["turnhout"])
     assert "use the default" in capsys.readouterr().out
     signals(str(tmp_path / "new.toml"), as_csv=True)
