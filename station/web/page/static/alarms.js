@@ -55,7 +55,8 @@ function create({ name, message }) {
 function update(node, alarm) {
   const [badge, texts, buttons] = node.children;
   const left = alarm.shelved_left_s === null ? "" : `, ${duration(alarm.shelved_left_s)} left`;
-  const lines = [alarm.message, alarm.advice, `${STATES[alarm.state]}${left} · since ${stamp(alarm.since)} · ${alarm.name}`];
+  const state = `${STATES[alarm.state]}${left} · since ${stamp(alarm.since)} · ${alarm.name}`;
+  const lines = [alarm.message, alarm.advice, state];
   const out = alarm.state === "out_of_service";
   const offered = [isNew(alarm), isShown(alarm), alarm.state === "shelved", !out, out];
   mark(badge, alarm);

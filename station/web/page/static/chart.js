@@ -5,8 +5,11 @@ import { $, make } from "./dom.js";
 import { signals, title } from "./readings.js";
 
 // No colour of an alarm, and each pen differs by its dashes too.
-const PENS = [["#1c1f22", "solid"], ["#33688f", "dash"], ["#3f7368", "dot"], ["#6b7075", "dashdot"], ["#6b5f45", "longdash"]];
+const PENS = [
+  ["#1c1f22", "solid"], ["#33688f", "dash"], ["#3f7368", "dot"], ["#6b7075", "dashdot"], ["#6b5f45", "longdash"],
+];
 const GRID = { gridcolor: "#d3d5d7", zeroline: false };
+const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
 let loading = null;
 let onZoom = null;
 
@@ -56,10 +59,12 @@ export async function plot(trend, [from, to], offset, zoom) {
     const domain = [1 - (strip + 0.92) / units.length, 1 - strip / units.length];
     layout[`yaxis${axis(strip)}`] = { ...GRID, domain, fixedrange: true, title: { text: unit } };
   });
-  const data = names.flatMap((name, pen) => traces(name, trend.series[name], x, `y${axis(units.indexOf(unitOf(name)))}`, pen));
-  await Plotly.react($("chart"), data, layout, { displayModeBar: false, responsive: true, doubleClick: false, showTips: false });
+  const axisOf = (name) => `y${axis(units.indexOf(unitOf(name)))}`;
+  const data = names.flatMap((name, pen) => traces(name, trend.series[name], x, axisOf(name), pen));
+  await Plotly.react($("chart"), data, layout, CONFIG);
   if (!onZoom) $("chart").on("plotly_relayout", (change) => onZoom(change));
   onZoom = (change) => {
-    if (change["xaxis.range[0]"] || change["xaxis.range[1]"]) zoom($("chart").layout.xaxis.range.map((end) => naive(end) - offset));
+    const zoomed = change["xaxis.range[0]"] || change["xaxis.range[1]"];
+    if (zoomed) zoom($("chart").layout.xaxis.range.map((end) => naive(end) - offset));
   };
 }

@@ -58,8 +58,9 @@ function explain(event) {
   if (!node || !barred(node)) return;
   event.preventDefault();
   event.stopPropagation();
-  if (may(node.dataset.role)) tell(false, "Not sent: the station is lost.");
-  else askLogin(`Nothing was sent. “${node.textContent}” needs the role ${node.dataset.role}: log in, then press it again.`);
+  const { role } = node.dataset;
+  if (may(role)) tell(false, "Not sent: the station is lost.");
+  else askLogin(`Nothing was sent. “${node.textContent}” needs the role ${role}. Log in and repeat it.`);
 }
 
 document.addEventListener("click", explain, { capture: true });

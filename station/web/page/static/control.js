@@ -4,11 +4,12 @@ import { duration } from "./clock.js";
 import { confirm, send } from "./commands.js";
 import { dismiss } from "./dialog.js";
 import { $, button, list, make, row, setText, sync } from "./dom.js";
-import { reading, showReading, signals, title, written } from "./readings.js";
+import { reading, showReading, signals, title, words, written } from "./readings.js";
 
 const HOLD = [[60, "1 min"], [600, "10 min"], [1800, "30 min"], [3600, "1 h"]];
 const named = (table = {}) => Object.entries(table).map(([name, item]) => ({ ...item, name }));
 const amount = (value, unit) => `${Number(value.toFixed(2))} ${unit}`;
+const unbroken = (text) => text.replaceAll(" ", "\u00a0");
 let latest = null;
 
 function askSetpoint(name) {
@@ -31,7 +32,10 @@ function askManual(name) {
   confirm({
     title: `Take by hand: ${title(name)}`,
     text: `Its output is ${now.text} now. The interlocks still act.`,
-    fields: [{ ...input, name: "value", value }, { label: "Back to automatic after", name: "seconds", options: HOLD, value: 600 }],
+    fields: [
+      { ...input, name: "value", value },
+      { label: "Back to automatic after", name: "seconds", options: HOLD, value: 600 },
+    ],
     confirm: "Move it",
     command: (values) => ({ action: "manual", name, value: Number(values.value), for_s: Number(values.seconds) }),
   });
@@ -69,7 +73,7 @@ function drawSetpoints(setpoints, stale) {
 
 function drawManual(status, stale) {
   const actuators = named(status?.manual);
-  const held = ({ name, value, left_s }) => `${written(name, value)}, ${`${duration(left_s)} left`.replaceAll(" ", "\u00a0")}`;
+  const held = ({ name, value, left_s }) => `${written(name, value)}, ${unbroken(`${duration(left_s)} left`)}`;
   const create = ({ name }) =>
     rowWith(button("Auto…", "operator", () => askAuto(name)), button("Manual…", "engineer", () => askManual(name)));
   sync($("actuators"), actuators, create, ({ cells }, actuator) => {
@@ -102,7 +106,7 @@ $("start").onclick = () => confirm({
 });
 $("reset").onclick = () => confirm({
   title: "Reset the trips?",
-  text: `Latched: ${latest.latched.join(", ").replaceAll("_", " ") || "nothing"}. The plant may move again after a reset.`,
+  text: `Latched: ${latest.latched.map(words).join(", ") || "nothing"}. The plant may move again after a reset.`,
   confirm: "Reset",
   command: () => ({ action: "reset" }),
 });

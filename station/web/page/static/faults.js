@@ -39,5 +39,6 @@ kind.onchange = choose;
 $("mend").onclick = () => send({ action: "mend" });
 $("fault-form").onsubmit = (event) => {
   event.preventDefault();
-  send({ action: "inject", name: kind.value, note: signal.value, ...(!amount.disabled && { value: Number(amount.value) }) });
+  const value = amount.disabled ? undefined : Number(amount.value);
+  send({ action: "inject", name: kind.value, note: signal.value, value });
 };

@@ -26,6 +26,7 @@ export function drawInterlocks(status, stale) {
     setText(node.cells[0].firstChild, text);
     setData(node.cells[0].firstChild, { priority });
     setData(node, { first });
-    [`${first ? "➜ FIRST CAUSE: " : ""}${words(name)}`, cause, response].forEach((cell, index) => setText(node.cells[index + 1], cell));
+    const cells = [`${first ? "➜ FIRST CAUSE: " : ""}${words(name)}`, cause, response];
+    cells.forEach((cell, index) => setText(node.cells[index + 1], cell));
   });
 }

@@ -27,7 +27,8 @@ async function logInToDemo(status) {
 
 function draw(status, problem) {
   const stale = Boolean(problem);
-  for (const part of [drawDiagram, drawSignals, drawAlarms, drawInterlocks, drawControl, drawFaults]) part(status, stale);
+  const parts = [drawDiagram, drawSignals, drawAlarms, drawInterlocks, drawControl, drawFaults];
+  for (const part of parts) part(status, stale);
   drawOverview(status, problem);
   drawPermissions(stale);
   followClock(status);

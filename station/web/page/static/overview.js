@@ -31,11 +31,14 @@ function drawMode(status, stale) {
   setText($("mode-reason"), stale ? (mode ? `Last known: ${mode}` : "") : status.mode_reason.replace(/^./, words));
   const lasted = stale ? "" : `For ${duration(status.time - status.mode_since)}`;
   setText($("mode-since"), stale ? "" : `${lasted} · ${status.started ? "started" : "not started"}`);
+  $("mode-reason").hidden = Boolean(first) && status.mode_reason === `first cause: ${first}`;
   showText($("first-cause"), first ? `First cause: ${words(first)}` : "");
   setData($("state"), { abnormal: !stale && (status.mode === "tripped" || Boolean(first)) });
   $("waiting").hidden = !waiting.length;
   list($("waiting-for"), waiting);
 }
+
+const share = (pct) => (pct > 0 && pct < 1 ? "< 1 %" : `${Math.round(pct)} %`);
 
 function energy(kwh) {
   return Math.abs(kwh) < 10000 ? `${Math.round(kwh)} kWh` : `${(kwh / 1000).toFixed(1)} MWh`;
@@ -47,7 +50,7 @@ function drawHeat() {
     const value = heat?.[period][key];
     if (lost || !heat) setText(cell, "?");
     else if (value === null) setText(cell, "no data");
-    else setText(cell, key === "covered_pct" ? `${Math.round(value)} %` : energy(value));
+    else setText(cell, key === "covered_pct" ? share(value) : energy(value));
   }
 }
 

@@ -3,7 +3,12 @@
 import { $, setData, setText } from "./dom.js";
 
 const DECIMALS = { "°C": 1, "m/s": 1, "m³/h": 1, bar: 2 };
-const STATES = { pump_running: ["Stopped", "Running"], pump_run: ["Stop", "Run"], tracking: ["Stow", "Track"], heater_on: ["Off", "On"] };
+const STATES = {
+  pump_running: ["Stopped", "Running"],
+  pump_run: ["Stop", "Run"],
+  tracking: ["Stow", "Track"],
+  heater_on: ["Off", "On"],
+};
 const UNIT_SUFFIX = /_(c|wm2|ms|m3h|bar|pct|kw)$/;
 const rows = [...$("signals").querySelectorAll("[data-name]")];
 

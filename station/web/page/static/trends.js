@@ -14,6 +14,7 @@ const PRESETS = {
   Pressures: ["pump_pressure_bar", "suction_pressure_bar", "field_drop_bar", "filter_drop_bar", "tank_level_pct"],
   Weather: ["dni_wm2", "ambient_temp_c", "wind_speed_ms"],
 };
+const HINT = "with faint lines for the extremes. Gaps are bad or missing values. Drag to zoom.";
 const spans = [...$("trend-spans").children];
 const form = $("trend-period");
 let now = null;
@@ -38,8 +39,8 @@ async function load() {
     const offset = offsetAt(to);
     await plot(trend, [from, to], offset, show);
     const empty = Object.values(trend.series).every(({ mean }) => mean.every((value) => value === null));
-    const about = `Means over ${duration(trend.step_s)}, with faint lines for the extremes. Gaps are bad or missing values. Drag to zoom.`;
-    setText($("trend-note"), `${fixed ? "Fixed period" : "Live"}, in ${offsetName(offset)}. ${empty ? "Nothing was recorded." : about}`);
+    const about = empty ? "Nothing was recorded." : `Means over ${duration(trend.step_s)}, ${HINT}`;
+    setText($("trend-note"), `${fixed ? "Fixed period" : "Live"}, in ${offsetName(offset)}. ${about}`);
     $("chart").style.opacity = "";
   } catch (error) {
     if (turn !== asked) return;
@@ -81,5 +82,7 @@ form.onsubmit = (event) => {
 $("trend-what").onchange = load;
 $("trends").addEventListener("open", load);
 $("chart").addEventListener("pointerdown", () => (dragging = true), { capture: true });
-for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, () => (dragging = false), { capture: true });
+for (const end of ["pointerup", "pointercancel"]) {
+  document.addEventListener(end, () => (dragging = false), { capture: true });
+}
 every(5000, () => !fixed && !dragging && !document.hidden && load());
