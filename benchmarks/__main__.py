@@ -7,10 +7,13 @@ from benchmarks.control import robustness, strategies
 from benchmarks.disturbances import disturbances
 from benchmarks.figure import figure
 from benchmarks.kills import kills
+from benchmarks.link import link
 from benchmarks.peer import coarse, years
+from benchmarks.replay import replay
 from benchmarks.speed import speed
 
-PARTS = {part.__name__: part for part in (speed, years, coarse, strategies, robustness, figure, kills, disturbances)}
+SIMULATED = (speed, years, coarse, strategies, robustness, figure)
+PARTS = {part.__name__: part for part in (*SIMULATED, kills, disturbances, link, replay)}
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or list(PARTS)

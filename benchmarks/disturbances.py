@@ -80,7 +80,7 @@ def disturbances(pool: object) -> None:
         make_year(year, load_plant("turnhout"), time.time() - 60)
         size = sum(file.stat().st_size for file in year.iterdir()) + 20_000_000
         subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", data], check=True)
-        stack.callback(subprocess.run, ["umount", "-l", data], check=False)
+        stack.callback(lambda: subprocess.run(["umount", "-l", data], check=False))
         shutil.copytree(year, data, dirs_exist_ok=True)
         cabinet = stack.enter_context(Program("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0"))
         arguments = ("--connect", cabinet.logs(event="serving")["url"], "--data", data, "--http", "127.0.0.1:0")

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
@@ -114,16 +115,19 @@ def _one_plant(seed: int, tally: Tally) -> None:
 
 def kills(pool: object) -> None:
     tally = Tally()
+    with Program("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0") as first:
+        first.logs(event="serving")  # compiles the simulator once for all
     with ThreadPoolExecutor(PLANTS) as threads:
-        for done in [threads.submit(_one_plant, seed, tally) for seed in range(PLANTS)]:
-            if done.exception():
-                print(f"A plant did not finish: {done.exception()!r}")
+        failures = [done.exception() for done in [threads.submit(_one_plant, seed, tally) for seed in range(PLANTS)]]
+    for failure in filter(None, failures):
+        traceback.print_exception(failure)
 
     def count(results: list[bool]) -> str:
         return f"{sum(results)} of {len(results)}: {met(all(results))}"
 
     steps = sorted(tally.speed_steps_pct)
     rows = {
+        "Plants that went through all their kills": count([failure is None for failure in failures]),
         "Kills, and those with the field in focus": f"{len(tally.kept)}, {len(tally.defocus_s)}",
         "Until cabinet 1 had the field out of focus, at worst": f"{max(tally.defocus_s):.0f} s",
         "Came back with its trips and its setpoint": count(tally.kept),

@@ -62,7 +62,8 @@ class View:
         return list(self._after_a_trip() if self._controller.latched else self._in_its_mode())
 
     def _after_a_trip(self) -> Iterator[str]:
-        yield from (f"this cause to go: {name}" for name in self._causes.trips_present)
+        present = self._causes.trips_present
+        yield from (f"this to end: {row.cause}" for row in self.interlocks if row.name in present)
         restart = self._plant.restart
         if all(cause in restart.causes for cause in self._controller.latched):
             yield f"a reset, or its own restart after {restart.wait_s:g} s (at most {restart.max_per_day} a day)"
@@ -73,7 +74,7 @@ class View:
         modes, control, seen = self._controller._modes, self._plant.control, self.seen
         for row in self.confirmed.values():
             if row.response >= Response.LIMIT_FOCUS:
-                yield f"this cause to go: {row.name}" + (f" ({row.gone_when})" if row.gone_when else "")
+                yield f"this to end: {row.cause}" + (f" (it ends {row.gone_when})" if row.gone_when else "")
         if modes.state is Mode.ANTIFREEZE and self._plant.frost:
             yield f"the coldest oil to pass {self._plant.frost.circulate_below_c + FROST_BAND_K:g} °C"
         if not self.started:

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 from config.plant import Plant
 from interfaces.connect import open_link
 from interfaces.opcua.security import ClientSecurity
+from interfaces.signals import signal_list
 from readers.errors import BadInput
 from station import watchdog
 from station.alarms.notify import Notifier
@@ -40,6 +41,8 @@ class Options:
 def run_station(plant: Plant, url: str, data: Path, stop: threading.Event, options: Options) -> None:
     """Control the plant until `stop` is set, and leave its field defocused."""
     scan_s = plant.control.scan_s
+    if url.startswith("modbus:") and not options.shadow:
+        _refuse_stray_writes(plant)
     with ExitStack() as stack:
         _lock(stack, data)
         state = read_state(data)
@@ -72,6 +75,17 @@ def run_station(plant: Plant, url: str, data: Path, stop: threading.Event, optio
             log.info("stopped", field="left to its own controller")
         else:
             log.warning("stopped", field="out of reach: cabinet 1 defocuses it when it misses our heartbeat")
+
+
+def _refuse_stray_writes(plant: Plant) -> None:
+    """In a PLC with a layout of its own, our default register may hold anything."""
+    mapped = {name for name, point in plant.io.signals.items() if point.address is not None}
+    stray = [s.name for s in signal_list(plant) if s.direction == "output" and s.name not in mapped]
+    if mapped and stray:
+        raise BadInput(
+            f"The plant file's [io] gives Modbus addresses, but none for these outputs: {', '.join(stray)}. "
+            "They would be written to default registers. Give each its table and address."
+        )
 
 
 def _lock(stack: ExitStack, data: Path) -> None:

@@ -13,7 +13,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     simulations.demo, plants.init, plants.validate, plants.signals, simulations.simulate,
     simulations.scenarios, simulations.campaign, live.cabinet, live.run, users.user, certificates.certificates,
-    history.export, history.replay, history.backup,
+    plants.import_io, history.export, history.replay, history.backup,
 ):  # fmt: skip
     app.command()(command)
 

@@ -62,6 +62,9 @@ def run(
     tls_cert: Annotated[Path | None, Option(metavar="FILE", help="The page's certificate, as PEM.")] = None,
     tls_key: Annotated[Path | None, Option(metavar="FILE", help="Its private key, as PEM.")] = None,
     monitor: Annotated[str | None, Option(metavar="URL", help="Also serve the signals over OPC UA, read-only.")] = None,
+    monitor_certificates: Annotated[
+        Path | None, Option(metavar="DIR", help="Encrypt --monitor. Use another folder than for the cabinet.")
+    ] = None,
     shadow: Annotated[bool, Option("--shadow", help="Read, decide and record, but write nothing.")] = False,
     reset: Annotated[bool, Option("--reset", help="Reset a latched trip, if its cause has gone.")] = False,
     certificates: Certificates = None,
@@ -83,10 +86,10 @@ def run(
         tls_cert=tls_cert,
         tls_key=tls_key,
         monitor=monitor,
-        monitor_security=server_security(certificates) if certificates and monitor else None,
+        monitor_security=server_security(monitor_certificates) if monitor_certificates else None,
         allow_unencrypted=allow_unencrypted,
     )
-    security = client_security(certificates) if certificates and not connect.startswith("modbus:") else None
+    security = client_security(certificates) if certificates else None
     run_station(loaded, connect, data, stop, Options(panel, security, allow_unencrypted, shadow, reset))
 
 

@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
@@ -28,13 +28,10 @@ def as_json(value: object) -> bytes:
     return to_json(value, inf_nan_mode="null")
 
 
-def day_and_month(time_s: float, zone: ZoneInfo) -> dict[str, tuple[float, float]]:
+def day_and_month(time_s: float, zone: ZoneInfo) -> dict[str, float]:
+    """When each began."""
     day = datetime.fromtimestamp(time_s, zone).replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
-    month = day.replace(day=1)
-    return {
-        "day": (day.timestamp(), (day + timedelta(days=1)).timestamp()),
-        "month": (month.timestamp(), (month + timedelta(days=32)).replace(day=1).timestamp()),
-    }
+    return {"day": day.timestamp(), "month": day.replace(day=1).timestamp()}
 
 
 class Past:
@@ -49,9 +46,11 @@ class Past:
         return await self._ask(key, TREND_KEPT_S, lambda reader: reader.trend(names, from_s, to_s, points))
 
     async def heat(self, time_s: float) -> bytes:
-        spans = day_and_month(time_s, self._zone)
-        key = ("heat", spans["day"])
-        return await self._ask(key, HEAT_KEPT_S, lambda reader: {name: reader.heat(*spans[name]) for name in spans})
+        starts = day_and_month(time_s, self._zone)
+        key = ("heat", starts["day"])
+        return await self._ask(
+            key, HEAT_KEPT_S, lambda reader: {name: reader.heat(starts[name], time_s + 1) for name in starts}
+        )
 
     async def journal(self, to_s: float | None, audit_only: bool, limit: int) -> bytes:
         def entries(reader: "Reader") -> object:

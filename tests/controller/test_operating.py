@@ -88,7 +88,7 @@ def test_a_trip_ends_manual_control_and_refuses_more():
     running.controller.set_manual("loop1_focus_pct", 100, 600)
     running.step(fire_ok=0)
     assert (running.focus_pct, View(running.controller).manual) == (0, {})
-    assert View(running.controller).waiting_for() == ["this cause to go: fire", "a reset"]
+    assert View(running.controller).waiting_for() == ["this to end: A fire detector has opened", "a reset"]
     with pytest.raises(ValueError, match="tripped"):
         running.controller.set_manual("pump_run", 1, 600)
 

@@ -13,8 +13,10 @@ from benchmarks.programs import PATIENCE_S, Browser, Program
 from config.load import load_plant
 from interfaces.opcua.client import OpcUaLink
 from interfaces.signals import signal_list
+from readers.errors import BadInput
 from station.access.users import Users
 from station.retained import read_state
+from station.run import Options, run_station
 
 
 @pytest.fixture
@@ -134,3 +136,9 @@ def test_a_shadow_writes_nothing_and_feeds_the_watchdog(start, tmp_path, monkeyp
     with OpcUaLink(outputs, url, timeout_s=5, read_only=True) as link:
         link.wait_until_up(PATIENCE_S)
         assert set(link.read().values.values()) == {0}
+
+
+def test_a_modbus_map_that_leaves_out_an_output_is_refused(tmp_path):
+    plant = load_plant("turnhout", {"io.signals.pump_run.table": "coil", "io.signals.pump_run.address": 7})
+    with pytest.raises(BadInput, match="none for these outputs: pump_speed_pct"):
+        run_station(plant, "modbus://127.0.0.1:0", tmp_path, None, Options())

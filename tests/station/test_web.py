@@ -153,8 +153,9 @@ async def test_browsers_that_ask_the_same_share_one_query(site, monkeypatch):
 
 
 def test_the_day_and_the_month_are_those_of_the_site():
-    spans = day_and_month(datetime(2024, 3, 30, 23, 30, tzinfo=UTC).timestamp(), ZoneInfo("Europe/Brussels"))
-    assert [(end - start) / 3600 for start, end in spans.values()] == [23, 31 * 24 - 1]
+    starts = day_and_month(datetime(2024, 3, 31, 12, 30, tzinfo=UTC).timestamp(), ZoneInfo("Europe/Brussels"))
+    winter_midnights = [datetime(2024, 3, 30, 23, tzinfo=UTC), datetime(2024, 2, 29, 23, tzinfo=UTC)]
+    assert list(starts.values()) == [midnight.timestamp() for midnight in winter_midnights]
 
 
 async def test_beyond_loopback_looking_needs_a_login_and_basic_only_looks(plant, data):
