@@ -51,6 +51,8 @@ class Desk:
     def handle(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, Entry]:
         old = self._setting(request, outputs)
         try:
+            if request.action == "manual" and not self._view.seen.link_up:  # it would act whenever the link came
+                raise ValueError("There is no link to the cabinet.")
             self.order(_order(request))
             reply, new = (
                 Reply(True, "Asked." if request.action == "reset" else "Done."),

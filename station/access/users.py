@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 import tempfile
 import unicodedata
 from collections.abc import Iterator
@@ -109,7 +110,7 @@ class Users:
                 json.dump({"format_version": FORMAT_VERSION, "users": rows}, file, indent=2)
                 file.flush()
                 os.fsync(handle)
-                if hasattr(os, "geteuid") and os.geteuid() == 0:  # under sudo: the station must still read it
+                if sys.platform != "win32" and os.geteuid() == 0:  # under sudo: the station must still read it
                     folder = self._path.parent.stat()
                     os.fchown(handle, folder.st_uid, folder.st_gid)
             Path(draft).replace(self._path)

@@ -5,13 +5,13 @@ import multiprocessing
 import pickle
 import signal
 import socket
+import sys
 import threading
 import time
 from collections import deque
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from multiprocessing import resource_tracker
-from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -27,6 +27,11 @@ from station.web.wire import REQUEST_LIFE_S, Alive, Answered, Asked, Published
 
 if TYPE_CHECKING:
     from interfaces.opcua.security import ServerSecurity
+
+if sys.platform == "win32":
+    from multiprocessing.connection import PipeConnection as Connection
+else:
+    from multiprocessing.connection import Connection
 
 BACKLOG = 1000
 START_S = 180.0
@@ -205,7 +210,7 @@ def _check(settings: PanelSettings, host: str) -> None:
 
 
 def _spawn(listener: socket.socket, pipe: Connection, setup: bytes) -> BaseProcess:
-    if hasattr(signal, "pthread_sigmask"):
+    if sys.platform != "win32":
         # The child inherits this thread's mask, which keeps Ctrl-C from it until it can ignore it.
         resource_tracker.ensure_running()  # first, because it clears the mask
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

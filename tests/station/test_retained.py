@@ -8,6 +8,7 @@ from controller.controller import Controller
 from controller.view import View
 from readers.errors import BadInput
 from station.desk import Desk
+from station.messages import Request
 from station.retained import Keeper, Setting, State, read_state
 
 
@@ -49,3 +50,9 @@ def test_an_edited_plant_file_wins_over_an_older_setting(in_file_c, in_force_c):
     state = State(latched=(), setpoints={"control.setpoint_c": Setting(value=370, instead_of=380)})
     Desk(plant, controller).restore(state, 0)
     assert View(controller).setpoints["control.setpoint_c"] == in_force_c
+
+
+def test_manual_control_is_refused_without_a_link():
+    plant = load_plant("turnhout")
+    reply, entry = Desk(plant, Controller(plant)).handle(Request("ana", "manual", "pump_run", 1), {}, 0)
+    assert (reply.done, entry.user, entry.detail) == (False, "ana", "Refused: There is no link to the cabinet.")
