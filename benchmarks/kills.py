@@ -10,11 +10,15 @@ import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.markdown import met, publish
 from benchmarks.programs import Browser, Program
 from config.load import load_plant
+from hil.cabinet import cabinet_job
 from interfaces.opcua.client import OpcUaLink
 from interfaces.signals import signal_list
 from station.access.users import Users
@@ -71,8 +75,14 @@ class _Site:
         tally.short_s.append(killed_s - max(time_s for time_s, flow in recorded if flow is not None))
 
 
-def _one_plant(seed: int, tally: Tally) -> None:
-    time.sleep(6 * seed)  # so that ten plants do not load their libraries at once
+def _has_sun(seed: int) -> bool:
+    """A plant that begins under a long cloud would never come into focus."""
+    weather = cabinet_job("turnhout", {}, None, None, None, None, seed).weather
+    return bool(np.interp(weather.start_s + np.arange(120), weather.time_s, weather.dni_wm2).mean() > 300)
+
+
+def _one_plant(index: int, seed: int, tally: Tally) -> None:
+    time.sleep(6 * index)  # so that ten plants do not load their libraries at once
     chance = random.Random(seed)
     with ExitStack() as stack:
         site = _Site(stack, seed)
@@ -118,7 +128,9 @@ def kills(pool: object) -> None:
     with Program("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0") as first:
         first.logs(event="serving")  # compiles the simulator once for all
     with ThreadPoolExecutor(PLANTS) as threads:
-        failures = [done.exception() for done in [threads.submit(_one_plant, seed, tally) for seed in range(PLANTS)]]
+        seeds = list(islice(filter(_has_sun, range(100)), PLANTS))
+        runs = [threads.submit(_one_plant, index, seed, tally) for index, seed in enumerate(seeds)]
+        failures = [run.exception() for run in runs]
     for failure in filter(None, failures):
         traceback.print_exception(failure)
 
