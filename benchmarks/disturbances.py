@@ -95,11 +95,12 @@ def disturbances(pool: object) -> None:
             "Then the wall clock stepped by an hour, each way": lambda: _step(offset),
             f"Then {BROWSERS} clients, each asking for a year's trend every 5 s": lambda: _crowd(url),
         }
-        lines = ["| Trouble | Latest scan so far, ms | Within 100 ms | Trips so far |", "| --- | --- | --- | --- |"]
+        lines = ["| Trouble | Latest scan so far, ms | Within 100 ms | Alarms so far |", "| --- | --- | --- | --- |"]
         for name, trouble in phases.items():
             trouble()
             status = browser.status()
             late_ms = status["timing"]["worst_late_ms"]
-            lines.append(f"| {name} | {late_ms:.0f} | {met(late_ms <= 100)} | {len(status['latched'])} |")
+            alarms = ", ".join(f"`{alarm['name']}`" for alarm in status["alarms"]) or "none"
+            lines.append(f"| {name} | {late_ms:.0f} | {met(late_ms <= 100)} | {alarms} |")
     alone = f"Alone, a trend of four signals over a year took at most {trend_s:.2f} s (1 s: {met(trend_s <= 1)})."
     publish("disturbances", "\n".join([*lines, "", alone]))
