@@ -52,7 +52,8 @@ def open_link(
     if not url.startswith("opc.tcp://"):
         shown = "The cabinet's URL" if "@" in url else repr(url)  # it may hold a password
         raise BadInput(
-            f"{shown} is not an OPC UA address or a Modbus one. Write opc.tcp://HOST:PORT or modbus://HOST:PORT."
+            f"--connect: {shown} is not an OPC UA address or a Modbus one. "
+            "Write opc.tcp://HOST:PORT or modbus://HOST:PORT."
         )
     from interfaces.opcua.client import OpcUaLink
 
