@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from config.plant import Plant
 from controller.controller import Controller
 from controller.orders import Order, carry_out
+from controller.protection.interlock import Response
+from controller.protection.layer import CHAIN
 from controller.setpoints import ranges
 from controller.view import View
 from station.messages import Entry, Reply, Request
@@ -51,17 +53,25 @@ class Desk:
     def handle(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, Entry]:
         old = self._setting(request, outputs)
         try:
-            if request.action == "manual" and not self._view.seen.link_up:  # it would act whenever the link came
-                raise ValueError("There is no link to the cabinet.")
+            self._check(request)
             self.order(_order(request))
-            reply, new = (
-                Reply(True, "Asked." if request.action == "reset" else "Done."),
-                self._setting(request, outputs),
-            )
+            if request.action == "reset":  # the controller decides within a few scans, and journals it
+                reply, new = Reply(True, "Asked. The journal has the result."), "reset asked"
+            else:
+                reply, new = Reply(True, "Done."), self._setting(request, outputs)
         except ValueError as refusal:
             reply, new = Reply(False, f"Refused: {refusal}"), old
         name = f"{request.action} {request.name}".strip()
         return reply, Entry(time_s, "command", name, reply.message, request.user, old, new)
+
+    def _check(self, request: Request) -> None:
+        view = self._view
+        if request.action == "manual" and not view.seen.link_up:  # it would act whenever the link came
+            raise ValueError("There is no link to the cabinet.")
+        if request.action == "reset" and view.seen.link_up:
+            for row in view.confirmed.values():
+                if row.response is Response.TRIP and row.name != CHAIN:
+                    raise ValueError(f"This is still so: {row.cause}.")
 
     def _setting(self, request: Request, outputs: Mapping[str, float]) -> str:
         view, name = self._view, request.name

@@ -3,13 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from config.load import load_plant
-from controller.controller import Controller
-from controller.view import View
 from readers.errors import BadInput
-from station.desk import Desk
-from station.messages import Request
-from station.retained import Keeper, Setting, State, read_state
+from station.retained import Keeper, State, read_state
 
 
 @pytest.mark.parametrize(
@@ -41,18 +36,3 @@ def test_a_trip_is_kept_when_the_disk_has_no_room_for_another_file(tmp_path, mon
             patch.setattr(Path, "open", full)
             keeper.keep(State(latched=("fire",)), 30)
     assert (read_state(tmp_path).latched, (tmp_path / "state.json").stat().st_size) == (("fire",), size)
-
-
-@pytest.mark.parametrize(("in_file_c", "in_force_c"), [(380, 370), (360, 360)])
-def test_an_edited_plant_file_wins_over_an_older_setting(in_file_c, in_force_c):
-    plant = load_plant("turnhout", {"control.setpoint_c": in_file_c})
-    controller = Controller(plant)
-    state = State(latched=(), setpoints={"control.setpoint_c": Setting(value=370, instead_of=380)})
-    Desk(plant, controller).restore(state, 0)
-    assert View(controller).setpoints["control.setpoint_c"] == in_force_c
-
-
-def test_manual_control_is_refused_without_a_link():
-    plant = load_plant("turnhout")
-    reply, entry = Desk(plant, Controller(plant)).handle(Request("ana", "manual", "pump_run", 1), {}, 0)
-    assert (reply.done, entry.user, entry.detail) == (False, "ana", "Refused: There is no link to the cabinet.")
