@@ -1,9 +1,11 @@
 """How late a scan comes while the control PC is in trouble. It mounts a small disk, so it needs Linux and root."""
 
+import os
 import random
 import shutil
 import sqlite3
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -71,6 +73,9 @@ def _crowd(url: str) -> None:
 
 
 def disturbances(pool: object) -> None:
+    if sys.platform != "linux" or os.geteuid() != 0:
+        print("Skipped: `disturbances` mounts a small disk, which needs Linux and root.")
+        return
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         year, data, offset = folder / "year", folder / "data", folder / "offset"
