@@ -5,12 +5,12 @@ import math
 from config.plant import Plant
 from controller.commands import Commands
 from controller.events import Event
+from controller.protection.table import EXCHANGER
 from controller.regulation.regulator import FLOW_MARGIN
 from controller.sensing.seen import Seen
 from interfaces.signals import focus_command, valve_strokes_s
 
 LONGEST_S = 3600
-EXCHANGER = "exchanger_valve_pct"
 
 
 class Manual:

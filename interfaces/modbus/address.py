@@ -1,8 +1,8 @@
 """Where a Modbus cabinet is found."""
 
-from ipaddress import ip_address
 from urllib.parse import urlsplit
 
+from interfaces.loopback import is_loopback
 from readers.errors import BadInput
 
 
@@ -20,16 +20,9 @@ def endpoint(url: str, *, allow_unencrypted: bool) -> tuple[str, int]:
             f"{url!r} is not a Modbus address. Give HOST:PORT and no more, such as 127.0.0.1:502. "
             "The device id is io.device_id in the plant file."
         )
-    if not allow_unencrypted and not _is_loopback(host):
+    if not allow_unencrypted and not is_loopback(host):
         raise BadInput(
             f"{url} is not a loopback address, and Modbus is unencrypted: anyone on that network could "
             "command the plant. Use 127.0.0.1, or pass --allow-unencrypted if the network is isolated."
         )
     return host, port
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

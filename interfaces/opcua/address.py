@@ -1,9 +1,9 @@
 """Where a cabinet and its signals are found."""
 
-from ipaddress import ip_address
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
+from interfaces.loopback import is_loopback
 from readers.errors import BadInput
 
 if TYPE_CHECKING:  # the command line imports this module, and must start at once
@@ -37,7 +37,7 @@ def check_url(url: str, option: str) -> None:
 def check_endpoint(url: str, *, allow_unencrypted: bool) -> None:
     """Keep the unencrypted link on this computer, unless the user says otherwise."""
     check_url(url, "The cabinet's URL")
-    if not allow_unencrypted and not _is_loopback(urlsplit(url).hostname or ""):
+    if not allow_unencrypted and not is_loopback(urlsplit(url).hostname or ""):
         raise BadInput(
             f"{url} is not a loopback address, and the link is unencrypted: anyone on that network could "
             "command the plant. Pass --certificates DIR, use 127.0.0.1, or pass --allow-unencrypted if the "
@@ -53,11 +53,3 @@ def _is_well_formed(url: str) -> bool:
         return False
     has_blanks = " " in url or not url.isprintable()
     return parts.scheme == "opc.tcp" and bool(host) and port is not None and not has_blanks
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        # Other names are not looked up: the answer may differ by the time we connect.
-        return host == "localhost"

@@ -1,6 +1,5 @@
 """The ways to send a message: a webhook and e-mail. Both block, and raise if it was not taken."""
 
-import ipaddress
 import json
 import os
 import smtplib
@@ -15,6 +14,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from config.alarms import Email
+from interfaces.loopback import is_loopback
 from readers.errors import BadInput
 from station.messages import AlarmView
 
@@ -131,11 +131,7 @@ def _secret(key: str, variable: str) -> str:
 
 
 def _check_unencrypted(key: str, host: str, allowed: bool, remedy: str) -> None:
-    try:
-        loopback = ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        loopback = host == "localhost"
-    if not (loopback or allowed):
+    if not (is_loopback(host) or allowed):
         raise BadInput(
             f"The plant file, {key}: alarms would leave this PC unencrypted. "
             f"{remedy}, or set alarms.allow_unencrypted = true."

@@ -9,8 +9,8 @@ from fastapi.responses import JSONResponse
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from interfaces.loopback import is_loopback
 from station.access.logins import Denied, Logins, Session
-from station.web.listener import is_loopback
 
 MAX_BODY_BYTES = 8192
 BODY_S = 10.0

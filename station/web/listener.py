@@ -4,20 +4,12 @@ import errno
 import socket
 import ssl
 import time
-from ipaddress import ip_address
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from readers.errors import BadInput
 
 PORT_WAIT_S = 2.0  # the web server of a station that was killed needs a moment to notice
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"  # other names are not looked up: the answer may change
 
 
 def split_address(text: str) -> tuple[str, int]:

@@ -18,11 +18,12 @@ from typing import TYPE_CHECKING, Self
 from urllib.parse import urlsplit
 
 from config.plant import Plant
+from interfaces.loopback import is_loopback
 from interfaces.opcua.address import check_url
 from readers.errors import BadInput
 from station.messages import Reply, Request, Status
 from station.web import child
-from station.web.listener import check_tls, is_loopback, listen, split_address
+from station.web.listener import check_tls, listen, split_address
 from station.web.wire import REQUEST_LIFE_S, Alive, Answered, Asked, Published
 
 if TYPE_CHECKING:

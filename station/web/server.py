@@ -16,6 +16,7 @@ import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from config.plant import Plant
+from interfaces.loopback import is_loopback
 from station.access.audit import Audit
 from station.access.logins import Logins
 from station.access.users import Users
@@ -23,7 +24,6 @@ from station.log import start_logging
 from station.web.app import build_app
 from station.web.feed import Feed
 from station.web.gate import Gate
-from station.web.listener import is_loopback
 from station.web.monitoring import Monitoring
 from station.web.panel import BACKLOG, PanelSettings
 from station.web.past import Past
