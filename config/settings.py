@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from config.habits import Equipment, HabitSettings
 from config.sections import Percent, Positive, Seconds, Section, TempC, absent, added
 
 Strategy = Literal["pi", "series", "parallel", "predictive"]
@@ -114,6 +115,8 @@ class Simulation(Section):
     start_storage_temp_c: TempC = absent()  # else empty
     start_tank_temp_c: TempC = absent()  # else the customer's return
     deviations: bool = True
+    equipment: Equipment | None = added(None)  # else real, or ideal without deviations
+    habits: HabitSettings = added(HabitSettings())
     optics_factor: float = Field(default=1, ge=0.2, le=2)
     volume_factor: float = Field(default=1, ge=0.2, le=5)
     sensor_lag_factor: float = Field(default=1, ge=0.2, le=5)

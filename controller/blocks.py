@@ -53,6 +53,17 @@ class Slope:
         return self._slope
 
 
+class Ramp:
+    """Follows its input at a limited rate."""
+
+    def __init__(self) -> None:
+        self.value = 0.0
+
+    def __call__(self, value: float, reach: float) -> float:
+        self.value = clamp(value, self.value - reach, self.value + reach)
+        return self.value
+
+
 class OnDelay:
     """True once its condition has held for the whole delay."""
 

@@ -6,7 +6,7 @@ from config.fluids import fluid_of
 from config.plant import Plant
 from controller.design import Design
 from controller.parts import fixed, steam
-from controller.protection.table import blocked_drop_ratio
+from controller.sensing.field_drop import blocked_drop_ratio
 from physics.pipes import FLOW_EXPONENT
 
 

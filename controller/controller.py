@@ -14,6 +14,7 @@ from controller.design import Design
 from controller.events import Event
 from controller.manual import Manual
 from controller.modes import FIELD_ON, Mode, Modes
+from controller.protection.interlock import EXCHANGER
 from controller.protection.layer import Protection
 from controller.sensing.observer import Observer
 from controller.sensing.seen import Seen
@@ -83,7 +84,18 @@ class Controller:
         """Hold an output, under the interlocks, until a timeout, trip or stop. Raises ValueError if refused."""
         if self.latched:
             raise ValueError("The plant is tripped. Reset it first.")
-        self._manual.take(name, value, for_s, self._elapsed_s)
+        self._manual.take(name, value, for_s, self._elapsed_s, self._objection)
+
+    def _objection(self, name: str, value: float) -> str:
+        """Why the plant cannot have this output at this value now, as a sentence."""
+        if cause := self._protection.objection(name, value):
+            return f"An interlock forbids it: {cause}."
+        pumps = self._manual.held.get("pump_run", (self._sent.pump_run,))[0]
+        if value and self._has_looked and not pumps and (name == "heater_on" or name.startswith("loop")):
+            return "It needs flow, and the pump is off."
+        if value and self._seen.link_up and name == EXCHANGER and not self._consumer.may_heat_by_hand(self._seen):
+            return "What is in the exchanger would overheat, as nothing takes the heat away."
+        return ""
 
     def set_auto(self, name: str) -> None:
         self._manual.release(name)
@@ -100,34 +112,44 @@ class Controller:
             if self._shadow and inputs.values:
                 self._sent = as_found(self._plant, inputs.values)
                 inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
-            self._observer.fill(seen, inputs, now.utc_s, self._sent, self._parts)
-            if not self._has_looked and seen.link_up:
+            self._manual.tell(seen)
+            self._observer.validate(seen, inputs)
+            self._observer.estimate(seen, now.utc_s, self._sent, self._parts)
+            if not self._has_looked and seen.link_up and not seen.blind:
                 self._has_looked = True
                 self._rejoin(seen)
         except Exception as error:
-            seen = Seen(seen.now_s, seen.dt_s, software_fault=repr(error))
+            seen.software_fault, seen.blind = repr(error), True
         try:
             wish = self._wish(seen)
         except Exception as error:
-            seen.software_fault = repr(error)
+            seen.software_fault = seen.software_fault or repr(error)
             wish = Commands.at_rest(self._plant.trackers)
             self._assemble()  # the old ones' state may be spoilt
         try:
             self._sent = self._protection.protect(wish, seen, self._sent)
-        except Exception as error:  # in a row that needs inputs, so go on without them
-            blind = Seen(seen.now_s, seen.dt_s, software_fault=repr(error))
-            self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), blind, self._sent)
+        except Exception as error:  # so go on with the inputs alone
+            seen = Seen(seen.now_s, 0, seen.link_up, software_fault=repr(error), blind=True, signal=seen.signal)
+            self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), seen, self._sent)
         self._seen = seen
         if causes := self._protection.causes.latch.causes:
             self._manual.release_all("the plant has tripped")
             with suppress(Exception):  # the trip stands, whether or not the state machine can follow
                 self._modes.trip(causes[0], seen.now_s)
+        elif seen.by_hand:
+            self._manual.compare(self._sent, seen.now_s, self._objection)
         return self._outputs()
 
     def _assemble(self) -> None:
         self._consumer = consumer_of(self._design)
         self._parts = [self._consumer, *other_parts(self._design, self._events)]
         self._regulator = regulator_of(self._design, self._events, self._consumer)
+
+    def _recall(self, name: str, value: float, age_s: float) -> None:
+        """One of the figures that `View.retained` gave, `age_s` ago."""
+        self._protection.causes.latch.recall(name, value, age_s)
+        self._observer.recall(name, value, age_s)
+        self._regulator.recall(name, value)
 
     def _follow(self) -> None:
         """Another controller drives the plant, so the actuators are not expected to answer our commands."""
@@ -161,15 +183,18 @@ class Controller:
 
     def _wish(self, seen: Seen) -> Commands:
         regulator = self._regulator
+        if seen.blind:
+            return Commands.at_rest(self._plant.trackers)
         if seen.link_up:
             storage_kgs = regulator.storage_kgs + self._consumer.storing * self._plant.pump.design_flow_kgs
             self._modes.update(seen, self._started, self._protection.response, storage_kgs, regulator.focus)
-        by_hand = bool(self._manual.held) and self._manual.holds_the_field(seen.now_s)
+        by_hand = seen.by_hand and self._manual.holds_the_field
         if self._was_manual and not by_hand and seen.link_up:
             self._take_over(seen)
         self._was_manual = by_hand
         field_rests = self._modes.state is Mode.STORAGE_ALONE and self._plant.accumulator  # which needs no pump
-        wish = regulator.regulate(Mode.SHUTDOWN if field_rests else self._modes.state, seen, self._sent)
+        mode = Mode.ANTIFREEZE if self._protection.frost.circulates else self._modes.state
+        wish = regulator.regulate(Mode.SHUTDOWN if field_rests else mode, seen, self._sent)
         if seen.link_up:
             for part in self._parts:
                 part.regulate(wish, self._modes.state, seen, self._sent)

@@ -16,7 +16,7 @@ class Design:
         self.fluid = fluid = fluid_of(plant.fluid)
         collector, pump = plant.collector, plant.pump
         inlet_c, outlet_c = plant.design_inlet_c, plant.control.setpoint_c
-        mean_c = (inlet_c + outlet_c) / 2
+        self.mean_c = mean_c = (inlet_c + outlet_c) / 2
         length_m = sum(plant.field.loop_lengths_m) * plant.control.volume_factor
         self.bore_m = collector.receiver_inner_mm / 1e3
         self.field_m3 = length_m * pipes.bore_m2(self.bore_m)

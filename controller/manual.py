@@ -1,16 +1,21 @@
 """Actuators taken by hand. It replaces the regulator's wish, so protection still has the last word."""
 
 import math
+from collections.abc import Callable
 
 from config.plant import Plant
 from controller.commands import Commands
 from controller.events import Event
 from controller.protection.interlock import EXCHANGER
 from controller.regulation.regulator import FLOW_MARGIN
+from controller.sensing.seen import Seen
 from interfaces.signals import focus_commands, signal_list
 
 LONGEST_S = 3600
 _OF_THE_LINK = ("cabinet_reset", "heartbeat")
+SEQUENCE_S = 120  # beside the run-on: the time to start a pump and prove its flow, or to defocus
+
+Objection = Callable[[str, float], str]
 
 
 class Manual:
@@ -22,8 +27,10 @@ class Manual:
         self._slowest_pct = math.ceil(100 * FLOW_MARGIN * plant.limits.min_flow_m3h / plant.pump.full_speed_flow_m3h)
         self.actuators = [*(signal.name for signal in outputs if signal.name not in self._loops), *self._loops]
         self.held: dict[str, tuple[float, float]] = {}  # the value, and when it ends
+        self._unmet_since_s: dict[str, float] = {}
+        self.overruled = ""
 
-    def take(self, name: str, value: float, for_s: float, now_s: float) -> None:
+    def take(self, name: str, value: float, for_s: float, now_s: float, objection: Objection) -> None:
         self._check_name(name)
         low = self._slowest_pct if name == "pump_speed_pct" else 0
         if name in self._switches and value not in (0, 1):
@@ -32,6 +39,8 @@ class Manual:
             raise ValueError(f"{name}: use {low} to 100 %, not {value:g}.")
         if not 0 < for_s <= LONGEST_S:
             raise ValueError(f"Manual control lasts up to {LONGEST_S} s, not {for_s:g}.")
+        if self.held.get(name, (None,))[0] != value and (reason := objection(name, value)):
+            raise ValueError(f"{name} cannot be {value:g} now. {reason}")
         self.held[name] = (value, now_s + for_s)
 
     def release(self, name: str) -> None:
@@ -42,11 +51,19 @@ class Manual:
         self._events.extend(Event("command", "auto", f"{name}: {why}.") for name in self.held)
         self.held = {}
 
-    def holds_the_field(self, now_s: float) -> bool:
-        """Whether its flow or focus is still in someone's hands, once all that has timed out is released."""
-        for name in [name for name, (_, until_s) in self.held.items() if now_s > until_s]:
-            del self.held[name]
-            self._events.append(Event("command", "auto", f"{name}: manual control has timed out."))
+    def tell(self, seen: Seen) -> None:
+        """What is still in someone's hands, once all that has timed out is released."""
+        if self.held:
+            for name in [name for name, (_, until_s) in self.held.items() if seen.now_s > until_s]:
+                del self.held[name]
+                self._events.append(Event("command", "auto", f"{name}: manual control has timed out."))
+            seen.by_hand = bool(self.held)
+            seen.held_against_frost = self._is_off("pump_run") or self._is_off("heater_on")
+        if self.overruled and not self.held:
+            self._overrule("")
+
+    @property
+    def holds_the_field(self) -> bool:
         return any(name.startswith(("pump", "loop")) for name in self.held)
 
     def override(self, wish: Commands, may_heat: bool) -> None:
@@ -57,7 +74,30 @@ class Manual:
                 wish.exchanger_valve_pct = min(value, wish.exchanger_valve_pct)
             else:
                 wish.set(name, bool(value) if name in self._switches else value)
+        if self._is_off("pump_run"):  # the field goes first, and protection runs the pump on until it has cooled
+            wish.tracking = self.held.get("tracking", (0,))[0] == 1
         wish.pump_speed_pct = max(wish.pump_speed_pct, self._slowest_pct) if wish.pump_run else 0.0
+
+    def compare(self, sent: Commands, now_s: float, objection: Objection) -> None:
+        """Raises an alarm for an order that protection has come to overrule, or that has not come true in time."""
+        unmet, reason = {}, ""
+        for name, (value, _) in self.held.items():
+            got = sent.focus_pct[self._loops[name]] if name in self._loops else sent.get(name)
+            if abs(got - value) > 0.5 and (sent.pump_run or name != "pump_speed_pct"):
+                unmet[name] = since_s = self._unmet_since_s.get(name, now_s)
+                late = now_s - since_s > SEQUENCE_S + self._plant.pump.run_on_s
+                if why := objection(name, value) or ("Protection keeps it there." if late else ""):
+                    reason = f"{name} is at {got:.0f}, and not at {value:g} as ordered. {why}"
+        self._unmet_since_s = unmet
+        self._overrule(reason)
+
+    def _overrule(self, reason: str) -> None:
+        if bool(reason) != bool(self.overruled):
+            self._events.append(Event("alarm" if reason else "cleared", "manual_overruled", reason))
+        self.overruled = reason
+
+    def _is_off(self, name: str) -> bool:
+        return name in self.held and self.held[name][0] == 0
 
     def _check_name(self, name: str) -> None:
         if name not in self.actuators:

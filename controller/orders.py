@@ -6,7 +6,7 @@ from controller.controller import Controller
 
 
 class Order(NamedTuple):
-    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto", "limit", "shadow", "pump_trim"]
+    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto", "limit", "shadow", "pump_trim", "recall"]
     name: str = ""
     value: float = 0.0
     for_s: float = 0.0
@@ -25,6 +25,8 @@ def carry_out(controller: Controller, order: Order) -> None:
             controller._protection.tighten(order.name, order.value)
         case "shadow":
             controller._follow()
+        case "recall":
+            controller._recall(order.name, order.value, order.for_s)
         case "pump_trim":
             controller._earlier_pump_trim = order.value
         case command:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from controller.blocks import clamp
 from controller.controller import Controller
+from controller.learnt import Learnt
 from controller.modes import FROST_BAND_K, Mode
 from controller.protection.interlock import Interlock, Response
 from controller.sensing.seen import Seen
@@ -38,7 +40,18 @@ class View:
 
     @property
     def pump_trim(self) -> float:
-        return self._controller._regulator.pump_trim
+        return clamp(self._controller._regulator.pump_trim, -1.0, 1.0)
+
+    @property
+    def learnt(self) -> list[Learnt]:
+        return [*self._controller._regulator.learnt(), *self._controller._observer.learnt()]
+
+    @property
+    def retained(self) -> dict[str, float]:
+        """What a restart should not lose. The order `recall` gives each figure back."""
+        controller = self._controller
+        kept = self._causes.latch.retained() | controller._observer.retained() | controller._regulator.retained()
+        return {name: value for name, value in kept.items() if math.isfinite(value)}
 
     @property
     def setpoints(self) -> dict[str, float]:
@@ -75,8 +88,10 @@ class View:
         present = self._causes.trips_present
         yield from (f"this to end: {row.cause}" for row in self.interlocks if row.name in present)
         restart = self._plant.restart
-        if all(cause in restart.causes for cause in self._controller.latched):
+        if self._causes.latch.may_restart:
             yield f"a reset, or its own restart after {restart.wait_s:g} s (at most {restart.max_per_day} a day)"
+        elif self._causes.latch.ended_manual:
+            yield "a reset, since the trip ended manual control and someone may be working on the plant"
         else:
             yield "a reset"
 

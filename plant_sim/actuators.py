@@ -1,36 +1,72 @@
-"""Valves and trackers: they travel at a fixed speed, and can stick."""
+"""Valves and trackers: they answer late, travel at a fixed speed, and can stick."""
 
 import math
 from collections.abc import Mapping
 
 from config.plant import Plant
-from interfaces.signals import focus_command, focus_commands, valve_strokes_s
+from interfaces.parts.air import DAMPER
+from interfaces.parts.fixed import MIXING_VALVE
+from interfaces.signals import circuit_valves, feedback, focus_command, focus_commands, valve_strokes_s
 from plant_sim.faults import ActiveFaults
+from plant_sim.habits import Habits
 
-DEPLOY_S = 60  # assumed: from the stow position to the edge of focus
+
+class _Valve:
+    def __init__(self, name: str, three_way: bool, habits: Habits) -> None:
+        self._dead_s, self._band_pct = habits.of("valve_dead_time_s", name), habits.of("valve_dead_band_pct", name)
+        self._curve, self._ports = habits.of("valve_curve", name), habits.of("valve_port_ratio", name)
+        self._three_way = three_way
+        self.end_pct = habits.of("valve_feedback_end_pct", name)
+        self._coming: list[tuple[float, float]] = []  # when each command takes effect
+        self._sent_pct = self._aim_pct = 0.0
+
+    def aim_pct(self, command_pct: float, time_s: float, dt_s: float) -> float:
+        """Where the positioner is taking it in the step that begins at `time_s`. At either end it seats."""
+        coming = self._coming
+        if command_pct != self._sent_pct:
+            self._sent_pct = command_pct
+            coming.append((time_s + self._dead_s, command_pct))
+        while coming and coming[0][0] < time_s + dt_s / 2:
+            heard_pct = coming.pop(0)[1]
+            band_pct = self._band_pct if 0 < heard_pct < 100 else 0.0
+            self._aim_pct = min(max(self._aim_pct, heard_pct - band_pct), heard_pct + band_pct)
+        return self._aim_pct
+
+    def effect_pct(self, position_pct: float) -> float:
+        main = math.pow(position_pct / 100, self._curve)
+        if not self._three_way:
+            return 100 * main
+        return 100 * self._ports * main / (self._ports * main + math.pow(1 - position_pct / 100, self._curve))
 
 
 class Actuators:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, habits: Habits) -> None:
         self.focus_names = focus_commands(plant)
-        self._strokes_s = valve_strokes_s(plant) | dict.fromkeys(self.focus_names, plant.field.defocus_s)
+        strokes_s, three_way = valve_strokes_s(plant), {*circuit_valves(plant), DAMPER, MIXING_VALVE}
+        self._valves = {name: _Valve(name, name in three_way, habits) for name in strokes_s}
+        self._strokes_s = {name: s * habits.of("valve_stroke_factor", name) for name, s in strokes_s.items()}
+        self._strokes_s |= dict.fromkeys(self.focus_names, plant.field.defocus_s)
+        self._deploy_s = habits.of("tracker_deploy_s")
         self._drives = self._slowed({})
         self._reversed: list[str] = []
-        self.position_pct = {name: 0.0 for name, _, _ in self._drives}
+        self._time_s = 0.0
+        self.position_pct = dict.fromkeys(self._strokes_s, 0.0)
+        self.effect_pct = dict(self.position_pct)  # the share of the flow or the light that each position gives
+        self.feedback_pct: dict[str, float] = {}
         self.deployed = 0.0
         self.stuck: dict[str, float] = {}
+        for name in self._strokes_s:
+            self._place(name, 0.0)
 
     @property
-    def effect_pct(self) -> Mapping[str, float]:
-        """The positions, as the process feels them."""
-        if not self._reversed:
-            return self.position_pct
+    def visible_pct(self) -> dict[str, float]:
+        """How far each port is open, to someone who stands beside it."""
         return self.position_pct | {name: 100 - self.position_pct[name] for name in self._reversed}
 
-    def _slowed(self, factors: Mapping[str, float]) -> list[tuple[str, float, bool]]:
-        """Each actuator, its speed, and whether it is a valve."""
+    def _slowed(self, factors: Mapping[str, float]) -> list[tuple[str, float, _Valve | None]]:
+        """Each actuator, its speed, and its valve if it is one."""
         return [
-            (name, 100 / (stroke_s * factors.get(name, 1)), name not in self.focus_names)
+            (name, 100 / (stroke_s * factors.get(name, 1)), self._valves.get(name))
             for name, stroke_s in self._strokes_s.items()
         ]
 
@@ -44,18 +80,31 @@ class Actuators:
         self.stuck |= {name: now[name] for name in map(focus_command, faults.loops_with("tracker_stuck"))}
         self._drives = self._slowed({f.signal: faults.value(f) for f in faults.all if f.name == "slow_actuator"})
         self._reversed = [fault.signal for fault in faults.all if fault.name == "valve_reversed"]
+        for name, position_pct in self.position_pct.items():
+            self._place(name, position_pct)
 
     def advance(self, dt_s: float, commands: Mapping[str, float], valves_live: bool, field_live: bool) -> None:
         tracking = field_live and commands.get("tracking", 0.0) > 0.5
         if self.deployed != tracking:
-            self.deployed = min(max(self.deployed + (dt_s if tracking else -dt_s) / DEPLOY_S, 0.0), 1.0)
+            self.deployed = min(max(self.deployed + (dt_s if tracking else -dt_s) / self._deploy_s, 0.0), 1.0)
         position, stuck = self.position_pct, self.stuck
-        for name, speed_pct_s, is_valve in self._drives:
-            live = valves_live if is_valve else self.deployed == 1
-            wanted_pct = stuck[name] if name in stuck else commands[name] if live else 0.0
+        for name, speed_pct_s, valve in self._drives:
+            if valve:
+                wanted_pct = valve.aim_pct(commands[name] if valves_live else 0.0, self._time_s, dt_s)
+            else:
+                wanted_pct = commands[name] if self.deployed == 1 else 0.0
+            if stuck:
+                wanted_pct = stuck.get(name, wanted_pct)
             if wanted_pct != position[name]:
                 wanted_pct = 0.0 if wanted_pct < 0 else 100.0 if wanted_pct > 100 else wanted_pct
                 gap_pct, reach_pct = wanted_pct - position[name], speed_pct_s * dt_s
-                position[name] = (
-                    wanted_pct if abs(gap_pct) <= reach_pct else position[name] + math.copysign(reach_pct, gap_pct)
-                )
+                arrives = abs(gap_pct) <= reach_pct
+                self._place(name, wanted_pct if arrives else position[name] + math.copysign(reach_pct, gap_pct))
+        self._time_s += dt_s
+
+    def _place(self, name: str, position_pct: float) -> None:
+        valve, open_pct = self._valves.get(name), 100 - position_pct if name in self._reversed else position_pct
+        end_pct = valve.end_pct if valve else 0.0
+        self.position_pct[name] = position_pct
+        self.effect_pct[name] = valve.effect_pct(open_pct) if valve else open_pct
+        self.feedback_pct[feedback(name)] = end_pct + position_pct * (1 - end_pct / 50)

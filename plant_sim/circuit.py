@@ -34,7 +34,7 @@ class Observed(NamedTuple):
     coldest_c: float
     field_rise_jkg: float
     pump_density_kgm3: float
-    field_friction: float
+    field_mean_c: float
     mass_kg: float
 
 
@@ -44,7 +44,6 @@ class Circuit:
         self._paths = _paths(plant, fluid, deviations)
         self._table = _table(fluid)
         self._loops = np.zeros(plant.loops, kernel.LOOP)
-        self._absorbed_wm2 = self._loops["absorbed_wm2"]
         self._totals = np.zeros(1, kernel.TOTALS)
         collector = plant.collector
         losses = [deviations.heat_loss * a for a in (collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)]
@@ -83,7 +82,7 @@ class Circuit:
 
         `valve_shares` are the exchanger's, the charge and the discharge valve's, from 0 to 1.
         """
-        self._absorbed_wm2[:] = absorbed_wm2
+        self._loops["absorbed_wm2"] = absorbed_wm2
         return kernel.advance(
             self._cells, self._paths, self._loops, self._table, self._constants, self._totals,
             dt_s, pump_kgs, *valve_shares, *stream, heater_w, ambient_c,
@@ -119,7 +118,6 @@ def _table(fluid: Fluid) -> kernel.Records:
         "density_kgm3": fluid.density_kgm3.table,
         "capacity_jm3k": fluid.density_kgm3.table * fluid.heat_capacity_jkgk.table,
         "film_factor": fluid.film_factor.table,
-        "friction_factor": fluid.friction_factor.table,
     }
     for name, column in columns.items():
         table[name] = np.interp(table["content_jm3"], content, column)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from config.plant import Plant
+from plant_sim.habits import Habits
 
 
 @dataclass(frozen=True)
@@ -15,11 +16,12 @@ class Deviations:
     heat_loss: float
     exchanger_ua: float
     field_drop: float
+    habits: Habits
 
     @classmethod
     def drawn(cls, plant: Plant, seed: int) -> "Deviations":
         if not plant.simulation.deviations:
-            return cls(1, (1,) * plant.loops, (0,) * plant.loops, 1, 1, 1)
+            return cls(1, (1,) * plant.loops, (0,) * plant.loops, 1, 1, 1, Habits(plant, seed))
         random = np.random.default_rng([seed, 1])
         return cls(
             cleanliness=random.uniform(0.9, 1.0),
@@ -28,4 +30,5 @@ class Deviations:
             field_drop=random.uniform(0.9, 1.1),
             loop_flow=tuple(random.uniform(0.97, 1.03, plant.loops).tolist()),
             cloud_lead_s=tuple(random.uniform(-15, 15, plant.loops).tolist()),
+            habits=Habits(plant, seed),
         )

@@ -22,6 +22,7 @@ def _has_tank(plant: Plant) -> bool:
 SIGNAL_FAULTS = {
     "frozen": Kind("The signal keeps its last value"),
     "open_circuit": Kind("The wire is cut: 0 mA, or an open contact"),
+    "loose_wire": Kind("The wire is open in some scans, at random", "the share of the scans", 1 / 3),
     "offset": Kind("The signal is off by a constant", "the offset, in the signal's unit"),
     "forced": Kind("The signal shows a constant", "the constant, in the signal's unit"),
     "valve_stuck": Kind("The actuator of this output stops moving", "where it jams, in %; else where it is"),

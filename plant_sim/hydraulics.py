@@ -1,82 +1,28 @@
-"""The pump against the circuit's resistance, the expansion tank, and the gas supplies."""
+"""The expansion tank, and the gas supplies."""
 
-import math
 from collections.abc import Mapping
-from typing import Protocol
 
 from config.plant import Plant
 from config.sections import present
 from physics.fluid import Fluid
-from physics.pipes import FLOW_EXPONENT, pressure_drop_ratio
 
 # All assumed.
-SHUT_OFF_HEAD = 1.25  # times the head at full speed and flow
-CLEAN_FILTER = 0.05  # of the design head
 COLD_LEVEL = 0.2  # with all the oil at 20 °C
 BLANKET_BAND_BAR = 0.4
 GAS_FAULT_BAR_S = 0.05
 GAS_LEAK_BAR_S = 1e-4
+TANK_COOLING_S = 6 * 3600
 VALVE_AIR = 0.4  # below this share of their air, springs shut the valves
-
-
-class Pumped(Protocol):
-    @property
-    def pump_density_kgm3(self) -> float: ...
-
-    @property
-    def field_friction(self) -> float: ...
-
-
-class Pump:
-    def __init__(self, plant: Plant, fluid: Fluid, field_drop: float) -> None:
-        pump = plant.pump
-        inlet_c = plant.design_inlet_c
-        self._lag_s = pump.lag_s
-        self._design_kgs = pump.design_flow_kgs
-        self._design_density = fluid.density_kgm3(inlet_c)
-        self._design_friction = fluid.friction_factor((inlet_c + plant.control.setpoint_c) / 2)
-        self._field_bar = plant.field.pressure_drop_bar * field_drop
-        self._other_bar = pump.design_head_bar - plant.field.pressure_drop_bar
-        self._filter_bar = CLEAN_FILTER * pump.design_head_bar
-        full_flow = pump.full_speed_flow_m3h / 3600 * self._design_density / pump.design_flow_kgs
-        full_head_bar = pump.design_head_bar * full_flow**FLOW_EXPONENT
-        self._shut_off_bar = SHUT_OFF_HEAD * full_head_bar
-        self._droop_bar = (SHUT_OFF_HEAD - 1) * full_head_bar / full_flow**2
-        self._clogging = 1.0
-        self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
-
-    def advance(
-        self, dt_s: float, speed: float, oil: Pumped, discharge_share: float, open_loops: float, clogging: float
-    ) -> None:
-        """`open_loops` is the share of the field's cross-section that is not blocked."""
-        self.speed = speed + (self.speed - speed) * math.exp(-dt_s / self._lag_s)
-        if self._clogging != clogging:
-            self._clogging = min(clogging, self._clogging * clogging ** (dt_s / 60))
-        if speed == 0 and self.speed < 0.002:
-            self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
-            return
-        # Each resistance is the drop that it would have at the design flow.
-        density = oil.pump_density_kgm3 / self._design_density
-        field_bar = self._field_bar * pressure_drop_ratio(1 / open_loops, oil.field_friction / self._design_friction)
-        filter_bar = self._filter_bar * self._clogging / density
-        circuit_bar = (1 - discharge_share) * field_bar + discharge_share * self._field_bar
-        circuit_bar += (self._other_bar - self._filter_bar) / density + filter_bar
-        flow = max(self.flow_kgs / self._design_kgs, 0.01)
-        for _ in range(2):  # head = shut-off × speed² − droop × flow², against a drop of flow^1.8
-            quadratic_bar = circuit_bar * flow ** (FLOW_EXPONENT - 2) + self._droop_bar / density
-            flow = max(self.speed * math.sqrt(self._shut_off_bar * density / quadratic_bar), 1e-9)
-        drop = flow**FLOW_EXPONENT
-        self.flow_kgs = flow * self._design_kgs
-        self.head_bar = circuit_bar * drop
-        self.filter_drop_bar = filter_bar * drop
-        self.field_drop_bar = field_bar * drop * (1 - discharge_share) ** FLOW_EXPONENT
 
 
 class ExpansionTank:
     """Takes the fluid that the circuit has no room for, under regulated nitrogen or behind a membrane."""
 
-    def __init__(self, plant: Plant, fluid: Fluid, circuit_m3: float, circuit_kg: float) -> None:
-        tank = present(plant.expansion_tank)
+    def __init__(self, plant: Plant, fluid: Fluid, circuit_m3: float, circuit_kg: float, warming: float) -> None:
+        """`warming` is the share of its heat that fluid brings in."""
+        self._tank = tank = present(plant.expansion_tank)
+        self._density, self._warming = fluid.density_kgm3, warming
+        self._temp_c, self._circuit_kg = tank.temp_c, circuit_kg
         self._full_kg = tank.volume_m3 * fluid.density_kgm3(tank.temp_c)
         self._fluid_kg = circuit_m3 * fluid.density_kgm3(20) + COLD_LEVEL * self._full_kg
         self._blanket_bar, self._regulated = tank.blanket_bar, plant.has_blanket
@@ -94,7 +40,17 @@ class ExpansionTank:
         """Once the membrane lies against the inlet, nothing holds the pressure."""
         return (self._gas_bar + 1) * (1 - COLD_LEVEL) / (1 - self.level) - 1 if self.level else 0.0
 
-    def advance(self, dt_s: float, circuit_kg: float, faults: Mapping[str, float]) -> None:
+    def _warm(self, dt_s: float, circuit_kg: float, entering_c: float) -> None:
+        tank, taken_kg, self._circuit_kg = self._tank, self._circuit_kg - circuit_kg, circuit_kg
+        if taken_kg > 0:
+            entering_c = tank.temp_c + self._warming * (entering_c - tank.temp_c)
+            self._temp_c += (entering_c - self._temp_c) * taken_kg / (taken_kg + max(self.level, 0.05) * self._full_kg)
+        self._temp_c += (tank.temp_c - self._temp_c) * min(dt_s / TANK_COOLING_S, 1)
+        self._full_kg = tank.volume_m3 * self._density(self._temp_c)
+
+    def advance(self, dt_s: float, circuit_kg: float, entering_c: float, faults: Mapping[str, float]) -> None:
+        if self._warming:
+            self._warm(dt_s, circuit_kg, entering_c)
         if faults or self.nitrogen_bar < self._full_nitrogen_bar:
             self._fluid_kg += (faults.get("overfill", 0.0) - faults.get("leak", 0.0)) * dt_s
             lost_nitrogen = "nitrogen_lost" in faults

@@ -28,7 +28,7 @@ def floats(names: str) -> list[tuple[str, str]]:
 
 CELL = np.dtype(
     floats("content_jm3 solid_c")  # the state
-    + floats("temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor friction_factor")  # follows from it
+    + floats("temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor")  # follows from it
 )
 PATH = np.dtype(
     [
@@ -38,7 +38,7 @@ PATH = np.dtype(
     ]  # each per cell, but flow
 )
 LOOP = np.dtype(floats("share absorbed_wm2"))
-TABLE = np.dtype(floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor friction_factor"))
+TABLE = np.dtype(floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor"))
 CONSTANTS = np.dtype(floats("a1_wm2k a2_wm2k2 a8_wm2k4 collectors"))
 TOTALS = np.dtype(floats("absorbed_j heater_j lost_j collected_j delivered_j"))
 
@@ -65,7 +65,6 @@ def look_up(cells: Records, table: Records) -> None:
         cell.density_kgm3 = below.density_kgm3
         cell.capacity_jm3k = below.capacity_jm3k
         cell.film_factor = below.film_factor
-        cell.friction_factor = below.friction_factor
 
 
 @compiled
@@ -234,14 +233,14 @@ def observe(cells: Records, paths: Records, loops: Records, constants: Records, 
     """Fill `out` with the fields of circuit.Observed, in their order, then each collector's outlet."""
     collectors = int(constants[0].collectors)
     place = len(out) - len(loops) * collectors
-    outlet_c = outlet_jkg = friction = 0.0
+    outlet_c = outlet_jkg = mean_c = 0.0
     for loop in range(len(loops)):
         path = paths[FIRST_LOOP + loop]
         last = path.first + path.cells - 1
         outlet_c += loops[loop].share * cells[last].temp_c
         outlet_jkg += loops[loop].share * cells[last].enthalpy_jkg
         for index in range(path.first, last + 1):
-            friction += loops[loop].share * cells[index].friction_factor / path.cells
+            mean_c += loops[loop].share * cells[index].temp_c / path.cells
         for collector in range(1, collectors + 1):
             index = path.first + collector * path.cells // collectors - 1
             out[place] = (cells[index].temp_c + cells[min(index + 1, last)].temp_c) / 2
@@ -269,5 +268,5 @@ def observe(cells: Records, paths: Records, loops: Records, constants: Records, 
     out[9] = coldest_c
     out[10] = outlet_jkg - inlet.enthalpy_jkg
     out[11] = cells[paths[PUMP].first].density_kgm3
-    out[12] = friction
+    out[12] = mean_c
     out[13] = mass_kg

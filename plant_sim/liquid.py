@@ -10,8 +10,9 @@ from plant_sim.books import EnergyBooks
 from plant_sim.circuit import Circuit
 from plant_sim.cooler import DryCooler
 from plant_sim.deviations import Deviations
-from plant_sim.hydraulics import ExpansionTank, Pump
+from plant_sim.hydraulics import ExpansionTank
 from plant_sim.process import Consumer, Drive, Report, State, Switches, Vessel
+from plant_sim.pump import Pump
 
 
 class LiquidCircuit:
@@ -20,7 +21,7 @@ class LiquidCircuit:
         self._plant, self._consumer = plant, consumer
         self._circuit, self._tank = self._filled(fluid, deviations)
         self._fluid, self._collectors_c = self._circuit.observe()
-        self._pump = Pump(plant, fluid, deviations.field_drop)
+        self._pump = Pump(plant, fluid, deviations)
         self._cooler = DryCooler(plant, fluid) if plant.cooler else None
         self._names = [collector_temp(loop + 1, at + 1) for loop in range(plant.loops) for at in range(per_loop)]
         self._outlets = slice(per_loop - 1, None, per_loop)
@@ -29,7 +30,8 @@ class LiquidCircuit:
 
     def _filled(self, fluid: Fluid, deviations: Deviations) -> tuple[Circuit, Vessel]:
         circuit = Circuit(self._plant, fluid, deviations)
-        return circuit, ExpansionTank(self._plant, fluid, circuit.volume_m3, circuit.observe()[0].mass_kg)
+        mass_kg, warming = circuit.observe()[0].mass_kg, deviations.habits.of("tank_warming")
+        return circuit, ExpansionTank(self._plant, fluid, circuit.volume_m3, mass_kg, warming)
 
     def share_flow(self, weights: Sequence[float]) -> None:
         self._circuit.share_flow(weights)
@@ -39,7 +41,8 @@ class LiquidCircuit:
         position, faults, pump = drive.position_pct, drive.faults, self._pump
         self._discharge = discharge = position.get("discharge_valve_pct", 0.0) / 100
         speed = drive.pump_speed if self._tank.level > 0 else 0.0
-        pump.advance(dt_s, speed, self._fluid, discharge, self._open_loops, faults.get("filter_clogged", 1.0))
+        temps_c = (self._fluid.cold_line_c, self._fluid.field_mean_c)
+        pump.advance(dt_s, speed, temps_c, discharge, self._open_loops, faults.get("filter_clogged", 1.0))
         heater_w = self._heater_w if drive.powered and drive.commands.get("heater_on", 0.0) > 0.5 else 0.0
         if self._cooler:
             heater_w -= self._cooler.duty_w(dt_s, drive, self._fluid.cold_line_c, pump.flow_kgs)
@@ -54,7 +57,7 @@ class LiquidCircuit:
         )
         self._consumer.take(dt_s, heat_j, drive)
         self._fluid, self._collectors_c = self._circuit.observe()
-        self._tank.advance(dt_s, self._fluid.mass_kg, faults)
+        self._tank.advance(dt_s, self._fluid.mass_kg, self._fluid.cold_line_c, faults)
         self._flow_m3h = pump.flow_kgs / self._fluid.pump_density_kgm3 * 3600 * (1 - discharge)
 
     def switches(self) -> Switches:

@@ -13,7 +13,7 @@ class Drive:
 
     time_s: float  # the middle of the step
     commands: Mapping[str, float]  # as they reach the cabinet
-    position_pct: Mapping[str, float]  # of valves and trackers, as the process feels them
+    position_pct: Mapping[str, float]  # of valves and trackers, as the process feels them: shares of flow or light
     ambient_c: float
     faults: Mapping[str, float] = field(default_factory=dict)  # those of the plant, with their values
     powered: bool = False  # there are mains, the chain is closed, and the cabinet hears the controller
@@ -79,7 +79,7 @@ class Vessel(Protocol):
     pressure_bar: float
     nitrogen_bar: float
 
-    def advance(self, dt_s: float, circuit_kg: float, faults: Mapping[str, float]) -> None: ...
+    def advance(self, dt_s: float, circuit_kg: float, entering_c: float, faults: Mapping[str, float]) -> None: ...
 
 
 class Consumer(Protocol):

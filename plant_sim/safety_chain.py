@@ -8,12 +8,14 @@ from plant_sim.process import Switches
 
 
 class SafetyChain:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, pump_start_s: float) -> None:
+        """Where the pump alone calls for flow, the flow switch is bridged while its drive starts."""
+        self._pump_start_s = pump_start_s
         self._settings = plant.cabinet
         self._lag_s = plant.sensors.lag_s * plant.simulation.sensor_lag_factor
         self._timeout_s = plant.cabinet.heartbeat_scans * plant.control.scan_s
         self._temp_c = float(plant.simulation.start_fluid_temp_c)
-        self._low_flow_s = 0.0
+        self._low_flow_s = self._pumped_s = 0.0
         self._heartbeat = 0.0
         self._silent_s = math.inf
         self._run_on_s = self._timeout_s + plant.field.defocus_s + plant.pump.run_on_s
@@ -39,8 +41,9 @@ class SafetyChain:
         settings = self._settings
         self._temp_c = feels.hottest_outlet_c + (self._temp_c - feels.hottest_outlet_c) * math.exp(-dt_s / self._lag_s)
         starved = feels.flow_m3h < faults.get("cabinet_min_flow", settings.min_flow_m3h)
-        if self._may_stagnate and not self._pumping:  # that flow is from before the start, however long the step
-            starved = False
+        if self._may_stagnate:  # at a start, that flow is from before it, however long the step
+            self._pumped_s = self._pumped_s + dt_s if self._pumping else 0.0
+            starved = starved and self._pumped_s > self._pump_start_s
         self._low_flow_s = self._low_flow_s + dt_s if starved and needs_flow and self.hears_heartbeat else 0.0
         too_hot = self._temp_c >= faults.get("cabinet_trip_temp", settings.trip_temp_c)
         hot_start = False

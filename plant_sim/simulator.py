@@ -7,18 +7,20 @@ from typing import NamedTuple
 
 from config.plant import Plant
 from interfaces.link import Outputs
-from interfaces.signals import HEARTBEAT_WRAP, feedback, signal_list
+from interfaces.scaling import instrument
+from interfaces.signals import HEARTBEAT_WRAP, signal_list
 from plant_sim import faults as kinds
 from plant_sim.actuators import Actuators
 from plant_sim.books import EnergyBooks
 from plant_sim.deviations import Deviations
+from plant_sim.drives import Drives
 from plant_sim.faults import ActiveFaults, Fault
 from plant_sim.hydraulics import CompressedAir
 from plant_sim.light import FixedLight, Light
 from plant_sim.parts import PART_FAULTS, process_of
 from plant_sim.process import Drive, Report
 from plant_sim.safety_chain import SafetyChain
-from plant_sim.sensors import Sensors
+from plant_sim.sensors import Contacts, Sensors
 from plant_sim.surroundings import Sky
 from plant_sim.wiring import Wiring
 from readers.weather import Weather
@@ -54,7 +56,7 @@ class Truth(NamedTuple):
 
 class Simulator:
     def __init__(self, plant: Plant, weather: Weather, seed: int, faults: Sequence[Fault] = ()) -> None:
-        signals = signal_list(plant)
+        signals = [instrument(plant, signal) for signal in signal_list(plant)]
         inputs = [signal for signal in signals if signal.direction == "input"]
         outputs = [signal for signal in signals if signal.direction == "output"]
         analog = [signal for signal in inputs if signal.type == "float"]
@@ -64,15 +66,17 @@ class Simulator:
         self._plant, self._shares, self._sky = plant, plant.loop_shares, Sky(weather)
         self._light = (Light if plant.field.tracks else FixedLight)(plant, self._sky, self.deviations)
         self._process = process_of(plant, self.deviations, self.time_s)
-        self._actuators, self._chain, self._air = Actuators(plant), SafetyChain(plant), CompressedAir(plant)
-        self._sensors, self._analog = Sensors(plant, analog, seed), itemgetter(*(signal.name for signal in analog))
-        self._contacts = [signal.name for signal in inputs if signal.type != "float"]
-        self._feedbacks = list(map(feedback, self._actuators.position_pct))
+        habits, contacts = self.deviations.habits, [signal.name for signal in inputs if signal.type == "bool"]
+        self._actuators, self._drives = Actuators(plant, habits), Drives(contacts, habits)
+        self._chain, self._air = SafetyChain(plant, self._drives.pump_start_s), CompressedAir(plant)
+        self._sensors, self._contacts = Sensors(plant, analog, seed, habits), Contacts(contacts, habits)
+        self._analog = itemgetter(*(signal.name for signal in analog))
         self._scripted, self._by_hand = list(faults), list[Fault]()
         self._faults = ActiveFaults(self._scripted, _KINDS)
-        self._input_wiring, self._output_wiring = Wiring(inputs), Wiring(outputs)
+        loose = habits.random("loose wires")
+        self._input_wiring, self._output_wiring = Wiring(inputs, loose), Wiring(outputs, loose)
         self._sent = dict.fromkeys((signal.name for signal in outputs), 0.0)
-        self._drive = Drive(self.time_s, self._sent, self._actuators.position_pct, self._sky.temp_c.at(self.time_s))
+        self._drive = Drive(self.time_s, self._sent, self._actuators.effect_pct, self._sky.temp_c.at(self.time_s))
         self._commands = dict(self._sent)
         self._true: dict[str, float] = {}
         self._readings: dict[str, float] = {}
@@ -126,7 +130,7 @@ class Simulator:
         return {
             **self._commands,
             **self._true,
-            **actuators.effect_pct,
+            **actuators.visible_pct,
             "pump_turns": float(self.truth.pump_speed_pct > 2),
             "pump_turns_forward": float(self.truth.pump_speed_pct > 2 and "pump_backwards" not in faults),
             "field_on_sun": float(actuators.deployed == 1),
@@ -171,14 +175,14 @@ class Simulator:
         closed = chain.open_for is None and drive.mains
         drive.powered = closed and chain.hears_heartbeat
         actuators.advance(dt_s, commands, self._air.moves_valves and chain.hears_heartbeat, drive.powered)
-        drive.commands = commands | actuators.stuck if actuators.stuck else commands
 
-        broken = "pump_trip" in faults or "pump_dead" in faults
-        self._pump_driven = closed and chain.allows_pump and not broken and commands["pump_run"] > 0.5
+        pump_live = closed and chain.allows_pump and not ("pump_trip" in faults or "pump_dead" in faults)
+        commands = commands | actuators.stuck if actuators.stuck else commands
+        drive.commands = self._drives.obey(dt_s, commands, pump_live, drive.mains)
+        self._pump_driven = drive.commands["pump_run"] > 0.5
         drive.pump_speed = min(max(drive.commands["pump_speed_pct"], 0.0), 100.0) / 100 if self._pump_driven else 0.0
         if "pump_backwards" in faults:
             drive.pump_speed *= BACKWARDS_PUMP
-        drive.position_pct = actuators.effect_pct
         drive.absorbed_wm2 = self._light.absorbed_wm2(drive.time_s, drive.position_pct)
         drive.ambient_c = self._sky.temp_c.at(drive.time_s)
         self._process.advance(dt_s, drive)
@@ -189,7 +193,7 @@ class Simulator:
         self._scans += 1
         self._light.read(self.time_s, true)
         state = self._process.read(true, report)
-        true.update(zip(self._feedbacks, position.values(), strict=True))
+        true.update(self._actuators.feedback_pct)
         true["ambient_temp_c"], true["air_pressure_bar"] = self._drive.ambient_c, self._air.pressure_bar
         true["wind_speed_ms"] = max(self._sky.wind_ms.at(self.time_s), faults.get("wind", 0.0))
         true["pump_running"] = float(self._pump_driven and state.pump_speed_pct > 2)
@@ -199,10 +203,10 @@ class Simulator:
         true["power_ok"] = float("power_lost" not in faults)
         true["cabinet_ok"] = float(self._chain.open_for is None)
         true["heartbeat_ok"] = float(self._chain.hears_heartbeat)
-        true["cabinet_heartbeat"] = float(self._scans % HEARTBEAT_WRAP)
+        self._drives.coast(self.time_s, true)
         self._readings = readings = self._sensors.read(dt_s, self._analog(true))
-        for name in self._contacts:
-            readings[name] = true[name]
+        self._contacts.read(self.time_s, true, readings)
+        readings["cabinet_heartbeat"] = true["cabinet_heartbeat"] = float(self._scans % HEARTBEAT_WRAP)
         self._input_wiring.corrupt(readings)
 
         focus_pct, starved_pct = 0.0 if self._actuators.focus_names else 100.0, 0.0

@@ -1,5 +1,7 @@
 """Applies the faults of signals to the values that pass, in either direction."""
 
+import numpy as np
+
 from interfaces.signals import Signal
 from plant_sim.faults import ActiveFaults, Fault
 
@@ -9,7 +11,8 @@ _OF_ACTUATORS = ("valve_stuck", "valve_reversed", "slow_actuator")
 
 
 class Wiring:
-    def __init__(self, signals: list[Signal]) -> None:
+    def __init__(self, signals: list[Signal], random: np.random.Generator) -> None:
+        self._random = random
         self._signals = {signal.name: signal for signal in signals}
         self._held: dict[Fault, float] = {}
 
@@ -30,7 +33,7 @@ class Wiring:
             match fault.name:
                 case "frozen" | "forced" | "calibrator":
                     value = number
-                case "open_circuit":
+                case "open_circuit" | "loose_wire" if fault.name == "open_circuit" or self._random.random() < number:
                     value = signal.low - (signal.high - signal.low) / 4 if signal.type == "float" else 0.0
                 case "offset":
                     value += number

@@ -4,6 +4,8 @@ The coil is heavy and slow, so the oil valve holds its air a little hotter than 
 damper mixes that down. The fan gives the flow that the dryer asks for, while there is heat to carry.
 """
 
+import math
+
 from config.sections import present
 from controller.blocks import Lag, OnDelay, clamp, known
 from controller.commands import Commands
@@ -12,6 +14,7 @@ from controller.modes import Mode
 from controller.parts.customer import DEMAND_OFF, DEMAND_ON, StreamCustomer
 from controller.parts.part import Consumer
 from controller.regulation.pi import PI
+from controller.sensing.actuators import RAMP_S, WAKE_S
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 from interfaces.parts.air import DAMPER
@@ -31,7 +34,7 @@ class AirHeater(StreamCustomer):
         self._mixing_s = 2 * (plant.sensors.lag_s + self._fan.damper_stroke_s)
         self._flow, self._mixing = PI(0.2, FAN_TRIM), PI(0.2, DAMPER_TRIM)
         self._due, self._asked = Lag(self._flow_s, 0.0), Lag(5)
-        self._up_to_speed = OnDelay(3 * self._flow_s)
+        self._up_to_speed = OnDelay(3 * self._flow_s + WAKE_S + RAMP_S)
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         super().observe(seen, last, validation, sent)
@@ -54,6 +57,10 @@ class AirHeater(StreamCustomer):
         stream = (THROUGH_COIL * flow_m3h, wanted_c, seen.signal["coil_outlet_temp_c"])
         return self._supply.kgs_for(stream, seen, valve_pct, can_give_more)
 
+    def exchanger_share(self, seen: Seen) -> float:
+        """The damper has a say in the supply too."""
+        return math.nan
+
     def regulate(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands) -> None:
         asked_m3h = self._asked(seen.signal["air_demand_m3h"], seen.dt_s)
         coil_c, supply_c = seen.signal["coil_outlet_temp_c"], self._design.setpoints.supply_c
@@ -75,7 +82,7 @@ class AirHeater(StreamCustomer):
         wish.set(DAMPER, clamp(100 * (share + min(trim, DAMPER_TRIM)), 0, 100))
 
     def may_heat_by_hand(self, seen: Seen) -> bool:
-        return seen.demand_holds or seen.hot_line_c < self._fan.coil_max_temp_c
+        return bool(seen.demand_holds) or seen.hot_line_c < self._fan.coil_max_temp_c
 
 
 def consumer(design: Design) -> Consumer:

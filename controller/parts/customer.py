@@ -3,18 +3,20 @@
 import math
 
 from config.sections import present
-from controller.blocks import Lag, known
+from controller.blocks import Lag, Slope, known
 from controller.commands import Commands
 from controller.design import Design
 from controller.parts.part import Consumer
 from controller.regulation.supply import SupplyLoop
 from controller.sensing.cross_checks import Twins
+from controller.sensing.flows import MOST_DAMPING_S
 from controller.sensing.seen import Seen
 from controller.sensing.temperatures import Ahead
 from controller.sensing.validation import Validation
 
 DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
 DEMAND_HOLDS = 0.8  # of its flow over the last minute
+FALL_BAND = 0.1  # of its peak flow: less may be noise
 
 
 class StreamCustomer(Consumer):
@@ -25,20 +27,31 @@ class StreamCustomer(Consumer):
         self._twins = Twins("supply_temp_c", "supply_twin_temp_c", plant.sensors.twin_tolerance_k)
         self._ahead = Ahead(plant.sensors.lag_s + present(plant.exchanger).valve_stroke_s / 2, math.inf)
         self._usual_demand = Lag(60)
+        self._demand_slope = Slope(1)
         self._supply = SupplyLoop(design)
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
-        seen.supply_c, seen.supply_peak_c = self._twins.vote(validation, seen.now_s)
-        seen.supply_ahead_c = self._ahead(seen.supply_peak_c, seen.dt_s)
+        seen.supply_c, seen.supply_peak_c = self._twins.vote(validation, seen)
+        seen.supply_ahead_c = self._ahead(seen.supply_peak_c, seen.dt_s, validation.channel("supply_temp_c").step)
         seen.return_c = known(seen.signal["return_temp_c"], self._customer.return_temp_c)
         flow_m3h = seen.signal["customer_flow_m3h"]
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         seen.has_demand = flow_m3h > needed_m3h and seen.supply_c == seen.supply_c
         usual_m3h = self._usual_demand(flow_m3h, seen.dt_s)
+        # The meter may be damped, so a reading that falls fast is taken to have fallen further.
+        fall_m3h = -MOST_DAMPING_S * self._demand_slope(flow_m3h, seen.dt_s) - FALL_BAND * self._peak_m3h
+        seen.parts["demand_m3h"] = flow_m3h = flow_m3h - max(fall_m3h, 0.0)
         seen.demand_holds = seen.has_demand and flow_m3h > DEMAND_HOLDS * usual_m3h
 
     def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
         return self._supply.exchanger_kgs(seen, valve_pct, can_give_more)
+
+    def exchanger_share(self, seen: Seen) -> float:
+        return (
+            self._supply.passing_kgs(seen) / (seen.pump_m3h * seen.density_kgm3 / 3600)
+            if seen.demand_holds
+            else math.nan
+        )
 
     def delivered_kw(self, seen: Seen) -> float:
         customer = self._customer
@@ -47,4 +60,4 @@ class StreamCustomer(Consumer):
 
     def may_heat_by_hand(self, seen: Seen) -> bool:
         """Standing fluid heats faster than the interlock on the supply could shut the valve."""
-        return seen.demand_holds or seen.hot_line_c < self._limits.supply_bypass_temp_c
+        return bool(seen.demand_holds) or seen.hot_line_c < self._limits.supply_bypass_temp_c

@@ -1,10 +1,11 @@
 """What the scan asks of a part of the plant."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Protocol
 
 from controller.commands import Commands
+from controller.learnt import Learnt
 from controller.modes import Mode
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
@@ -39,6 +40,10 @@ class Consumer(Part, ABC):
     def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
         """The flow of hot fluid that it wants through the exchanger. Infinite for all there is."""
 
+    def exchanger_share(self, seen: Seen) -> float:
+        """The share of the pump's flow that must be passing the exchanger, to judge by its heat. NaN if unknown."""
+        return math.nan
+
     def collected_kw(self, seen: Seen) -> float | None:
         """None where the field's flow and its rise in temperature tell it."""
         return None
@@ -52,7 +57,7 @@ class Consumer(Part, ABC):
         """False where the exchanger would overheat it faster than an interlock could act."""
 
 
-class FieldRegulator(Protocol):
+class FieldRegulator(ABC):
     """Drives the pump, the focus and the circuit's valves."""
 
     setpoint_c: float
@@ -60,8 +65,22 @@ class FieldRegulator(Protocol):
     focus: float  # from 0 to 1
 
     @property
+    @abstractmethod
     def pump_trim(self) -> float: ...
 
+    @abstractmethod
     def take_over(self, seen: Seen, sent: Commands) -> None: ...
 
+    @abstractmethod
     def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands: ...
+
+    def learnt(self) -> Iterator[Learnt]:
+        yield from ()
+
+    def retained(self) -> dict[str, float]:
+        """What a restart should not lose, by names of its own."""
+        return {}
+
+    def recall(self, name: str, value: float) -> None:
+        """It is offered every retained figure, and takes those that it knows."""
+        return

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
+from controller.protection.verdict import Verdict
 from controller.sensing.seen import Seen
 
 
@@ -19,6 +20,14 @@ class Response(IntEnum):
     TRIP = 6
 
 
+class Frost(IntEnum):
+    """What frost protection may still do while a trip is latched."""
+
+    NOTHING = 0
+    CIRCULATE = 1
+    HEAT = 2  # and circulate
+
+
 WARN, MORE_FLOW, LIMIT_FOCUS, DEFOCUS, STOW, TRIP = list(Response)[1:]
 LOWER, HIGHER = -1, 1  # the way in which a limit gets tighter
 
@@ -30,21 +39,26 @@ IN_FOCUS_PCT = 3
 
 @dataclass(frozen=True, slots=True)
 class Interlock:
-    """`safe` states what must be proven. An unknown value is NaN, proves nothing, and so is unsafe."""
+    """`safe` states what must be proven. Unknown proves nothing: it ends no cause, and allows no reset.
+
+    It also makes the row act, unless `covered_by` names another row that acts on it instead.
+    """
 
     name: str
     cause: str
-    safe: Callable[[Seen], bool]
+    safe: Callable[[Seen], Verdict]
     delay_s: float
     response: Response
     advice: str
     # The cause has gone once `gone` (or else `safe`) has held for `hold_s`. A trip then still needs a reset.
-    gone: Callable[[Seen], bool] | None = None
+    gone: Callable[[Seen], Verdict] | None = None
     gone_when: str = ""
     hold_s: float = 0
     stops_pump: bool = False  # at once, with no run-on
     stops_all: bool = False  # every other part too
     stops_heartbeat: bool = False  # until the cause has gone, so that cabinet 1 switches off what ignores our command
     shuts: tuple[str, ...] = ()  # outputs that it holds at zero
-    opens: tuple[tuple[str, float], ...] = ()  # outputs that it holds at least this high, unless another row shuts them
     follows: tuple[str, ...] = ()  # after one of these trips it is a mere consequence: no alarm, no latch
+    covered_by: str = ""
+    frost: Frost = Frost.NOTHING
+    urgent: bool = False  # someone must act at once, although it is no trip

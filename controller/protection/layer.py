@@ -8,21 +8,23 @@ from controller.commands import Commands
 from controller.design import Design
 from controller.events import Event
 from controller.protection.causes import Causes
-from controller.protection.interlock import IN_FOCUS_PCT, Response
+from controller.protection.frost import FrostGuard
+from controller.protection.interlock import IN_FOCUS_PCT, Frost, Response
 from controller.protection.table import interlocks
 from controller.protection.tightening import check, tightened
 from controller.sensing.seen import Seen
 
 # A reset waits this long for cabinet 1 to answer its own, and for doubts to settle: just after a start,
 # the cabinet has not yet heard our heartbeat.
-RESET_SCANS = 8
+RESET_SCANS = 14
 CHAIN = "cabinet_tripped"
 
 
 class Protection:
     def __init__(self, design: Design, latched: Sequence[str], events: list[Event]) -> None:
         self._design, self._plant, self._events = design, design.plant, events
-        self.causes = Causes(interlocks(design.plant), design.plant.restart, latched, events)
+        self.causes = Causes(interlocks(design.plant), design.plant, latched, events)
+        self.frost = FrostGuard(design.plant)
         self.response = Response.TRIP if latched else Response.NONE
         self.resetting_cabinet = False
         self._reset_scans = 0
@@ -49,10 +51,22 @@ class Protection:
     def ask_reset(self) -> None:
         self._reset_scans = RESET_SCANS
 
+    def objection(self, output: str, value: float) -> str:
+        """The cause that forbids this output at this value now, if there is one."""
+        least = Response.STOW if output == "tracking" else Response.DEFOCUS if output.startswith("loop") else math.inf
+        for row in self.causes.acting if value else ():
+            if row.response >= least or output in row.shuts or (row.stops_pump and output == "pump_run"):
+                return row.cause
+        return ""
+
     def protect(self, wish: Commands, seen: Seen, sent: Commands) -> Commands:
         """`wish` is changed in place. `sent` is what the last scan gave."""
+        against_frost = self.frost.circulates  # then that is all that the wish is for
+        seen.frost_safe = self.frost.is_safe(seen)
         self.causes.update(seen)
         self._reset()
+        self.causes.latch.ended_manual |= seen.by_hand and bool(self.causes.latch.causes)
+        self.frost.update(self.causes, seen)
         acting = self.causes.acting
         self.response = max(row.response for row in acting) if acting else Response.NONE
         if self.causes.latch.causes:  # also a cause that an older release latched under another name
@@ -61,13 +75,13 @@ class Protection:
         if self.response >= Response.STOW:
             wish.tracking = False
         if self.response is Response.TRIP:
-            wish.pump_run, wish.pump_speed_pct, wish.discharge_valve_pct = False, 0.0, 0.0
+            wish.discharge_valve_pct = 0.0
+            if not (against_frost and self.frost.circulates):
+                wish.pump_run, wish.pump_speed_pct = False, 0.0
         elif self.response >= Response.MORE_FLOW:
             self._cool(wish, seen)
+        in_service = wish.pump_run  # a run-on is there to end the heat, not to allow it
         self._run_on(wish, seen, sent)
-        for row in acting:
-            for output, least in row.opens:
-                wish.set(output, max(wish.get(output), least))
         for row in acting:
             for output in row.shuts:
                 wish.set(output, 0.0)
@@ -77,13 +91,14 @@ class Protection:
                 wish.pump_run, wish.pump_speed_pct, wish.exchanger_valve_pct = False, 0.0, 0.0
 
         flow_proven = (
-            wish.pump_run
+            in_service
+            and wish.pump_run
             and seen.signal.get("pump_running") == 1
             and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
         )
         if not (flow_proven and seen.flow_due and wish.tracking and self.response < Response.DEFOCUS):
             wish.focus_pct = [0.0] * len(wish.focus_pct)
-        if not flow_proven or self.response is Response.TRIP:
+        if not flow_proven or self.frost.allowed < Frost.HEAT:
             wish.heater_on = False
         return wish
 

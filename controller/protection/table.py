@@ -3,8 +3,6 @@
 When several causes are confirmed in one scan, the one listed first is named as the first cause.
 """
 
-import math
-
 from config.plant import Plant
 from controller.protection.interlock import (
     BEHIND_PCT,
@@ -18,15 +16,22 @@ from controller.protection.interlock import (
     STOW,
     TRIP,
     WARN,
+    Frost,
     Interlock,
     Response,
 )
 from controller.protection.parts import PARTS
+from controller.protection.verdict import at_least, at_most, both, either, is_known, is_on, no, under
+from controller.sensing.actuators import DEPLOY_S
+from controller.sensing.field_drop import blocked_drop_ratio
 from controller.sensing.seen import Seen
+from interfaces.parts.fixed import DRAIN_LEVEL
 from interfaces.signals import valve_strokes_s
-from physics.pipes import FLOW_EXPONENT
 
-VITAL_SIGNALS = frozenset({"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct"})
+VITAL_SIGNALS = frozenset(
+    {"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct", DRAIN_LEVEL}
+)
+BOUNCE_S = 3  # a reset must not take a contact that bounces for one that has opened again
 
 
 def interlocks(plant: Plant) -> list[Interlock]:
@@ -86,11 +91,12 @@ def _control_system(plant: Plant) -> list[Interlock]:
             0,
             TRIP,
             "Check the load on the control PC.",
+            frost=Frost.HEAT,
         ),
         Interlock(
             "heartbeat_unheard",
             "Cabinet 1 does not hear our heartbeat",
-            lambda s: s.signal["heartbeat_ok"] == 1,
+            lambda s: is_on(s.signal["heartbeat_ok"]),
             plant.cabinet.heartbeat_scans * plant.control.scan_s,
             TRIP,
             "Our commands do not arrive. Check the write rights on the PLC.",
@@ -101,7 +107,8 @@ def _control_system(plant: Plant) -> list[Interlock]:
 def _emergencies() -> list[Interlock]:
     def contact(name: str, cause: str, signal: str, advice: str, follows: tuple[str, ...] = ()) -> Interlock:
         return Interlock(
-            name, cause, lambda s: s.signal[signal] == 1, 0, TRIP, advice,
+            name, cause, lambda s: is_on(s.signal[signal]), 0, TRIP, advice,
+            hold_s=BOUNCE_S if name == "cabinet_tripped" else 0,
             stops_pump=True, stops_all=name in ("emergency_stop", "fire", "power_lost"), follows=follows,
         )  # fmt: skip
 
@@ -126,92 +133,102 @@ def _supplies(plant: Plant) -> list[Interlock]:
         Interlock(
             "air_lost",
             f"Compressed air under {limits.min_air_bar:g} bar, or unknown",
-            lambda s: s.signal["air_pressure_bar"] >= limits.min_air_bar,
+            lambda s: at_least(s.signal["air_pressure_bar"], limits.min_air_bar),
             3,
             TRIP,
             "Check the compressor. Without air, springs shut the valves.",
             follows=("power_lost",),
+            frost=Frost.HEAT,
         ),
         Interlock(
             "nitrogen_lost",
             f"Nitrogen supply under {limits.min_nitrogen_bar:g} bar, or unknown",
-            lambda s: s.signal["nitrogen_pressure_bar"] >= limits.min_nitrogen_bar,
+            lambda s: at_least(s.signal["nitrogen_pressure_bar"], limits.min_nitrogen_bar),
             10,
             TRIP,
             "Change the bottles. Without its blanket, hot oil boils and ages.",
+            frost=Frost.HEAT,
         ),
     ]
 
 
 def _circuit(plant: Plant) -> list[Interlock]:
     limits = plant.limits
-    # A dead sensor must trip, but should not rob hot receivers of their run-on. So the first row alone
-    # answers for unknown values, and the rows that stop the pump ask for a reading past their limit.
+    # A dead sensor must trip, but should not rob hot receivers of their run-on. So the first row covers the others.
     return [
         Interlock(
             "vital_signal_lost",
             "Flow, field pressure drop, a pump pressure, the level or both outlet temperatures are unknown",
-            lambda s: VITAL_SIGNALS.isdisjoint(s.bad_signals) and not math.isnan(s.outlet_c),
+            lambda s: VITAL_SIGNALS.isdisjoint(s.bad_signals) and (is_known(s.outlet_c) or None),
             2,
             TRIP,
             "Repair the sensor that the bad_signal alarm names.",
+            frost=Frost.HEAT,
         ),
         Interlock(
             "high_pressure",
             f"Over {limits.max_pressure_bar:g} bar after the pump",
-            lambda s: not s.signal["pump_pressure_bar"] > limits.max_pressure_bar,
+            lambda s: at_most(s.signal["pump_pressure_bar"], limits.max_pressure_bar),
             1,
             TRIP,
             "Look for a shut valve, and check the pressure at the pump's suction.",
             stops_pump=True,
+            covered_by="vital_signal_lost",
         ),
         Interlock(
             "low_pressure",
             f"Under {limits.min_pressure_bar:g} bar before the pump",
-            lambda s: not s.signal["suction_pressure_bar"] < limits.min_pressure_bar,
+            lambda s: at_least(s.signal["suction_pressure_bar"], limits.min_pressure_bar),
             3,
             TRIP,
             "The pump would cavitate. Check the tank's vent, and look for a leak.",
             stops_pump=True,
+            covered_by="vital_signal_lost",
         ),
         Interlock(
             "leak",
             f"Tank and circuit hold {limits.leak_kg:g} kg less fluid than over the last hour",
-            lambda s: not s.oil_lost_kg > limits.leak_kg,
+            lambda s: at_most(s.oil_lost_kg, limits.leak_kg),
             20,
             TRIP,
             "Hot oil may ignite. Keep clear, and find the leak.",
             stops_pump=True,
+            covered_by="vital_signal_lost",
         ),
         Interlock(
             "low_level",
             f"Expansion tank under {limits.min_level_pct:g} %",
-            lambda s: not s.signal["tank_level_pct"] < limits.min_level_pct,
+            lambda s: at_least(s.signal["tank_level_pct"], limits.min_level_pct),
             3,
             TRIP,
             "Look for a leak before you refill.",
             stops_pump=True,
+            covered_by="vital_signal_lost",
         ),
         Interlock(
             "high_level",
             f"Expansion tank over {limits.max_level_pct:g} %",
-            lambda s: not s.signal["tank_level_pct"] > limits.max_level_pct,
+            lambda s: at_most(s.signal["tank_level_pct"], limits.max_level_pct),
             3,
             TRIP,
             "Check for overfilling, or for a leak in the exchanger.",
+            covered_by="vital_signal_lost",
+            frost=Frost.CIRCULATE,
         ),
         Interlock(
             "filter_clogged",
             f"Over {limits.filter_trip_bar:g} bar across the filter",
-            lambda s: not s.signal["filter_drop_bar"] > limits.filter_trip_bar,
+            lambda s: at_most(s.signal["filter_drop_bar"], limits.filter_trip_bar),
             5,
             TRIP,
             "Clean the filter.",
+            covered_by="filter_dirty",
+            frost=Frost.CIRCULATE,
         ),
         Interlock(
             "filter_dirty",
             f"Over {limits.filter_warn_bar:g} bar across the filter, or unknown",
-            lambda s: s.signal["filter_drop_bar"] <= limits.filter_warn_bar,
+            lambda s: at_most(s.signal["filter_drop_bar"], limits.filter_warn_bar),
             5,
             WARN,
             "Clean the filter soon.",
@@ -220,18 +237,12 @@ def _circuit(plant: Plant) -> list[Interlock]:
     ]
 
 
-def blocked_drop_ratio(plant: Plant) -> float:
-    """Halfway to the pressure drop with the smallest loop shut, but clear of a healthy field's scatter."""
-    open_share = max(1 - min(plant.loop_shares), 0.5)
-    return max((1 + math.pow(open_share, -FLOW_EXPONENT)) / 2, 1.3)
-
-
 def _flow(plant: Plant) -> list[Interlock]:
     limits, blocked = plant.limits, blocked_drop_ratio(plant)
     return [
         Interlock(
             "pump_no_answer",
-            "The pump's running contact does not match its command",
+            "The pump's running contact does not match its command, once its drive has had time to start or stop",
             lambda s: s.pump_answers,
             max(plant.pump.lag_s, 3 * plant.control.scan_s),
             TRIP,
@@ -240,7 +251,7 @@ def _flow(plant: Plant) -> list[Interlock]:
         Interlock(
             "low_flow",
             f"Flow to the field under {limits.min_flow_m3h:g} m³/h, or unknown, while it should flow",
-            lambda s: not s.flow_due or s.signal["flow_m3h"] >= limits.min_flow_m3h,
+            lambda s: either(no(s.flow_due), at_least(s.signal["flow_m3h"], limits.min_flow_m3h)),
             limits.low_flow_delay_s,
             TRIP,
             "Check the pump, the filter and the loop valves.",
@@ -248,28 +259,33 @@ def _flow(plant: Plant) -> list[Interlock]:
         ),
         Interlock(
             "loop_blocked",
-            f"The field's pressure drop is over {blocked:.2f} times what the flow should cause",
-            lambda s: not s.field_drop_ratio > blocked,
+            f"The field's pressure drop is over {blocked:.2f} times what is usual at this flow",
+            lambda s: at_most(s.field_drop_ratio, blocked),
             3,
             TRIP,
             "A loop is shut or blocked, or the flow meter reads low.",
+            covered_by="vital_signal_lost",
+            frost=Frost.CIRCULATE,
         ),
         Interlock(
             "flow_implausible",
-            "The field's pressure drop is under 0.6 times what the flow should cause",
-            lambda s: not s.field_drop_ratio < 0.6,
+            "The field's pressure drop is under 0.6 times what is usual at this flow",
+            lambda s: at_least(s.field_drop_ratio, 0.6),
             3,
             TRIP,
             "The flow meter reads high, or fluid passes the field by.",
+            covered_by="vital_signal_lost",
+            frost=Frost.CIRCULATE,
         ),
         Interlock(
             "pump_off_speed",
-            "The flow is under 0.5 or over 1.6 times what the pump's speed command should give",
-            lambda s: 0.5 <= s.pump_flow_ratio <= 1.6,
+            "The flow is under 0.4 or over 1.8 times what the pump's speed command should give",
+            lambda s: both(at_least(s.pump_flow_ratio, 0.4), at_most(s.pump_flow_ratio, 1.8)),
             6 * plant.pump.lag_s + plant.control.scan_s,
             TRIP,
             "Check the drive's speed reference, the filter and the flow meters.",
             follows=("vital_signal_lost", "low_flow", "filter_clogged"),
+            covered_by="vital_signal_lost",
         ),
     ]
 
@@ -280,12 +296,13 @@ def _actuators(plant: Plant) -> list[Interlock]:
         return Interlock(
             f"{name}_stuck",
             f"The {name.replace('_', ' ')} is {BEHIND_PCT} % behind its command, or its position is unknown",
-            lambda s: s.behind_pct[command] <= BEHIND_PCT,
+            lambda s: at_most(s.behind_pct[command], BEHIND_PCT),
             3,
             TRIP,
             "Check the valve's positioner, its air and its feedback.",
             shuts=(command,),
             follows=("power_lost", "air_lost"),
+            frost=Frost.NOTHING if command == EXCHANGER else Frost.HEAT,
         )
 
     return [
@@ -293,30 +310,33 @@ def _actuators(plant: Plant) -> list[Interlock]:
             "tracker_stuck",
             f"A loop is {BEHIND_PCT} % behind its command to defocus, keeps {IN_FOCUS_PCT} % of its focus "
             "when it should have none, or its focus is unknown",
-            lambda s: s.defocus_behind_pct <= BEHIND_PCT and s.focus_left_pct <= IN_FOCUS_PCT,
+            lambda s: both(at_most(s.defocus_behind_pct, BEHIND_PCT), at_most(s.focus_left_pct, IN_FOCUS_PCT)),
             2,
             TRIP,
             "The pump runs for as long as the loop has sun. Turn the collectors away by hand.",
+            frost=Frost.HEAT,
         ),
         Interlock(
             "exchanger_open_without_demand",
             "The customer's flow has stopped or is falling fast, and the exchanger valve is behind its command",
-            lambda s: s.demand_holds or not s.behind_pct[EXCHANGER] > BEHIND_PCT,
+            lambda s: either(s.demand_holds, at_most(s.behind_pct[EXCHANGER], BEHIND_PCT)),
             0,
             TRIP,
             "The customer's standing fluid would overheat. Check the exchanger valve.",
             stops_pump=True,
             follows=("power_lost", "air_lost"),
+            covered_by="exchanger_valve_stuck",
         ),
         *map(valve, valve_strokes_s(plant)),
         Interlock(
             "tracker_off_sun",
-            "A loop's focus is 20 % short of its command",
-            lambda s: s.focus_missing_pct <= 20,
+            f"A loop's focus is 20 % short of its command, once it has had {DEPLOY_S} s to leave stow",
+            lambda s: at_most(s.focus_missing_pct, 20),
             180,
             WARN,
             "Check that loop's drives and sun sensors.",
             hold_s=600,
+            covered_by="tracker_stuck",
         ),
     ]
 
@@ -324,6 +344,7 @@ def _actuators(plant: Plant) -> list[Interlock]:
 def _field_temperature(plant: Plant, name: str, where: str) -> list[Interlock]:
     limits = plant.limits
     at_collector = name == "collector"
+    cover = "loop_unwatched" if at_collector else "vital_signal_lost"
     cooled_c = min(limits.more_flow_temp_c, limits.trip_temp_c)  # a test may have lowered the trip
 
     def peak_c(s: Seen) -> float:
@@ -333,24 +354,26 @@ def _field_temperature(plant: Plant, name: str, where: str) -> list[Interlock]:
         return Interlock(
             f"{name}_{suffix}",
             f"{where} is heading past {limit_c:g} °C",
-            # The rows on lost signals answer for unknown temperatures, after riding out a glitch.
-            lambda s: not (s.collector_ahead_c if at_collector else s.outlet_ahead_c) > limit_c,
+            lambda s: at_most(s.collector_ahead_c if at_collector else s.outlet_ahead_c, limit_c),
             0,
             response,
             "If it recurs, check the tuning and the balance of the loops.",
             hold_s=hold_s,
+            covered_by=cover,
         )
 
     return [
         Interlock(
             f"{name}_overtemperature",
             f"{where} is over {limits.trip_temp_c:g} °C",
-            lambda s: not peak_c(s) > limits.trip_temp_c,
+            lambda s: at_most(peak_c(s), limits.trip_temp_c),
             2,  # the stages below have defocused already, so one wild sample need not latch
             TRIP,
             "Find out why more flow and defocusing did not hold it.",
-            gone=lambda s: peak_c(s) < cooled_c,
+            gone=lambda s: under(peak_c(s), cooled_c),
             gone_when=f"under {cooled_c:g} °C",
+            covered_by=cover,
+            frost=Frost.HEAT,
         ),
         stage("full_defocus", limits.full_defocus_temp_c, DEFOCUS, 10),
         stage("partial_defocus", limits.partial_defocus_temp_c, LIMIT_FOCUS, 60),
@@ -367,25 +390,28 @@ def _storage_temperature(plant: Plant) -> list[Interlock]:
         Interlock(
             "storage_overtemperature",
             f"The storage is over {max_c:g} °C",
-            lambda s: not s.storage_peak_c > max_c,
+            lambda s: at_most(s.storage_peak_c, max_c),
             3,
             TRIP,
             advice,
             shuts=(CHARGE,),
+            covered_by="storage_bypass",
+            frost=Frost.HEAT,
         ),
         Interlock(
             "storage_defocus",
             f"The storage is over {max_c - 4:g} °C with the charge valve open",
-            lambda s: not s.storage_peak_c > max_c - 4 or s.signal["charge_valve_feedback_pct"] < SHUT_PCT,
+            lambda s: either(at_most(s.storage_peak_c, max_c - 4), under(s.position_pct[CHARGE], SHUT_PCT)),
             0,
             DEFOCUS,
             advice,
             hold_s=30,
+            covered_by="storage_bypass",
         ),
         Interlock(
             "storage_bypass",
             f"The storage is over {max_c - 8:g} °C, or unknown",
-            lambda s: s.storage_peak_c <= max_c - 8,
+            lambda s: at_most(s.storage_peak_c, max_c - 8),
             0,
             WARN,
             advice,
@@ -402,11 +428,11 @@ def _weather(plant: Plant) -> list[Interlock]:
         return Interlock(
             name,
             f"{cause} over {safe_ms:g} m/s, or unknown",
-            lambda s: s.signal["wind_speed_ms"] <= safe_ms,
+            lambda s: at_most(s.signal["wind_speed_ms"], safe_ms),
             delay_s,
             STOW,
             "The field resumes by itself.",
-            gone=lambda s: s.signal["wind_speed_ms"] < limits.resume_wind_ms,
+            gone=lambda s: under(s.signal["wind_speed_ms"], limits.resume_wind_ms),
             gone_when=f"under {limits.resume_wind_ms:g} m/s",
             hold_s=600,
         )
@@ -421,11 +447,25 @@ def _weather(plant: Plant) -> list[Interlock]:
             Interlock(
                 "too_cold",
                 f"Fluid under {coldest_c:g} °C",
-                lambda s: s.coldest_c >= coldest_c,
+                lambda s: at_least(s.coldest_c, coldest_c),
                 60,
                 WARN,
                 "Frost protection is not keeping up. Check the pump and the heater.",
                 hold_s=600,
+            )
+        )
+    if plant.frost and plant.frost.enabled:
+        rows.append(
+            Interlock(
+                "frost_unprotected",
+                "A trip or manual control forbids circulating or heating, with the fluid under "
+                f"{plant.frost.circulate_below_c:g} °C or the air under {plant.frost.heat_below_c:g} °C",
+                lambda s: s.frost_safe,
+                0,
+                WARN,
+                "The field may freeze. Mend the cause and reset, or drain the field.",
+                covered_by="link_lost",
+                urgent=True,
             )
         )
     return rows
@@ -444,8 +484,8 @@ def _sensors(plant: Plant) -> list[Interlock]:
         ),
         Interlock(
             "running_cautiously",
-            "The sun's sensor or a temperature sensor is bad",
-            lambda s: not s.cautious,
+            "The sun's sensor or a temperature sensor is bad, or in doubt",
+            lambda s: no(s.cautious),
             0,
             WARN,
             f"The setpoint is {plant.control.caution_k:g} K lower until the sensor is repaired.",
@@ -453,10 +493,11 @@ def _sensors(plant: Plant) -> list[Interlock]:
         Interlock(
             "low_yield",
             "The field collects under 60 % of what the sun should give",
-            lambda s: s.yield_ratio >= 0.6,
+            lambda s: at_least(s.yield_ratio, 0.6),
             600,
             WARN,
             "Check the collectors for dirt and aim, the sun's sensor and the flow meter.",
             hold_s=3600,
+            covered_by="running_cautiously",
         ),
     ]

@@ -1,48 +1,71 @@
 """The inner loop that all strategies share: a PI on measured flow trims the pump's speed."""
 
+import math
+
 from config.plant import Plant
-from controller.blocks import Lag, clamp
+from controller.blocks import Ramp, clamp, weight
 from controller.regulation.pi import PI
 from controller.sensing.seen import Seen
 
-TRIM = 0.3  # a flow meter that lies can move the true flow no further than this
+# The speed for a flow, over the plant file's. A meter that reads high can cut the true flow no further than the first.
+LEAST_FACTOR, MOST_FACTOR = 0.62, 6
+MOST_ERROR = 0.3
+COLD_START = 0.15  # a start asks for the viscosity, over the design's, to this power
 DEAD_BAND_PCT = 0.3
 
 
 class FlowLoop:
+    """The PI's output is the logarithm of the factor on the speed."""
+
     def __init__(self, plant: Plant) -> None:
-        self._full_m3h = plant.pump.full_speed_flow_m3h
-        self._pump, self._meter = Lag(plant.pump.lag_s, 0.0), Lag(plant.sensors.transmitter_lag_s, 0.0)
-        lags_s = plant.pump.lag_s + plant.sensors.transmitter_lag_s + 2 * plant.control.scan_s
-        self._integral_s = plant.control.flow.integral_s or lags_s
-        self._pi = PI(plant.control.flow.gain, TRIM)
-        self._asked_m3h = 0.0
-        self._speed_pct = 0.0
+        self._full_m3h, self._lag_s, self._scan_s = (
+            plant.pump.full_speed_flow_m3h,
+            plant.pump.lag_s,
+            plant.control.scan_s,
+        )
+        self._integral_s, self._trip_m3h = plant.control.flow.integral_s, plant.limits.min_flow_m3h
+        self._pi, self._drive = PI(plant.control.flow.gain, math.log(MOST_FACTOR)), Ramp()
+        self._asked_m3h = self.speed = self._due_m3h = 0.0
+        self.coming_m3h = 0.0  # what the pump should be giving by now, of what was asked
+        self.most_m3h = self._full_m3h  # at full speed
 
     @property
     def trim(self) -> float:
         """The share of speed that the pump needs over what the plant file promises."""
-        return self._pi.output
+        return math.exp(self._pi.output) - 1
 
     def take_over(self, flow_m3h: float, speed_pct: float) -> None:
         """From a pump that gives this flow at this speed."""
-        self._pump.value = self._meter.value = self._asked_m3h = flow_m3h
-        self._speed_pct = speed_pct
-        self._pi.start_at(clamp(speed_pct / 100 * self._full_m3h / flow_m3h - 1, -TRIM, TRIM), 0.0)
+        self._drive.value = self.coming_m3h = self._due_m3h = self._asked_m3h = flow_m3h
+        self.speed = speed_pct
+        self._pi.start_at(math.log(clamp(speed_pct / 100 * self._full_m3h / flow_m3h, LEAST_FACTOR, MOST_FACTOR)), 0.0)
 
     def speed_pct(self, seen: Seen, flow_m3h: float, sent_pct: float, factor: float = 1.0) -> float:
         """`factor` is the speed that the circuit needs now, over what the plant file promises."""
-        # The error is taken against the flow that the pump should have reached by now, so that the PI
+        # The error is taken against the flow that the meter should show by now, so that the PI
         # does not pile onto what the feedforward is already doing.
-        due_m3h = self._meter(self._pump(self._asked_m3h, seen.dt_s), seen.dt_s)
-        self._asked_m3h = flow_m3h
+        dt_s, starts = seen.dt_s, not self._asked_m3h
+        driven_m3h = self._drive(self._asked_m3h, self.most_m3h * dt_s / seen.pump_ramp_s)
+        self.coming_m3h += (driven_m3h - self.coming_m3h) * weight(dt_s, self._lag_s)
+        self._due_m3h += (self.coming_m3h - self._due_m3h) * weight(dt_s, seen.flow_lag_s)
         if flow_m3h == 0:
-            self._speed_pct = 0.0
+            self.speed = self._asked_m3h = 0.0
             return 0.0
-        if sent_pct == self._speed_pct and due_m3h > flow_m3h / 2:  # else protection has the pump, or it is starting
-            error = clamp(1 - seen.pump_m3h / due_m3h, -TRIM, TRIM)
-            self._pi(error, seen.dt_s, self._integral_s, False, self._speed_pct >= 100)
-        speed_pct = min(100 * factor * flow_m3h / self._full_m3h * (1 + self._pi.output), 100.0)
-        if abs(speed_pct - self._speed_pct) > DEAD_BAND_PCT or speed_pct == 100:
-            self._speed_pct = speed_pct
-        return self._speed_pct
+        flow_m3h *= 1 + seen.probe
+        if starts:
+            self._pi.start_at(
+                max(min(self._pi.output, 0.4), COLD_START * math.log(seen.thickness) + min(self._pi.output, 0.0)), 0.0
+            )
+        elif sent_pct == self.speed and self._due_m3h > max(flow_m3h / 2, self._trip_m3h):
+            # Else protection has the pump, or it is starting. Near the flow that trips, a shortfall is urgent.
+            urgent = seen.pump_m3h < 1.2 * self._trip_m3h
+            error = clamp(
+                (1 - seen.pump_m3h / self._due_m3h) * (3 if urgent else 1), -MOST_ERROR, 1 if urgent else MOST_ERROR
+            )
+            integral_s = self._integral_s or self._lag_s + seen.flow_lag_s + 2 * self._scan_s
+            self._pi(error, dt_s, integral_s, self._pi.output <= math.log(LEAST_FACTOR), self.speed >= 100 and urgent)
+        self.most_m3h = self._full_m3h / (factor * max(math.exp(self._pi.output), LEAST_FACTOR))
+        self._asked_m3h, speed_pct = min(flow_m3h, self.most_m3h), min(100 * flow_m3h / self.most_m3h, 100.0)
+        if abs(speed_pct - self.speed) > DEAD_BAND_PCT or speed_pct == 100:
+            self.speed = speed_pct
+        return self.speed

@@ -16,6 +16,7 @@ from controller.regulation.strategies import FADE_S, Parallel, cooling_range_kgs
 from controller.sensing.seen import Seen
 
 PERIOD_S = 4
+K1, K2 = 0.8, 0.3
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
 SMALL_MOVE = 0.02
@@ -38,10 +39,11 @@ class Predictive:
         self._watched_s = self._moved_s = self._doubted_s = self._taken_over_s = -math.inf
         self._fresh = self._fallen_back = False
         self._kgs = self._taken_kgs = self._low
+        self._most_kgs = design.plant.pump.max_flow_kgs
 
-    def watch(self, seen: Seen) -> None:
+    def watch(self, seen: Seen, most_kgs: float) -> None:
         """Keep the estimate up. Called in each scan in which the field has flow, preheating included."""
-        dt_s = seen.now_s - self._watched_s
+        dt_s, self._most_kgs = seen.now_s - self._watched_s, most_kgs
         if dt_s < PERIOD_S - 1e-6 or math.isnan(seen.field_kgs + seen.outlet_c + sum(seen.focus_pct)):
             return
         self._watched_s, self._fresh = seen.now_s, True
@@ -108,7 +110,7 @@ class Predictive:
         )
 
         cooling_kgs = np.minimum(np.maximum(self._kgs * _FAN, self._low), self._high)
-        flow_kgs = np.minimum(cooling_kgs, pump.max_flow_kgs)
+        flow_kgs = np.minimum(cooling_kgs, self._most_kgs)
         focus = flow_kgs / cooling_kgs
         # Never less than the loss. Else more flow would look like a cure for a cold outlet under cloud.
         gain_w = np.maximum(focus * (gain_m2 * planned_wm2), loss_w[-1])
@@ -122,7 +124,8 @@ class Predictive:
         error_k += (held_k[:-1] - held_then_k) * (1 - settling)
 
         # Should the sun come back, it heats every parcel for a while before the flow catches up.
-        margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * tuning.cloud_margin_s / design.field_jk)
+        late_s = tuning.cloud_margin_s + K1 * max(seen.sun_period_s - 1, 0) + K2 * seen.pump_ramp_s
+        margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * late_s / design.field_jk)
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
         cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()

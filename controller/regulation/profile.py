@@ -69,10 +69,10 @@ class Profile:
             self._update_properties(seen.ambient_c)
         sun_w = np.array(seen.focus_pct)[:, None] * (design.gain_m2 * beam_wm2 / 100)
 
-        came_from = np.maximum(self._nodes - self._spans_per_kg * (seen.field_kgs * dt_s), self._inlets)
+        came_from = np.maximum(self._nodes - self._spans_per_kg * (seen.field_now_kgs * dt_s), self._inlets)
         oil_c = np.interp(came_from, self._nodes.ravel(), self.oil_c.ravel())
         steel_c = self.steel_c + (sun_w * self.cleanliness - self.loss_w) * (dt_s / design.field_steel_jk)
-        passed_jk = np.maximum(self.film_wk * (seen.field_kgs**0.8 * dt_s), self._still_wk * dt_s)
+        passed_jk = np.maximum(self.film_wk * (seen.field_now_kgs**0.8 * dt_s), self._still_wk * dt_s)
         heat_j = (steel_c - oil_c) / (1 / passed_jk + self._per_jk)
         oil_c += heat_j / self.oil_jk
         steel_c -= heat_j / design.field_steel_jk

@@ -1,22 +1,31 @@
 """From the mode to the commands that we would like. Protection has the last word."""
 
 import math
+from collections.abc import Iterator
 
 from controller.blocks import Lag, OnDelay, clamp, known
 from controller.commands import Commands
 from controller.design import Design
 from controller.events import Event
+from controller.learnt import Learnt
 from controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
-from controller.parts.part import Consumer
+from controller.parts.part import Consumer, FieldRegulator
+from controller.protection.interlock import DISCHARGE, EXCHANGER
+from controller.regulation.curve import ThreeWayCurve
 from controller.regulation.flow import FlowLoop
 from controller.regulation.predictive import Predictive
+from controller.regulation.profile import CLEANLINESS_RANGE
 from controller.regulation.strategies import MIN_FOCUS, Parallel, Series, Strategy, TemperaturePi
 from controller.sensing.seen import Seen
+from interfaces.signals import focus_command
 
 FLOW_MARGIN = 1.4  # over the flow that trips: cold oil is dense, so its minimum mass flow is few m³/h
 CIRCULATE_FIRST_S = 300
 SETPOINT_RAMP_KS = 0.05
 COUPLING_BAND_K = 2
+CAUTIOUS_CURVE = 2.0  # until it is learnt, the discharge valve is taken to shut the field off early
+SHARED_FLOW_MARGIN = 1.7  # over the flow that trips, while a valve's dead band has a say in the field's flow
+HEADROOM = 0.97  # of what the pump can give
 
 
 def _strategy(design: Design, events: list[Event]) -> Strategy:
@@ -32,12 +41,14 @@ def _strategy(design: Design, events: list[Event]) -> Strategy:
             return Predictive(design, events)
 
 
-class Regulator:
+class Regulator(FieldRegulator):
     def __init__(self, design: Design, events: list[Event], consumer: Consumer) -> None:
         self._design, self._plant = design, design.plant
         self.strategy = _strategy(design, events)
         self._flow, self._consumer = FlowLoop(design.plant), consumer
         self._needed = Lag(15)
+        self._exchanger, self._discharge = ThreeWayCurve(1.0, 40), ThreeWayCurve(CAUTIOUS_CURVE, 8)
+        self._most_kgs = design.plant.pump.max_flow_kgs
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
         self._resting = self._coupled = self._hot_enough = self._worth_storing = False
         self._found_kgs = math.nan
@@ -48,6 +59,35 @@ class Regulator:
     @property
     def pump_trim(self) -> float:
         return self._flow.trim
+
+    def learnt(self) -> Iterator[Learnt]:
+        yield Learnt("pump_speed_pct", "speed for a flow, against the plant file's", 100 * (1 + self._flow.trim), "%")
+        for name, curve in ((EXCHANGER, self._exchanger), (DISCHARGE, self._discharge)):
+            if curve.is_learnt:
+                yield from (Learnt(name, f"flow at {at} % travel", 100 * curve.share(at), "%") for at in (25, 50, 75))
+        if isinstance(self.strategy, Predictive):
+            for loop, cleanliness in enumerate(self.strategy.profile.cleanliness[:, 0].tolist(), 1):
+                yield Learnt(focus_command(loop), "yield, against clean mirrors", 100 * cleanliness, "%")
+
+    def retained(self) -> dict[str, float]:
+        kept = {}
+        for name, curve in (("exchanger", self._exchanger), ("discharge", self._discharge)):
+            kept |= {f"{name}.steepness": curve.steepness, f"{name}.bias": curve.bias}
+        if isinstance(self.strategy, Predictive):
+            cleanliness = self.strategy.profile.cleanliness[:, 0].tolist()
+            kept |= {f"cleanliness.{loop}": value for loop, value in enumerate(cleanliness)}
+        return kept
+
+    def recall(self, name: str, value: float) -> None:
+        part, _, item = name.partition(".")
+        if curve := {"exchanger": self._exchanger, "discharge": self._discharge}.get(part):
+            curve.adopt(value if item == "steepness" else curve.steepness, value if item == "bias" else curve.bias)
+        elif (
+            part == "cleanliness"
+            and isinstance(self.strategy, Predictive)
+            and item in map(str, range(self._plant.loops))
+        ):
+            self.strategy.profile.cleanliness[int(item)] = clamp(value, *CLEANLINESS_RANGE)
 
     def take_over(self, seen: Seen, sent: Commands) -> None:
         """Go on from the flow and focus that someone else has set."""
@@ -66,19 +106,37 @@ class Regulator:
         if not seen.link_up or (mode in AT_REST and not sent.pump_run and self._resting):
             return wish
         self._resting = mode in AT_REST and not sent.pump_run
+        self._most_kgs = min(plant.pump.max_flow_kgs, HEADROOM * self._flow.most_m3h * seen.density_kgm3 / 3600)
+        self._learn_curves(seen)
         field_kgs = self._field_kgs(mode, seen)
         if mode in FIELD_ON:
             wish.tracking = True
             wish.focus_pct = [100 * self.focus] * plant.loops
         pump_kgs = self._share_out(wish, mode, seen, sent, field_kgs)
-        if wish.tracking:  # the discharge valve is slower than the pump, and must not starve the field meanwhile
-            to_field = 1 - known(seen.signal.get("discharge_valve_feedback_pct", 0.0), 0.0) / 100
-            pump_kgs = max(pump_kgs, min(0.9 * plant.pump.min_flow_kgs / max(to_field, 0.01), plant.pump.max_flow_kgs))
+        if wish.tracking and (open_pct := seen.position_pct.get(DISCHARGE, 0.0)) > 1:
+            # The discharge valve may be slower than the pump, and must not starve the field meanwhile.
+            to_field = max(1 - self._discharge.share(open_pct), 0.01)
+            pump_kgs = max(pump_kgs, min(0.9 * self._least_kgs(seen, SHARED_FLOW_MARGIN) / to_field, self._most_kgs))
         wish.pump_run = pump_kgs > 0
         wish.pump_speed_pct = self._flow.speed_pct(seen, pump_kgs / seen.density_kgm3 * 3600, sent.pump_speed_pct)
         if self._circulated(mode is Mode.ANTIFREEZE, seen.now_s) and plant.frost and plant.has_heater:
             wish.heater_on = seen.coldest_c < plant.frost.heat_below_c + (FROST_BAND_K if sent.heater_on else 0)
         return wish
+
+    def _least_kgs(self, seen: Seen, margin: float) -> float:
+        return margin * self._plant.limits.min_flow_m3h * seen.density_kgm3 / 3600
+
+    def _learn_curves(self, seen: Seen) -> None:
+        flows = seen.signal["pump_running"] == 1 and seen.pump_m3h > self._plant.limits.min_flow_m3h
+        share = self._consumer.exchanger_share(seen) if flows else math.nan
+        self._exchanger.learn(seen.position_pct[EXCHANGER], share, seen.dt_s)
+        if self._plant.storage:
+            to_field_m3h = seen.signal["flow_m3h"]
+            if not to_field_m3h and seen.flow_due:  # under its meter's cut-off
+                to_field_m3h = self._plant.limits.min_flow_m3h / 2
+            both = flows and seen.pump_m3h > to_field_m3h > 0
+            share = 1 - to_field_m3h / seen.pump_m3h if both else math.nan
+            self._discharge.learn(seen.position_pct[DISCHARGE], share, seen.dt_s)
 
     def _field_kgs(self, mode: Mode, seen: Seen) -> float:
         """The flow that the field needs. It sets `focus` too."""
@@ -87,8 +145,8 @@ class Regulator:
         step_k = SETPOINT_RAMP_KS * seen.dt_s
         self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
         if isinstance(strategy, Predictive) and mode in FIELD_ON:
-            strategy.watch(seen)
-        least_kgs = FLOW_MARGIN * self._plant.limits.min_flow_m3h * seen.density_kgm3 / 3600
+            strategy.watch(seen, self._most_kgs)
+        least_kgs = self._least_kgs(seen, FLOW_MARGIN)
         found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
         if mode not in COUPLED or math.isnan(seen.outlet_c):
@@ -100,8 +158,8 @@ class Regulator:
             self._coupled = True
             strategy.take_over(seen, self.setpoint_c, known(found_kgs, pump.design_flow_kgs))
         cooling_kgs = strategy.cooling_kgs(seen, self.setpoint_c)
-        self.focus = min(pump.max_flow_kgs / cooling_kgs, 1.0)
-        return clamp(cooling_kgs, least_kgs, pump.max_flow_kgs)
+        self.focus = min(self._most_kgs / cooling_kgs, 1.0)
+        return max(min(cooling_kgs, self._most_kgs), least_kgs)
 
     def _share_out(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands, field_kgs: float) -> float:
         """Set the valves, and give the pump's flow.
@@ -123,7 +181,7 @@ class Regulator:
         in_circuit = plant.storage is not None  # else the store is the consumer's, beyond the exchanger
         may_discharge = in_circuit and seen.has_demand and seen.storage_has_heat
         may_discharge = may_discharge and (mode in COUPLED or mode is Mode.STORAGE_ALONE)
-        most_kgs = self._most_discharge_kgs(seen) if may_discharge else max_kgs
+        most_kgs = min(self._most_discharge_kgs(seen), self._most_kgs) if may_discharge else max_kgs
         exchanger_kgs = 0.0
         if seen.has_demand or (seen.storage_has_room and not in_circuit):
             more = sent.exchanger_valve_pct < 100 or (may_discharge and measured_kgs < 0.95 * most_kgs)
@@ -132,19 +190,23 @@ class Regulator:
         pump_kgs = max(field_kgs, needed_kgs) if may_discharge else field_kgs
         if mode is Mode.STORAGE_ALONE:
             pump_kgs = max(pump_kgs, plant.pump.min_flow_kgs)
+        # The valves split whatever flows, so they move with the pump rather than after the flow meter.
+        coming_kgs = self._flow.coming_m3h * seen.density_kgm3 / 3600
         if pump_kgs > field_kgs:
-            wish.discharge_valve_pct = 100 * (1 - field_kgs / pump_kgs)
-
-        # The valve splits whatever flows, so it moves with the pump rather than after the flow meter.
-        flowing_kgs = max(measured_kgs, (measured_kgs + pump_kgs) / 2, 0.1)
-        if self._hot_enough:
-            wish.exchanger_valve_pct = min(100 * exchanger_kgs / flowing_kgs, 100.0)
+            kept_kgs = field_kgs and max(field_kgs, self._least_kgs(seen, SHARED_FLOW_MARGIN))
+            share = 1 - kept_kgs / max(min(pump_kgs, coming_kgs), 0.1)
+            wish.discharge_valve_pct = self._discharge.position_pct(share)
+        flowing_kgs = max(coming_kgs, (coming_kgs + pump_kgs) / 2 if seen.pump_ramp_s < 20 else 0.0, 0.1)
+        if sent.pump_speed_pct != self._flow.speed:  # protection or a person has the pump
+            flowing_kgs = max(measured_kgs, 0.1)
+        to_exchanger = min(exchanger_kgs / flowing_kgs, 1.0) if self._hot_enough else 0.0
+        wish.exchanger_valve_pct = self._exchanger.position_pct(to_exchanger)
         if plant.storage:
             lead_k = seen.hot_line_c - seen.signal["storage_cold_temp_c"]
             self._worth_storing = lead_k > (2 if self._worth_storing else 5)
             if seen.storage_has_room and self._worth_storing and wish.discharge_valve_pct < 5:
                 wish.charge_valve_pct = 100.0
-                self.storage_kgs = flowing_kgs * (1 - wish.exchanger_valve_pct / 100)
+                self.storage_kgs = flowing_kgs * (1 - to_exchanger)
             self.storage_kgs -= pump_kgs - field_kgs
         return pump_kgs
 

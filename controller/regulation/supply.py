@@ -26,13 +26,25 @@ class SupplyLoop:
 
     def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
         """Infinite if no flow of oil this hot could do it."""
-        stream = (seen.signal["customer_flow_m3h"], self._design.setpoints.supply_c, seen.supply_c)
+        stream = (seen.parts["demand_m3h"], self._design.setpoints.supply_c, seen.supply_c)
         return self.kgs_for(stream, seen, valve_pct, can_give_more)
+
+    def passing_kgs(self, seen: Seen) -> float:
+        """The flow that explains the customer's rise in temperature. NaN where the exchanger is near its limit."""
+        duty_w = seen.signal["customer_flow_m3h"] * self._wk_per_m3h * (seen.supply_c - seen.return_c)
+        if not (duty_w > 0 and seen.hot_line_c - seen.supply_c > 2 * (seen.supply_c - seen.return_c)):
+            return math.nan
+        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, seen.hot_line_c, seen.return_c, seen.supply_c)
+        if not leaving_c < (seen.hot_line_c + seen.supply_c) / 2:
+            return math.nan
+        return duty_w / (self._enthalpy_jkg(seen.hot_line_c) - self._enthalpy_jkg(leaving_c))
 
     def kgs_for(self, stream: tuple[float, float, float], seen: Seen, valve_pct: float, can_give_more: bool) -> float:
         """`stream` is the customer's flow through the exchanger, and the temperatures it should and does leave at."""
         flow_m3h, supply_c, leaves_c = stream
         customer_wk = flow_m3h * self._wk_per_m3h
+        if not customer_wk > 0:
+            return 0.0
         integral_s = self._holdup_jk / customer_wk + self._lags_s
         trim = self._pi(supply_c - leaves_c, seen.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more)
         duty_w = customer_wk * (supply_c - seen.return_c) * (1 + clamp(trim, -1, TRIM))

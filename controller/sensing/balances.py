@@ -3,13 +3,14 @@
 import math
 
 from config.sections import present
-from controller.blocks import Lag, OnDelay, known
+from controller.blocks import Lag, OnDelay, known, weight
 from controller.design import Design
 from controller.sensing.seen import Seen
 from physics.pipes import bore_m2
 
 HEAT_LAG_S = 180
 OIL_LAG_S = 3600
+TANK_COOLING_S = 4 * 3600  # assumed, and on the quick side
 CLEAR_GAP = 0.3  # of the design power: more than sensor spacing and cloud timing can explain
 
 
@@ -68,17 +69,45 @@ class OilBalance:
         storage_m3 = plant.storage.fluid_m3 if plant.storage else 0.0
         self._volumes_m3 = (design.field_m3, *[pipe_m3 / 4] * 4, storage_m3 / 2, storage_m3 / 2)
         self._temps_c = [math.nan] * len(self._volumes_m3)
-        self._usual_kg = Lag(OIL_LAG_S)
+        self._tank_c = tank.temp_c
+        self._usual_kg, self._usual_circuit_kg = Lag(OIL_LAG_S), Lag(OIL_LAG_S)
+        self._swollen_kg = 0.0  # the most by which the tank reads high, for the warm oil that it has taken
+        self.circuit_pct = math.nan  # the oil outside the tank, as a level
+        self._recalled_kg = math.nan
         self.lost_kg = 0.0
 
     def update(self, seen: Seen, mean_c: float, dt_s: float) -> None:
         storage_c = (seen.signal.get(f"storage_{end}_temp_c", math.nan) for end in ("hot", "cold"))
         temps_c = (mean_c, seen.cold_line_c, seen.inlet_c, seen.outlet_c, seen.hot_line_c, *storage_c)
-        mass_kg = self._tank_kg * seen.signal["tank_level_pct"] / 100
+        tank_kg, circuit_kg = self._tank_kg * seen.signal["tank_level_pct"] / 100, 0.0
         for part, (volume_m3, temp_c) in enumerate(zip(self._volumes_m3, temps_c, strict=True)):
             if temp_c == temp_c:
                 if math.isnan(self._temps_c[part]):  # a part seen for the first time is not oil gained
                     self._usual_kg.value += volume_m3 * self._density(temp_c)
+                    self._usual_circuit_kg.value += volume_m3 * self._density(temp_c)
                 self._temps_c[part] = temp_c
-            mass_kg += known(volume_m3 * self._density(self._temps_c[part]), 0.0)
-        self.lost_kg = self._usual_kg(mass_kg, dt_s) - mass_kg
+            circuit_kg += known(volume_m3 * self._density(self._temps_c[part]), 0.0)
+        if self._recalled_kg == self._recalled_kg:  # it counted every part
+            if not any(
+                volume_m3 and temp_c != temp_c for volume_m3, temp_c in zip(self._volumes_m3, temps_c, strict=True)
+            ):
+                self._usual_kg.value = self._recalled_kg
+            self._recalled_kg = math.nan
+        taken_kg = known(self.circuit_pct * self._tank_kg / 100 - circuit_kg, 0.0)
+        self.circuit_pct = 100 * circuit_kg / self._tank_kg
+        # A tank warms with the oil that it takes. It then reads high, and seems to lose oil as it cools or gives back.
+        swelling = max(self._density(self._tank_c) / self._density(seen.cold_line_c) - 1, 0.0)
+        self._swollen_kg += max(taken_kg, 0.0) * swelling - self._swollen_kg * weight(dt_s, TANK_COOLING_S)
+        given_back = max(circuit_kg - self._usual_circuit_kg(circuit_kg, dt_s), 0.0) / max(
+            tank_kg, 0.05 * self._tank_kg
+        )
+        drift_kg = self._swollen_kg * min(OIL_LAG_S / TANK_COOLING_S + given_back, 1.0)
+        self.lost_kg = self._usual_kg(tank_kg + circuit_kg, dt_s) - tank_kg - circuit_kg - drift_kg
+
+    @property
+    def usual_kg(self) -> float:
+        return known(self._usual_kg.value, self._recalled_kg)
+
+    def recall(self, usual_kg: float) -> None:
+        """Before the first update."""
+        self._recalled_kg = usual_kg

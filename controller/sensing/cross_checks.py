@@ -4,11 +4,13 @@ import math
 from statistics import median
 
 from config.plant import Plant
-from controller.blocks import Lag, OnDelay
+from controller.blocks import Lag, OnDelay, Slope
+from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 from interfaces.signals import collector_temp
 
-TWIN_DELAY_S = 3
+TWIN_DELAY_S = 8
+SLOWEST_WELL_S = 32
 TWIN_RECOVERY_S = 60
 PEER_LAG_S = 300
 PEER_GAP_K = 20
@@ -18,21 +20,29 @@ EVEN_FOCUS_S = 1200  # loops differ for good reason until oil from uneven focus 
 class Twins:
     """Two sensors in one pipe. When they disagree, a third opinion picks one, or else the hotter wins."""
 
-    def __init__(self, first: str, second: str, tolerance_k: float) -> None:
+    def __init__(self, first: str, second: str, tolerance_k: float, slowest_s: float = SLOWEST_WELL_S) -> None:
+        """Either may lag by up to `slowest_s`."""
         self.names = (first, second)
-        self._tolerance_k = tolerance_k
+        self._tolerance_k, self._slowest_s = tolerance_k, slowest_s
+        self._slopes = (Slope(3), Slope(3))
         self._apart, self._together = OnDelay(TWIN_DELAY_S), OnDelay(TWIN_RECOVERY_S)
         self._wrong: str | None = None
 
-    def vote(self, validation: Validation, now_s: float, opinion_c: float = math.nan) -> tuple[float, float]:
+    def vote(self, validation: Validation, seen: Seen, opinion_c: float = math.nan) -> tuple[float, float]:
         """The best value, and the highest reading. Both are NaN if neither sensor is trusted."""
         first, second = self.names
         a, b = validation.trusted[first], validation.trusted[second]
-        if self._apart(abs(a - b) > self._tolerance_k, now_s):
+        now_s, rising_a, rising_b = seen.now_s, self._slopes[0](a, seen.dt_s), self._slopes[1](b, seen.dt_s)
+        apart = abs(a - b) > self._tolerance_k
+        if apart:  # lag explains a gap only as far as they are moving toward each other
+            way = math.copysign(self._slowest_s, a - b)
+            lag_k = max(way * rising_b, 0.0) + max(-way * rising_a, 0.0)
+            apart = abs(a - b) > self._tolerance_k + lag_k + validation.channel(first).step
+        if self._apart(apart, now_s):
             first_wrong = abs(a - opinion_c) > abs(b - opinion_c) if opinion_c == opinion_c else a < b
             self._wrong = first if first_wrong else second
         if self._wrong:
-            if self._together(abs(a - b) < self._tolerance_k / 2, now_s):
+            if self._together(abs(a - b) < 0.8 * self._tolerance_k, now_s):
                 self._wrong = None
             else:
                 validation.distrust(self._wrong, "disagrees with its twin")

@@ -14,9 +14,13 @@ class Seen:
     link_up: bool = False
     scan_on_time: bool = True
     software_fault: str = ""
+    blind: bool = False  # an estimate has failed, so what is unknown may be only for that reason
+    by_hand: bool = False  # an output is under manual control
+    held_against_frost: bool = False  # the pump or the heater is held off by hand
     # Each input that passed validation, by signal name. The others are NaN.
     signal: Mapping[str, float] = field(default_factory=dict)
     bad_signals: Mapping[str, str] = field(default_factory=dict)
+    doubts: Mapping[str, str] = field(default_factory=dict)  # still trusted, each with the reason
     cautious: bool = False
 
     # For regulation: voted, and replaced by the next best reading or a careful guess where a sensor is dead.
@@ -33,7 +37,14 @@ class Seen:
     coldest_c: float = nan
     density_kgm3: float = nan
     field_kgs: float = nan
+    field_now_kgs: float = nan  # without the meter's damping
     pump_m3h: float = nan
+    thickness: float = 1.0  # the fluid's viscosity over the design's, and at least 1
+    probe: float = 0.0  # the share by which the flow is to be moved, to see whether an instrument answers
+    pump_ramp_s: float = nan
+    flow_lag_s: float = nan
+    sun_period_s: float = nan
+    position_pct: Mapping[str, float] = field(default_factory=dict)  # of each valve, from end to end
     focus_pct: Sequence[float] = ()
     has_demand: bool = False
     storage_has_heat: bool = False
@@ -50,10 +61,11 @@ class Seen:
     supply_peak_c: float = nan
     supply_ahead_c: float = nan
     storage_peak_c: float = nan
-    loops_watched: bool = False
-    demand_holds: bool = False
+    loops_watched: bool | None = None
+    demand_holds: bool | None = None
     flow_due: bool = False
-    pump_answers: bool = False
+    pump_answers: bool | None = None
+    frost_safe: bool | None = None
     pump_flow_ratio: float = nan
     field_drop_ratio: float = nan
     oil_lost_kg: float = nan

@@ -12,6 +12,7 @@ from interfaces.signals import collector_temp
 
 WALL_LAG_S = 5  # after a defocus, the receiver's steel goes on heating the oil for about this long
 MAX_LEAD_K = 15
+SMOOTHING_S = 4
 RELEASE_KS = 0.1  # a projection falls no faster, so that the stages let go smoothly
 GUESSED_AMBIENT_C = 25  # warm: too little loss asks for too much flow, which is the safe side
 
@@ -21,12 +22,13 @@ class Ahead:
 
     def __init__(self, lead_s: float, release_ks: float) -> None:
         self._lead_s, self._release_ks = lead_s, release_ks
-        self._slope = Slope(4)
+        self._slope = Slope(SMOOTHING_S)
         self._held_c = math.nan
 
-    def __call__(self, temp_c: float, dt_s: float) -> float:
+    def __call__(self, temp_c: float, dt_s: float, step_k: float = 0.0) -> float:
+        """`step_k` is the reading's resolution. One step is no rise."""
         # Written without min and max, which would double the cost of every scan's five projections.
-        rise_k = self._slope(temp_c, dt_s) * self._lead_s
+        rise_k = (self._slope(temp_c, dt_s) - step_k / (SMOOTHING_S + dt_s)) * self._lead_s
         lead_k = self._held_c - self._release_ks * dt_s - temp_c
         if not lead_k > rise_k:
             lead_k = rise_k
@@ -54,8 +56,9 @@ class Temperatures:
         trusted, dt_s, per_loop = validation.trusted, seen.dt_s, self._per_loop
         seen.collectors_c = collectors_c = list(map(trusted.__getitem__, self._names))
         loops_c = sum(map(operator.mul, self._shares, collectors_c[per_loop - 1 :: per_loop]))
-        seen.outlet_c, seen.outlet_peak_c = self._outlet.vote(validation, seen.now_s, loops_c)
-        seen.outlet_ahead_c = self._outlet_ahead(seen.outlet_peak_c, dt_s)
+        seen.outlet_c, seen.outlet_peak_c = self._outlet.vote(validation, seen, loops_c)
+        step_k = validation.channel("field_outlet_temp_c").step
+        seen.outlet_ahead_c = self._outlet_ahead(seen.outlet_peak_c, dt_s, step_k)
 
         cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
         hot_line_c = trusted["hot_line_temp_c"]
@@ -70,7 +73,9 @@ class Temperatures:
             seen.coldest_c = min(cold_line_c, inlet_c, hot_line_c, seen.outlet_c, *collectors_c)
             seen.loops_watched = True
             peaks_c = [max(collectors_c[at : at + per_loop]) for at in range(0, len(collectors_c), per_loop)]
-        seen.loops_ahead_c = [ahead(peak_c, dt_s) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)]
+        seen.loops_ahead_c = [
+            ahead(peak_c, dt_s, step_k) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)
+        ]
         seen.collector_peak_c, seen.collector_ahead_c = max(peaks_c), max(seen.loops_ahead_c)
 
     def _fill_gaps(self, seen: Seen, validation: Validation) -> list[float]:
@@ -83,7 +88,7 @@ class Temperatures:
         cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
         seen.inlet_c = known(inlet_c, known(cold_line_c, self._plant.design_inlet_c))
         seen.cold_line_c = known(cold_line_c, seen.inlet_c)
-        discharge = known(trusted.get("discharge_valve_feedback_pct", 0.0), 0.0) / 100
+        discharge = known(seen.position_pct.get("discharge_valve_pct", 0.0), 0.0) / 100
         storage_c = known(trusted.get("storage_hot_temp_c", math.nan), seen.outlet_c)
         seen.hot_line_c = known(trusted["hot_line_temp_c"], seen.outlet_c + discharge * (storage_c - seen.outlet_c))
         oil_c = (cold_line_c, inlet_c, trusted["hot_line_temp_c"], seen.outlet_c, *seen.collectors_c)

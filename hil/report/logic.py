@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from config.plant import Plant
 from controller.assembly import changes_of
 from controller.modes import Mode
-from controller.protection.interlock import Interlock, Response
+from controller.protection.interlock import Frost, Interlock, Response
 from controller.protection.table import interlocks
 from reports.markdown import table
+
+_FROST = {Frost.NOTHING: "nothing", Frost.CIRCULATE: "circulates", Frost.HEAT: "circulates and heats"}
 
 
 def cause_and_effect(plant: Plant) -> str:
@@ -21,7 +23,7 @@ def cause_and_effect(plant: Plant) -> str:
 
 def matrix(rows: Iterable[Interlock], plant: Plant) -> str:
     return table(
-        ("Cause", "Condition", "Delay", "Response", "Ends when", "Advice"),
+        ("Cause", "Condition", "Delay", "Response", "Ends when", "If unknown", "Against frost", "Advice"),
         ([f"`{row.name}`", row.cause, f"{row.delay_s:g} s", *_effects(row, plant), row.advice] for row in rows),
     )
 
@@ -55,7 +57,6 @@ def modes(plant: Plant) -> str:
 
 def _effects(row: Interlock, plant: Plant) -> list[str]:
     effects = [row.response.name.lower().replace("_", " "), *(f"holds `{name}` at 0" for name in row.shuts)]
-    effects += [f"holds `{name}` at {least:g} or more" for name, least in row.opens]
     if row.stops_heartbeat:
         effects.append("stops our heartbeat")
     if row.stops_pump or row.stops_all:
@@ -64,7 +65,8 @@ def _effects(row: Interlock, plant: Plant) -> list[str]:
     ends = f"{gone} for {row.hold_s:g} s" if row.hold_s else gone
     if row.response is Response.TRIP:
         ends += ", then restarts by itself" if row.name in plant.restart.causes else ", then a reset"
-    return ["; ".join(effects), ends]
+    frost = _FROST[row.frost] if row.response is Response.TRIP and plant.frost else ""
+    return ["; ".join(effects), ends, f"`{row.covered_by}` acts" if row.covered_by else "acts", frost]
 
 
 def _code(names: Iterable[str]) -> str:

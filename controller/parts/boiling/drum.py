@@ -43,12 +43,11 @@ class Drum(SteamSide):
         self._leaving_superheat(self.superheat_jkg, seen.dt_s)
         field.update(seen, self.boiling)
         field.optics.update(field.promised_w if seen.flow_due else math.nan, self._found_w(seen), seen.dt_s)
-        if seen.field_drop_ratio > 1:  # most of all at a low pressure, steam would pass for a blocked loop
-            seen.field_drop_ratio = max(seen.field_drop_ratio / field.drop_factor, 1.0)
         self._read_resistance(seen)
-        seen.pump_flow_ratio *= self.speed_factor if sent.pump_run and sent.pump_speed_pct > 0 else 1
+        # Most of all at a low pressure, steam would pass for a blocked loop.
+        seen.parts["drop_factor"], seen.parts["speed_factor"] = field.drop_factor, self.speed_factor
         seen.yield_ratio = field.optics.ratio
-        seen.parts["quality_pct"] = 100 * field.quality
+        seen.parts["quality_pct"] = 100 * field.quality + 0 * seen.field_kgs
         seen.parts["field_water_kg"] = field.water_kg
         seen.parts["dry_k"] = self._dry_k(seen)
 

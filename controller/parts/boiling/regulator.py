@@ -8,6 +8,7 @@ from controller.modes import COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from controller.parts.boiling.drum import Drum
 from controller.parts.boiling.estimate import CLEAR_SHARE
 from controller.parts.boiling.superheat import Superheat
+from controller.parts.part import FieldRegulator
 from controller.regulation.flow import FlowLoop
 from controller.regulation.regulator import CIRCULATE_FIRST_S, FLOW_MARGIN, SETPOINT_RAMP_KS
 from controller.sensing.seen import Seen
@@ -20,7 +21,7 @@ MOST_DROP = 2  # times the pressure drop with water: at a low pressure, little s
 RESERVE = 0.9  # of the pump's most: the focus leaves the rest to the PI
 
 
-class BoilingRegulator:
+class BoilingRegulator(FieldRegulator):
     def __init__(self, design: Design, drum: Drum) -> None:
         self._design, self._consumer = design, drum
         self._plant = plant = design.plant

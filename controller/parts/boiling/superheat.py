@@ -8,7 +8,6 @@ from controller.parts.boiling.drum import Drum
 from controller.regulation.pi import PI
 from controller.sensing.seen import Seen
 from interfaces.parts.boiling import INJECTION
-from interfaces.signals import feedback
 
 # The error is the outlet's enthalpy as a share of its whole rise, and the outputs are shares of the flow.
 GAIN, TRIM = 0.4, 0.3
@@ -68,5 +67,5 @@ class Superheat:
         """The pump adds what the valve takes, so that the flow into the loop's inlet does not feel it."""
         most = self._drum.injection_pct / 100
         wish.set(INJECTION, 100 * clamp(INJECTING + INJECTION_GAIN * error / most, 0.0, 1.0))
-        opened = clamp(known(seen.signal[feedback(INJECTION)], 0.0) / 100, 0.0, 1.0)
+        opened = clamp(known(seen.position_pct[INJECTION], 0.0) / 100, 0.0, 1.0)
         return flow_kgs * (1 - INJECTING * most) / (1 - opened * most)

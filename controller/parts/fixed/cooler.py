@@ -7,6 +7,7 @@ from controller.design import Design
 from controller.modes import FIELD_ON, Mode
 from controller.parts.part import Part
 from controller.regulation.pi import PI
+from controller.sensing.actuators import Answer
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 from interfaces.parts.fixed import COOLER_FAN
@@ -23,11 +24,14 @@ class Cooler(Part):
         self._full_flow_wk = plant.pump.max_flow_kgs * design.fluid.heat_capacity_jkgk(self._hold_c)
         full_fan_k = min(cooler.ua_kwk * 1e3 / self._full_flow_wk, 1.0) * max(self._hold_c - 40, 10)
         self._pi, self._beam = PI(LOOP_GAIN / full_fan_k, 1.0), Lag(60)
+        self._answer = Answer(0)
         self._integral_s = MIXING_S + plant.sensors.lag_s + 2 * plant.control.scan_s
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         seen.parts["cooling"] = cooling = float(sent.get(COOLER_FAN) > 0)
-        seen.parts["cooler_answers"] = float(seen.signal["cooler_running"] == cooling)
+        seen.parts["cooler_answers"] = float(
+            bool(self._answer(bool(cooling), seen.signal["cooler_running"], seen.now_s))
+        )
 
     def regulate(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands) -> None:
         design, was = self._design, sent.get(COOLER_FAN) / 100

@@ -8,7 +8,7 @@ from controller.design import Design
 from controller.modes import COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from controller.parts.fixed.strategy import strategy_of
 from controller.parts.fixed.thresholds import decouple_c
-from controller.parts.part import Consumer
+from controller.parts.part import Consumer, FieldRegulator
 from controller.regulation.flow import FlowLoop
 from controller.regulation.regulator import CIRCULATE_FIRST_S, COUPLING_BAND_K, FLOW_MARGIN, SETPOINT_RAMP_KS
 from controller.sensing.seen import Seen
@@ -16,7 +16,7 @@ from controller.sensing.seen import Seen
 REFILL_RAMP_S = 120  # from the least flow to the design flow, so that steam left in a pocket collapses gently
 
 
-class MatchedFlow:
+class MatchedFlow(FieldRegulator):
     def __init__(self, design: Design, consumer: Consumer) -> None:
         self._design, self._plant, self._consumer = design, design.plant, consumer
         self.strategy, self._flow = strategy_of(design), FlowLoop(design.plant)

@@ -10,6 +10,7 @@ from controller.modes import Mode
 from controller.parts.customer import DEMAND_OFF, StreamCustomer
 from controller.parts.fixed.thresholds import decouple_c
 from controller.regulation.pi import PI
+from controller.sensing.actuators import Answer
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 from interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
@@ -31,7 +32,7 @@ class Tank(StreamCustomer):
         self._full_wk = self._tank.pump_flow_m3h * customer.density_kgm3 * customer.heat_capacity_kjkgk / 3.6
         self._mixing_s = 2 * plant.sensors.lag_s + self._tank.valve_stroke_s / 2 + 2 * plant.control.scan_s
         self._mixing, self._flushed = PI(0.2, MIXING_TRIM), OnDelay(RUN_ON_S)
-        self._speed_pct = 0.0
+        self._speed_pct, self._answer = 0.0, Answer(0)
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         super().observe(seen, last, validation, sent)
@@ -41,7 +42,8 @@ class Tank(StreamCustomer):
         parts["tank_peak_c"] = max((temp_c for temp_c in readings_c if temp_c == temp_c), default=math.nan)
         parts["tank_top_c"] = known(top_c, known(middle_c, bottom_c))
         parts["tank_bottom_c"] = bottom_c = known(bottom_c, known(middle_c, top_c))
-        parts["tank_pump_answers"] = float(seen.signal["tank_pump_running"] == sent.get("tank_pump_run"))
+        answers = self._answer(bool(sent.get("tank_pump_run")), seen.signal["tank_pump_running"], seen.now_s)
+        parts["tank_pump_answers"] = float(bool(answers))
         seen.has_demand = bottom_c < self._tank.full_temp_c - (FULL_K if last.has_demand else ROOM_K)
 
     def _tank_wk_per_kgs(self, seen: Seen) -> float:
@@ -76,7 +78,7 @@ class Tank(StreamCustomer):
         if not (draws and rise_k > USEFUL_K * (0.5 if was_pct else 1) and seen.supply_c == seen.supply_c):
             return 0.0
         share = (supply_c - seen.return_c) / rise_k
-        arrived = abs(seen.signal["mixing_valve_feedback_pct"] - was_pct) < 5 and was_pct > 0
+        arrived = abs(seen.position_pct[MIXING_VALVE] - was_pct) < 5 and was_pct > 0
         error = (supply_c - seen.supply_c) / rise_k if arrived else 0.0
         trim = self._mixing(clamp(error, -0.1, 0.1), seen.dt_s, self._mixing_s, False, was_pct >= 100)
         return clamp(100 * (share + trim), 1, 100)

@@ -21,11 +21,12 @@ REFILL_TURNS = 1.3  # times the volume of field and pipeline
 class FieldWatch(Part):
     """Puts into `seen.parts`:
 
-    circulating    1 while the pump turns and gives flow
+    circulating    1 while the pump turns and gives flow, and NaN while the flow is unknown
     estimate_c     the most that the sun can have made of the field since it last had flow
     field_c        the hottest reading, or the estimate where that is higher and a loop's last sensor is bad
     needs_refill   1 from a stagnation or a draining until the pump has turned the fluid over
     flushing       1 from any stop until then
+    filling        1 while a field that has drained needs its refill
     """
 
     def __init__(self, design: Design) -> None:
@@ -50,11 +51,10 @@ class FieldWatch(Part):
             self._to_pump_m3 = max(self._to_pump_m3 - flow_m3h * seen.dt_s / 3600, 0.0)
         elif plant.drain_tank or not field_c <= self._restart_c:
             self._to_pump_m3 = self._refill_m3
-        seen.parts["circulating"], seen.parts["needs_refill"] = float(circulating), float(self._to_pump_m3 > 0)
+        seen.parts["circulating"], seen.parts["needs_refill"] = circulating + 0 * flow_m3h, float(self._to_pump_m3 > 0)
         self._pumped_m3 = self._pumped_m3 + flow_m3h * seen.dt_s / 3600 if circulating else 0.0
         seen.parts["flushing"] = float(self._pumped_m3 < self._refill_m3)
-        if plant.drain_tank and self._to_pump_m3:  # the pressure across a field that fills is mostly its height
-            seen.field_drop_ratio = 1.0
+        seen.parts["filling"] = float(bool(plant.drain_tank and self._to_pump_m3))
         seen.parts["estimate_c"], seen.parts["field_c"] = self._estimate_c, field_c
 
     def _estimate(self, seen: Seen) -> None:

@@ -10,7 +10,6 @@ from controller.sensing.cross_checks import Twins
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 from interfaces.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
-from interfaces.signals import feedback
 from physics.steam import at_pressure, at_temp, pascal
 
 TWIN_TOLERANCE_PCT = 8
@@ -23,7 +22,7 @@ SWELL_LAG_S = 4
 
 
 def opening(seen: Seen, valve: str) -> float:
-    return max(known(seen.signal.get(feedback(valve), 0.0), 0.0), 0.0) / 100
+    return known(seen.position_pct.get(valve, 0.0), 0.0) / 100
 
 
 class Gauges:
@@ -32,7 +31,7 @@ class Gauges:
     def __init__(self, plant: Plant, valves: SteamValves) -> None:
         self._shell = shell = present(plant.vessel)
         self._valves, self._rated = valves, shell.state
-        self._twins = Twins(*LEVELS, TWIN_TOLERANCE_PCT)
+        self._twins = Twins(*LEVELS, TWIN_TOLERANCE_PCT, plant.sensors.transmitter_lag_s)
         self._pressure, self._boiling = Lag(2), Lag(SWELL_LAG_S, 0.0)
         allowed_kg = shell.allowed_gap_pct / 100 * shell.gauge_m3 * self._rated.water_kgm3
         self._memory_s = min(allowed_kg / (METER_ERROR * shell.rated_steam_kgs), LONGEST_MEMORY_S)
@@ -58,12 +57,14 @@ class Gauges:
             steam_kgs += charging * valves.steam_kgs(state, pascal(signal["accumulator_pressure_bar"]))
         feed_kgs = opening(seen, FEED) * valves.feed_kgs(state.pressure_pa) * (signal["feed_pump_running"] == 1)
         parts["due_steam_kgs"], parts["due_feed_kgs"] = steam_kgs, feed_kgs
+        parts["least_steam_kgs"] = steam_kgs * max(opening(seen, STEAM), charging)
+        parts["least_feed_kgs"] = feed_kgs * opening(seen, FEED)
         steam_kgs, feed_kgs = known(signal["steam_flow_kgs"], steam_kgs), known(signal["feedwater_flow_kgs"], feed_kgs)
         self.steam_kgs = steam_kgs if steam_kgs > least_kgs else 0.0
         self.feed_kgs = feed_kgs if feed_kgs > least_kgs else 0.0
         self.blowdown_kgs = known(opening(seen, BLOWDOWN) * valves.blowdown_kgs(state.pressure_pa), 0.0)
 
-        parts["level_pct"] = level_pct = self._twins.vote(validation, seen.now_s, self._expected_pct)[0]
+        parts["level_pct"] = level_pct = self._twins.vote(validation, seen, self._expected_pct)[0]
         readings = [value for name in LEVELS if (value := validation.suspect.get(name, signal[name])) == value]
         parts["lowest_level_pct"] = min(readings, default=math.nan)
         parts["highest_level_pct"] = max(readings, default=math.nan)

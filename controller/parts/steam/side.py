@@ -14,6 +14,7 @@ from controller.parts.part import Consumer
 from controller.parts.steam.gauges import Gauges, opening
 from controller.parts.steam.pressure import OPENS, PressureLoops, capacity_j_per_bar, capacity_jk
 from controller.parts.steam.water import WaterLoops
+from controller.sensing.actuators import Answer
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 from interfaces.parts.steam import CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
@@ -36,6 +37,7 @@ class SteamSide(Consumer):
         self._warming_w = capacity_jk(plant) * self._shell.warm_up_kh / 3600
         self._feed_jkg = water_jkg(self._steam.feedwater_temp_c)
         self._has_steam = self._has_room = False
+        self._feed_answer = Answer(0)
 
     @abstractmethod
     def heat_w(self, seen: Seen) -> float:
@@ -57,11 +59,13 @@ class SteamSide(Consumer):
         self._feed_jkg = water_jkg(seen.return_c)
         needed_kgs = self._peak_kgs * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         seen.has_demand = seen.demand_holds = signal["process_steam_kgs"] > needed_kgs
-        parts["feed_pump_answers"] = float(signal["feed_pump_running"] == sent.get(FEED_PUMP))
-        parts["steam_passing_pct"] = max(
-            seen.behind_pct.get(valve, 0.0) if 100 * opening(seen, valve) > sent.get(valve) else 0.0
+        answers = self._feed_answer(bool(sent.get(FEED_PUMP)), signal["feed_pump_running"], seen.now_s)
+        parts["feed_pump_answers"] = float(bool(answers))
+        passing_pct = [
+            0.0 if seen.position_pct.get(valve, 0.0) <= sent.get(valve) else seen.behind_pct[valve]
             for valve in (STEAM, DISCHARGE)
-        )
+        ]
+        parts["steam_passing_pct"] = max(passing_pct) + 0 * sum(passing_pct)
         parts["accumulator_room"] = 0.0
         if self._design.plant.accumulator:
             empty_bar = self._steam.pressure_bar

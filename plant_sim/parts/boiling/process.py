@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from config.fluids import fluid_of
 from config.plant import Plant
@@ -13,20 +12,15 @@ from physics import pipes, steam
 from physics.boiling import friction_bar_per_m3kg
 from plant_sim.books import EnergyBooks
 from plant_sim.deviations import Deviations
-from plant_sim.hydraulics import Pump
 from plant_sim.parts.boiling.loops import Loops
 from plant_sim.parts.steam.side import SteamSide
 from plant_sim.process import Drive, Report, State, Switches
+from plant_sim.pump import Pump
 
 STATIC_HEAD_BAR = 0.3  # assumed: the drum stands 3 m over the pump
 # The field's pressure goes this share of the way to the drum's in each step. Each answers the other, and a field
 # that followed at once would swing if it held more water than the drum.
 PRESSURE_FOLLOWS = 0.3
-
-
-class _Pumped(NamedTuple):
-    pump_density_kgm3: float
-    field_friction: float
 
 
 class BoilingCircuit:
@@ -42,7 +36,7 @@ class BoilingCircuit:
         level_pct = max(level_pct, self._drum.low_alarm_level_pct + 1)
         self._side = SteamSide(plant, deviations, start_s, level_pct, self._seen.mass_kg)
         self._start = self._loops.contents
-        self._pump = Pump(plant, self._fluid, deviations.field_drop)
+        self._pump = Pump(plant, self._fluid, deviations)
         per_loop = plant.field.collectors_per_loop
         self._names = [collector_temp(loop + 1, at + 1) for loop in range(plant.loops) for at in range(per_loop)]
         self._outlets = slice(per_loop - 1, None, per_loop)
@@ -114,9 +108,9 @@ class BoilingCircuit:
             for weight, friction, volume_m3kg in zip(self._weights, self._steam_friction, loops.mean_m3kg, strict=True)
         ]  # fmt: skip
         loops.share_flow(weights)
-        water = _Pumped(self._density_kgm3, fluid.friction_factor(self._seen.inlet_c))
+        temps_c = (self._seen.cold_line_c, self._seen.inlet_c)
         speed = drive.pump_speed if self._side.level_pct > 0 else 0.0
-        pump.advance(dt_s, speed, water, 0.0, sum(weights), drive.faults.get("filter_clogged", 1.0))
+        pump.advance(dt_s, speed, temps_c, 0.0, sum(weights), drive.faults.get("filter_clogged", 1.0))
         return pump.flow_kgs
 
     @property

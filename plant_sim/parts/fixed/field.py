@@ -32,7 +32,7 @@ class FixedField(LiquidCircuit):
         self._vessel = (
             DrainTank(plant, fluid, mass_kg)
             if plant.drain_tank
-            else RelievedVessel(plant, fluid, field.volume_m3, mass_kg)
+            else RelievedVessel(plant, fluid, field.volume_m3, mass_kg, deviations.habits.of("tank_warming"))
         )
         return field, self._vessel
 

@@ -14,8 +14,8 @@ class RelievedVessel(ExpansionTank):
 
     relieved_kg = 0.0
 
-    def advance(self, dt_s: float, circuit_kg: float, faults: Mapping[str, float]) -> None:
-        super().advance(dt_s, circuit_kg, faults)
+    def advance(self, dt_s: float, circuit_kg: float, entering_c: float, faults: Mapping[str, float]) -> None:
+        super().advance(dt_s, circuit_kg, entering_c, faults)
         if self.pressure_bar >= self._relief_bar and "overpressure" not in faults:
             highest = 1 - (self._gas_bar + 1) * (1 - COLD_LEVEL) / (self._relief_bar + 1)
             out_kg = max(self._fluid_kg - circuit_kg - highest * self._full_kg, 0.0)
@@ -35,6 +35,6 @@ class DrainTank:
         self._fluid_kg = drained_kg + DRAINED_LEVEL * self._full_kg
         self.level, self.pressure_bar = DRAINED_LEVEL, tank.pressure_bar
 
-    def advance(self, dt_s: float, circuit_kg: float, faults: Mapping[str, float]) -> None:
+    def advance(self, dt_s: float, circuit_kg: float, entering_c: float, faults: Mapping[str, float]) -> None:
         self._fluid_kg -= faults.get("leak", 0.0) * dt_s * (self.level > 0)
         self.level = min(max((self._fluid_kg - circuit_kg) / self._full_kg, 0.0), 1.0)

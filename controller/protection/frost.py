@@ -1,0 +1,41 @@
+"""Frost protection goes on through a trip, as far as every cause of the trip allows."""
+
+import math
+
+from config.plant import Plant
+from controller.modes import FROST_BAND_K, circulate_below_c
+from controller.protection.causes import Causes
+from controller.protection.interlock import Frost, Response
+from controller.protection.verdict import Verdict, at_least, both
+from controller.sensing.seen import Seen
+
+
+class FrostGuard:
+    def __init__(self, plant: Plant) -> None:
+        self._below_c, self._hot_c = circulate_below_c(plant), plant.control.setpoint_c
+        self._air_c = plant.frost.heat_below_c if plant.frost else -math.inf
+        self._needed = Frost.HEAT if plant.has_heater else Frost.CIRCULATE
+        self._mild: Verdict = None  # as last seen
+        self.allowed = Frost.HEAT
+        self.circulates = False  # in spite of a trip
+
+    def update(self, causes: Causes, seen: Seen) -> None:
+        self.allowed = _allowed(causes, seen) if causes.latch.causes else Frost.HEAT
+        cold = seen.coldest_c < self._below_c + (FROST_BAND_K if self.circulates else 0)
+        wanted = cold and not seen.collector_peak_c > self._hot_c
+        self.circulates = wanted and bool(causes.latch.causes) and self.allowed >= Frost.CIRCULATE
+
+    def is_safe(self, seen: Seen) -> Verdict:
+        """Either protection is free to act, or neither the fluid nor the air is cold."""
+        if seen.link_up:
+            air_c = seen.signal.get("ambient_temp_c", math.nan)
+            self._mild = both(at_least(seen.coldest_c, self._below_c), at_least(air_c, self._air_c))
+        return (self.allowed >= self._needed and not seen.held_against_frost) or self._mild
+
+
+def _allowed(causes: Causes, seen: Seen) -> Frost:
+    trips = {row.name: row for row in causes.acting if row.response is Response.TRIP}
+    if causes.latch.ended_manual or causes.blind_pump_guards or not trips.keys() >= set(causes.latch.causes):
+        return Frost.NOTHING
+    allowed = min(row.frost for row in trips.values())
+    return min(allowed, Frost.CIRCULATE) if "flow_m3h" in seen.bad_signals else allowed

@@ -1,0 +1,94 @@
+"""One analog input: its limits, what has been learnt of its habits, and how long it has stood still."""
+
+import math
+from collections.abc import Sequence
+
+from config.plant import Plant
+from interfaces.scaling import instrument
+from interfaces.signals import Signal
+
+TEMP_RATE_KS = 12.0
+# A valve can send oil that is 300 K hotter past these.
+_UNRATED = ("hot_line_temp_c", "cold_line_temp_c")
+# The coarsest rounding to expect, until finer changes have been seen. Other units: a hundredth of the range.
+_COARSEST = {"°C": 1.0, "bar": 0.1, "%": 1.0, "m/s": 1.0}
+LONGEST_PERIOD_S = 60
+RELEARN_CHANGES = 250  # so that one odd change does not pass for the resolution for good
+NOISY = 0.4  # of its changes turn back, by several steps. Pure noise does so in two of three
+
+
+class Channel:
+    __slots__ = (
+        "anchors", "away_s", "changes", "coarsest", "frozen", "highest", "last", "last_change", "lowest", "max_rate",
+        "name", "noise", "period_s", "rests_below", "settled_s", "smallest", "step", "still_s", "suspect_until_s",
+    )  # fmt: skip
+
+    def __init__(self, signal: Signal, plant: Plant) -> None:
+        fitted = instrument(plant, signal)
+        span = fitted.high - fitted.low
+        self.name = signal.name
+        # NAMUR NE 43: at or below 3.6 mA, and at or above 21 mA, a signal is a fault and not a reading.
+        self.lowest, self.highest = fitted.low - span * 0.4 / 16, fitted.high + span * 1 / 16
+        self.rests_below = fitted.low + 0.02 * span  # as the DNI does at night, or a meter under its cut-off
+        self.max_rate = TEMP_RATE_KS if signal.unit == "°C" and signal.name not in _UNRATED else math.inf
+        if plant.drum:  # water that reaches a sensor in dry steam cools it as fast as it can follow
+            self.max_rate = max(self.max_rate, (plant.fluid.max_temp_c - plant.sink.supply_c) / plant.sensors.lag_s)
+        # No change is smaller than the resolution, or comes sooner than the update period. So these err on the
+        # coarse and slow side, which is the side that raises no false alarm.
+        self.step = self.smallest = self.coarsest = _COARSEST.get(signal.unit, span / 100)
+        self.period_s = math.inf
+        self.changes = 0
+        self.last = math.nan
+        self.last_change = self.noise = self.still_s = self.settled_s = self.away_s = 0.0
+        self.suspect_until_s = -math.inf
+        self.anchors: list[float] = []
+        self.frozen = ""  # the reason, until it moves again
+
+    def moved(self, change: float, dt_s: float) -> None:
+        size = abs(change)
+        if size < self.smallest:
+            self.smallest = size
+            self.step = min(self.step, size)
+        if self.still_s + dt_s < self.period_s and self.changes:
+            self.period_s = self.still_s + dt_s
+        turned = change * self.last_change < 0 and size > 2.5 * self.step
+        self.noise += 0.05 * (turned - self.noise)
+        self.last_change = change
+        self.changes += 1
+        if not self.changes % RELEARN_CHANGES:
+            self.step, self.smallest = self.smallest, self.coarsest
+        if self.still_s:
+            self.still_s, self.frozen = 0.0, ""
+            self.forget()
+
+    @property
+    def known_period_s(self) -> float:
+        """Zero for a reading that has changed too seldom to tell."""
+        return self.period_s if self.period_s <= LONGEST_PERIOD_S + 1 else 0.0
+
+    def has_lost_its_noise(self, after_s: float) -> bool:
+        quiet = self.still_s >= max(after_s, 10 * self.known_period_s)
+        return quiet and self.noise > NOISY and self.last > self.rests_below
+
+    def forget(self) -> None:
+        """Its witnesses have nothing to say just now."""
+        self.anchors, self.settled_s, self.away_s = [], 0.0, 0.0
+
+    def contradicted(
+        self, witnesses: Sequence[float], need: float, dt_s: float, settle_s: float, patience_s: float
+    ) -> bool:
+        """Whether it has stood still while all known witnesses went one way by `need`, and stayed for `patience_s`.
+
+        A witness may follow the reading's last change by up to `settle_s`, and is only heard from then on.
+        """
+        if not self.still_s:
+            return False
+        self.settled_s += dt_s
+        if not self.anchors:
+            if self.settled_s >= settle_s:
+                self.anchors = list(witnesses)
+            return False
+        moves = [move for now, then in zip(witnesses, self.anchors, strict=True) if (move := now - then) == move]
+        away = bool(moves) and (min(moves) > need or max(moves) < -need)
+        self.away_s = self.away_s + dt_s if away else 0.0
+        return away and self.away_s >= patience_s + 2 * min(self.known_period_s, 5)

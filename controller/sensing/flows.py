@@ -1,0 +1,121 @@
+"""What flows, and whether pump, meters and pressure drop agree on it."""
+
+import math
+from collections.abc import Iterator
+
+from controller.blocks import Lag, OnDelay, Ramp, Slope, clamp, known
+from controller.commands import Commands
+from controller.design import Design
+from controller.learnt import Learnt
+from controller.sensing.actuators import RAMP_S, SLOWEST, WAKE_S, Answer
+from controller.sensing.balances import field_mean_c
+from controller.sensing.field_drop import FieldDrop
+from controller.sensing.pump_response import PumpResponse
+from controller.sensing.seen import Seen
+from controller.sensing.validation import Validation
+from interfaces.signals import circuit_valves
+
+MOST_DAMPING_S = 12  # of a healthy flow meter, with the PLC's filter
+PROVEN_S = 5
+WARMING_PERIOD_S = 5
+
+
+class Flows:
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self._plant = plant = design.plant
+        stroke_s = max((stroke_s for stroke_s, _ in circuit_valves(plant).values()), default=0)
+        self._settled = OnDelay(4 * plant.pump.lag_s + stroke_s)
+        self._overdue = OnDelay(WAKE_S + RAMP_S + 4 * plant.pump.lag_s + stroke_s / SLOWEST)
+        self._proven, self._due = OnDelay(PROVEN_S), False
+        self._answer, self.response, self.drop = Answer(plant.pump.lag_s), PumpResponse(plant), FieldDrop(design)
+        self._slow_drive, self._slow_flow = Ramp(), Lag(WAKE_S + plant.pump.lag_s + MOST_DAMPING_S, 0.0)
+        self._slope, self._last_m3h = Slope(2), math.nan
+        self._warmed_s, self._thickness = -math.inf, 1.0
+
+    def lose_sight(self, seen: Seen, sent: Commands) -> None:
+        self._await_flow(seen, sent, math.nan)
+
+    def rejoin(self, seen: Seen, last: Seen, validation: Validation, found: Commands) -> None:
+        """The flow that is found running needs no time to build up."""
+        self._due = found.tracking
+        self._slow_drive.value = self._slow_flow.value = found.pump_speed_pct
+        self.fill(seen, last, validation, found)
+
+    def fill(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
+        plant, signal, dt_s = self._plant, seen.signal, seen.dt_s
+        flow_m3h = max(signal["flow_m3h"], 0.0)
+        self._await_flow(seen, sent, flow_m3h)
+        seen.pump_answers = self._answer(sent.pump_run, signal["pump_running"], seen.now_s)
+        seen.density_kgm3 = self._design.fluid.density_kgm3(seen.cold_line_c)
+        seen.field_kgs = flow_m3h * seen.density_kgm3 / 3600
+        discharging = sent.discharge_valve_pct or seen.position_pct.get("discharge_valve_pct", 0.0) > 1
+        seen.pump_m3h = flow_m3h + (max(known(signal["discharge_flow_m3h"], 0.0), 0.0) if discharging else 0.0)
+        speed_pct = sent.pump_speed_pct / last.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
+        turns = signal["pump_running"] == 1 and signal["heartbeat_ok"] == 1
+        hidden = discharging and not (flow_m3h and signal["discharge_flow_m3h"] > 0)  # by a meter's cut-off
+        self.response.update(seen.now_s, dt_s, speed_pct * turns, math.nan if hidden else seen.pump_m3h)
+        seen.pump_ramp_s, seen.flow_lag_s = self.response.ramp_s, self.response.lag_s
+        if seen.now_s - self._warmed_s >= WARMING_PERIOD_S:
+            self._warm(seen)
+        seen.thickness = self._thickness
+        seen.pump_flow_ratio = self._pump_ratio(seen, speed_pct, hidden)
+
+        # A meter that comes out of its cut-off jumps, and that is no slope.
+        smooth_m3h_s = self._slope(flow_m3h or math.nan, dt_s)
+        slope_m3h_s = known((flow_m3h - self._last_m3h) / dt_s, 0.0) if dt_s else 0.0
+        self._last_m3h = flow_m3h or math.nan
+        seen.field_now_kgs = max(flow_m3h + smooth_m3h_s * seen.flow_lag_s, 0.0) * seen.density_kgm3 / 3600
+        seen.field_drop_ratio = 1 + 0 * (flow_m3h + signal["field_drop_bar"])
+        if seen.flow_due and flow_m3h > plant.cabinet.min_flow_m3h and seen.field_drop_ratio == 1:
+            blur_m3h, share = (
+                validation.channel("flow_m3h").step / 2,
+                seen.field_kgs / flow_m3h / plant.pump.design_flow_kgs,
+            )
+            least_m3h = max(flow_m3h - blur_m3h + MOST_DAMPING_S * min(slope_m3h_s, smooth_m3h_s, 0.0), 0.1 * flow_m3h)
+            most_m3h = flow_m3h + blur_m3h + MOST_DAMPING_S * max(slope_m3h_s, smooth_m3h_s, 0.0)
+            step_bar, steam_factor = validation.channel("field_drop_bar").step, last.parts.get("drop_factor", 1.0)
+            if not last.parts.get("filling"):  # the pressure across a field that fills is mostly its height
+                flows = (least_m3h * share, most_m3h * share)
+                seen.field_drop_ratio = self.drop.ratio(signal["field_drop_bar"], step_bar, flows, steam_factor, dt_s)
+
+    def _await_flow(self, seen: Seen, sent: Commands, flow_m3h: float) -> None:
+        """Flow is due once it has come, or has had the time that the slowest drive would need."""
+        wanted, now_s = sent.tracking and sent.pump_run, seen.now_s
+        settled, overdue = self._settled(wanted, now_s), self._overdue(wanted, now_s)
+        proven = self._proven(flow_m3h >= 1.1 * self._plant.limits.min_flow_m3h, now_s)
+        seen.flow_due = self._due = wanted and (self._due or overdue or (settled and proven))
+
+    def _warm(self, seen: Seen) -> None:
+        plant, design, self._warmed_s = self._plant, self._design, seen.now_s
+        self.drop.warm_to(seen.inlet_c if plant.drum else field_mean_c(seen, plant.field.collectors_per_loop))
+        in_pipes = design.fluid.viscosity_pas(seen.cold_line_c) / design.fluid.viscosity_pas(plant.design_inlet_c)
+        self._thickness = max(self.drop.viscosity, in_pipes, 1.0)
+
+    def _pump_ratio(self, seen: Seen, speed_pct: float, hidden: bool) -> float:
+        """The flow over the nearest that a healthy drive might give by now, with fluid this cold."""
+        slow_pct = self._slow_flow(self._slow_drive(speed_pct, 100 * seen.dt_s / RAMP_S), seen.dt_s)
+        if not speed_pct:
+            return 1 + 0 * seen.pump_m3h
+        limits, full_m3h = self._plant.limits, self._plant.pump.full_speed_flow_m3h
+        unseen_m3h = limits.min_flow_m3h if hidden or not seen.pump_m3h else 0.0
+        given_pct, low_pct = 100 * seen.pump_m3h / full_m3h, min(speed_pct, slow_pct) / math.sqrt(self._thickness)
+        given_pct = clamp(low_pct, given_pct, given_pct + 100 * unseen_m3h / full_m3h) if unseen_m3h else given_pct
+        return given_pct / max(clamp(given_pct, low_pct, max(speed_pct, slow_pct)), 1e-9)
+
+    def learnt(self) -> Iterator[Learnt]:
+        if self.response.is_learnt:
+            yield Learnt("pump_speed_pct", "ramp from rest to full speed", self.response.ramp_s, "s")
+            yield Learnt("flow_m3h", "damping", self.response.lag_s, "s")
+        if self.drop.usual == self.drop.usual:
+            yield Learnt("field_drop_bar", "usual drop, against the plant file's", 100 * math.exp(self.drop.usual), "%")
+
+    def retained(self) -> dict[str, float]:
+        return self.drop.retained() | {"pump.ramp_s": self.response.ramp_s, "pump.meter_lag_s": self.response.lag_s}
+
+    def recall(self, name: str, value: float) -> None:
+        if name == "pump.ramp_s":
+            self.response.ramp_s = clamp(value, 1, RAMP_S)
+        elif name == "pump.meter_lag_s":
+            self.response.lag_s = clamp(value, 0, MOST_DAMPING_S)
+        self.drop.recall(name, value)

@@ -1,0 +1,176 @@
+"""Finds frozen instruments. Standing still is no proof: other signals, or our commands, must say that it should move.
+
+Where nothing can say so, a reading that has lost its noise, or has rested far too long, is only doubted.
+"""
+
+import math
+
+from controller.blocks import clamp, known
+from controller.commands import Commands
+from controller.design import Design
+from controller.sensing.channel import Channel
+from controller.sensing.seen import Seen
+from controller.sensing.validation import SEVERAL, Validation
+from interfaces.signals import collector_temp, sun_signal
+from physics.pipes import bore_m2
+
+HOUR_S = 3600
+NO_SUN = "has shown no sun for six hours of daylight"
+SUNLESS_WM2, DAYLIGHT_WM2 = 15, 100
+LAG_S = 60  # two thermometers in one stream have long agreed by then
+TEMP_MOVE_K = 5
+PIPE_TURNS = 3  # of its fluid, until a front has passed a pipe and its steel
+SPEED_MOVE, LONE_SPEED_MOVE_PCT = 0.08, 15  # where nothing else answers, the drive may be at its own least speed
+PROBE_PER_S, MOST_PROBE, PROBE_S = 0.005, 0.3, 90
+_OWN_NOISE = ("_feedback_pct", "air_demand_m3h", "dni_forecast_wm2")  # it is another controller's, and may well end
+
+
+class Liveness:
+    def __init__(self, design: Design) -> None:
+        self._plant = design.plant
+        plant, per_loop = design.plant, design.plant.field.collectors_per_loop
+        self._after_s, self._sun = plant.sensors.frozen_after_s, sun_signal(plant)
+        self._pipe_m3 = plant.pipeline.length_m / 2 * bore_m2(plant.pipeline.inner_diameter_mm / 1e3)
+        self._peers = [[collector_temp(loop + 1, at + 1) for loop in range(plant.loops)] for at in range(per_loop)]
+        self._doubts: dict[str, str] = {}
+        self._sunless_s = self._discharge_pct = self._speed = 0.0
+        self._way = 1
+        self._probed, self._probing_s, self._rested_s, self._unanswered = "", 0.0, 0.0, ""
+
+    def watch_flow(self, seen: Seen, validation: Validation, sent: Commands) -> None:
+        """In every scan, since these two guard the field."""
+        flow, drop = validation.channel("flow_m3h"), validation.channel("field_drop_bar")
+        speed_pct = sent.pump_speed_pct / seen.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
+        discharge_pct = seen.position_pct.get("discharge_valve_pct", 0.0)
+        if abs(discharge_pct - self._discharge_pct) > 2 or seen.signal["heartbeat_ok"] != 1:
+            self._discharge_pct = discharge_pct  # the speed no longer says what it did
+            flow.forget()
+            drop.forget()
+        if flow.still_s and flow.last > self._plant.cabinet.min_flow_m3h:
+            self._judge_flow(flow, drop, speed_pct, seen)
+        if drop.still_s:
+            self._judge_drop(drop, speed_pct, seen)
+        self._probe(seen, flow, drop, speed_pct)
+        seen.doubts = self._doubts
+        if self._unanswered and validation.channel(self._unanswered).still_s:
+            seen.doubts = self._doubts | {self._unanswered: "has not answered a move of the pump"}
+        else:
+            self._unanswered = ""
+
+    def _judge_flow(self, flow: Channel, drop: Channel, speed_pct: float, seen: Seen) -> None:
+        """Flow follows speed at least in proportion."""
+        then_pct, alone = flow.anchors[0] if flow.anchors else 0.0, drop.still_s >= flow.still_s
+        need_pct = then_pct * max(SPEED_MOVE, (SEVERAL + 1) * flow.step / flow.last)
+        need_pct = max(need_pct, LONE_SPEED_MOVE_PCT if alone and speed_pct else 1.0)
+        if flow.contradicted([speed_pct], need_pct, seen.dt_s, 0, 3 + 2 * self._plant.pump.lag_s):
+            flow.frozen = "frozen, or the pump ignores its speed" if alone else "frozen"
+
+    def _judge_drop(self, drop: Channel, speed_pct: float, seen: Seen) -> None:
+        """Flow and speed must both have moved: at one speed, fluid that thins flows faster for the same drop."""
+        plant = self._plant
+        flow = seen.field_kgs / plant.pump.design_flow_kgs
+        driven = (
+            speed_pct / 100 * plant.pump.full_speed_flow_m3h * seen.density_kgm3 / 3600 / plant.pump.design_flow_kgs
+        )
+        least_bar = plant.field.pressure_drop_bar / 2  # at the design flow, in any healthy field
+        need_bar = (SEVERAL * drop.step + 0.1 * drop.last) * (2 if plant.drum else 1)
+        if drop.contradicted(
+            [least_bar * flow**2, least_bar * driven**2], need_bar, seen.dt_s, 30, 30 if plant.drum else 10
+        ):
+            drop.frozen = "frozen"
+        elif drop.last < drop.rests_below and not drop.away_s:  # else one that is mended at rest could never show it
+            drop.frozen = ""
+
+    def _probe(self, seen: Seen, flow: Channel, drop: Channel, speed_pct: float) -> None:
+        """Moves the flow further and further, until the reading that has long stood still answers."""
+        if not seen.flow_due or seen.by_hand:
+            self._probed, self._rested_s = "", 0.0
+        elif self._probed:
+            self._probing_s += seen.dt_s
+            if not (flow if self._probed == flow.name else drop).still_s:
+                self._probed = ""
+            elif self._probing_s > PROBE_S:
+                self._probed, self._unanswered = "", self._probed
+            else:
+                seen.probe = self._way * min(PROBE_PER_S * self._probing_s, MOST_PROBE)
+        else:
+            self._rested_s += seen.dt_s
+            for channel, longest_s in ((flow, 2.5 * self._after_s), (drop, 7.5 * self._after_s)):
+                still_s = min(channel.still_s, self._rested_s)
+                due = still_s >= longest_s or (still_s >= self._after_s / 4 and channel.has_lost_its_noise(0))
+                if due and channel.last * MOST_PROBE > 2 * channel.step:
+                    self._probed, self._probing_s, self._rested_s = channel.name, 0.0, 0.0
+                    self._way = -1 if speed_pct > 80 else 1
+                    break
+
+    def watch_weather(self, seen: Seen, validation: Validation, clear_wm2: float, yielded: float, dt_s: float) -> None:
+        """`yielded` is the field's heat over what the sun's sensor promises."""
+        sun, wind = validation.channel(self._sun), validation.channel("wind_speed_ms")
+        doubts = {
+            channel.name: "has lost its noise"
+            for channel in validation.channels
+            if channel.still_s
+            and channel.has_lost_its_noise(self._after_s)
+            and not (channel.frozen or channel.name.endswith(_OWN_NOISE) or channel is wind)
+            and (seen.flow_due or channel is sun)
+        }
+        if wind.has_lost_its_noise(5 * self._after_s):  # gusts do not end so, and nothing else would show a storm
+            wind.frozen = "frozen"
+        elif wind.still_s > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
+            doubts[wind.name] = f"has read {wind.last:g} m/s for hours, so a storm might go unnoticed"
+        if validation.channel("ambient_temp_c").still_s > 24 * HOUR_S:
+            doubts["ambient_temp_c"] = "has not moved for a day"
+        self._sunless_s = self._sunless_s + dt_s * (clear_wm2 > DAYLIGHT_WM2) if sun.last < SUNLESS_WM2 else 0.0
+        if self._sunless_s >= 6 * HOUR_S:
+            doubts[sun.name] = NO_SUN
+        elif sun.last > 2 * sun.rests_below:
+            if sun.still_s > HOUR_S:
+                doubts[sun.name] = "has not moved for an hour"
+            # The yield is exactly 1 while it cannot be measured. Night is a witness too.
+            witness = 0.0 if clear_wm2 <= 0 else math.nan if yielded == 1 else yielded
+            if sun.contradicted([witness], 0.3, dt_s, 3 * LAG_S, LAG_S) or (not witness and sun.still_s > HOUR_S):
+                sun.frozen = "frozen"
+        self._doubts = doubts
+
+    def watch_circuit(self, seen: Seen, validation: Validation, sent: Commands, even_focus: bool, dt_s: float) -> None:
+        self._pressures(seen, validation, sent, dt_s)
+        signal, flow_m3h = seen.signal, known(seen.signal["flow_m3h"], 0.0)
+        if self._plant.customer:
+            for name, twin in (("supply_temp_c", "supply_twin_temp_c"), ("supply_twin_temp_c", "supply_temp_c")):
+                validation.expect(name, [signal[twin]], TEMP_MOVE_K / 2, dt_s, LAG_S)
+        ends_c = [signal[name] for name in self._peers[-1]]
+        piped_s = dt_s * clamp(LAG_S * flow_m3h / 3600 / (PIPE_TURNS * self._pipe_m3), 0, 1)
+        direct = seen.position_pct.get("discharge_valve_pct", 0.0) < 1
+        cases = [
+            ("field_outlet_temp_c", [*ends_c, signal["field_outlet_twin_temp_c"]], dt_s, True),
+            ("field_outlet_twin_temp_c", [*ends_c, signal["field_outlet_temp_c"]], dt_s, True),
+            ("field_inlet_temp_c", [signal["cold_line_temp_c"]], piped_s, True),
+            ("cold_line_temp_c", [signal["field_inlet_temp_c"]], piped_s, True),
+            ("hot_line_temp_c", [seen.outlet_c], piped_s, direct and not self._plant.drum),
+        ]
+        for peers in self._peers:  # where water boils, one loop's temperature may rest while another's moves
+            for name in peers:
+                if validation.channel(name).still_s:
+                    others_c = [signal[other] for other in peers if other != name]
+                    if peers is self._peers[-1]:
+                        others_c.append(seen.outlet_c)
+                    cases.append((name, others_c, dt_s, even_focus and not self._plant.drum))
+        for name, witnesses_c, passed_s, telling in cases:
+            if telling and seen.flow_due:
+                validation.expect(name, witnesses_c, TEMP_MOVE_K, passed_s, LAG_S)
+            else:
+                validation.channel(name).forget()
+
+    def _pressures(self, seen: Seen, validation: Validation, sent: Commands, dt_s: float) -> None:
+        signal, pump = seen.signal, self._plant.pump
+        suction_bar, after_bar = signal["suction_pressure_bar"], signal["pump_pressure_bar"]
+        head_bar = signal["field_drop_bar"] + signal["filter_drop_bar"]
+        speed = sent.pump_speed_pct / 100 if sent.pump_run and signal["pump_running"] == 1 else 0.0
+        witnesses_bar = [suction_bar + head_bar, suction_bar + pump.design_head_bar * speed * speed]
+        validation.expect("pump_pressure_bar", witnesses_bar, 0.3, dt_s, 2 * LAG_S)
+        if abs(speed - self._speed) > 0.03:  # the pump's head is known only to stay as it is
+            self._speed = speed
+            validation.channel("suction_pressure_bar").forget()
+        validation.expect(
+            "suction_pressure_bar", [after_bar, after_bar - 2 * head_bar], 1 + speed * pump.design_head_bar, dt_s, LAG_S
+        )
