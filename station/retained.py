@@ -3,12 +3,14 @@
 import json
 import os
 import threading
+import time
 from pathlib import Path
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from readers.errors import BadInput
+from reports.output import put_in_place, sync_folder
 
 FORMAT_VERSION = 1
 RESERVED_BYTES = 32_768  # so that a trip can still be written when the disk is full
@@ -28,6 +30,7 @@ class State(BaseModel):
     format_version: int = FORMAT_VERSION
     latched: tuple[str, ...]
     started: bool = True
+    left_stopped: str = ""  # why, if the station has stopped it and no operator
     setpoints: dict[str, Setting] = Field(default_factory=dict)
     pump_trim: float = Field(default=0, ge=-1, le=1)
     alarms: dict[str, Any] = Field(default_factory=dict)
@@ -54,7 +57,7 @@ class Keeper:
     def __init__(self, folder: Path) -> None:
         self._path = folder / "state.json"
         self._wanted: State | None = None
-        self._saved: State | None = None
+        self.given = self._saved = 0  # counts of the states that differed from the one before
         self._changed = threading.Condition()
         self._closed = False
         self._thread = threading.Thread(target=self._run, name="state", daemon=True)
@@ -65,8 +68,8 @@ class Keeper:
         return self
 
     def __exit__(self, *exc_info: object) -> None:
+        self.await_saved(self.given, time.monotonic() + 2 * RETRY_S)
         with self._changed:
-            self._changed.wait_for(lambda: self._saved == self._wanted, 2 * RETRY_S)
             self._closed = True
             self._changed.notify_all()
 
@@ -74,14 +77,20 @@ class Keeper:
         if state != self._wanted:
             with self._changed:
                 self._wanted = state
+                self.given += 1
                 self._changed.notify_all()
-                self._changed.wait_for(lambda: self._saved is state, patience_s)
+            self.await_saved(self.given, time.monotonic() + patience_s)
+
+    def await_saved(self, given: int, deadline_s: float) -> bool:
+        """True once that state, or a later one, is on disk."""
+        with self._changed:
+            return self._changed.wait_for(lambda: self._saved >= given, deadline_s - time.monotonic())
 
     def _run(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._closed or self._wanted is not self._saved)
-                state = self._wanted
+                self._changed.wait_for(lambda: self._closed or self._saved < self.given)
+                state, given = self._wanted, self.given
             if self._closed or state is None:
                 return
             try:
@@ -93,22 +102,19 @@ class Keeper:
                 if self.problem:
                     self._changed.wait(RETRY_S)
                 else:
-                    self._saved = state
+                    self._saved = given
                     self._changed.notify_all()
 
     def _write(self, content: bytes) -> None:
         """Whole or not at all. Where there is no room for a second file, in place: a torn file counts as a trip."""
         draft = self._path.with_suffix(".draft")
         try:
-            _write_through(draft, "wb", content)
-            draft.replace(self._path)
+            draft.write_bytes(content)
+            put_in_place(draft, self._path)
         except OSError:
-            _write_through(self._path, "r+b", content)
-
-
-def _write_through(path: Path, mode: str, content: bytes) -> None:
-    with path.open(mode) as file:
-        file.write(content)
-        file.truncate()
-        file.flush()
-        os.fsync(file.fileno())
+            with self._path.open("r+b") as file:
+                file.write(content)
+                file.truncate()
+                file.flush()
+                os.fsync(file.fileno())
+            sync_folder(self._path.parent)  # it may have been this that failed, after the rename

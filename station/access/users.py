@@ -16,6 +16,7 @@ from argon2.exceptions import VerificationError
 from filelock import FileLock
 
 from readers.errors import BadInput
+from reports.output import put_in_place
 from station.access.roles import ROLES
 
 FORMAT_VERSION = 1
@@ -108,12 +109,10 @@ class Users:
         try:
             with os.fdopen(handle, "w", encoding="utf-8") as file:
                 json.dump({"format_version": FORMAT_VERSION, "users": rows}, file, indent=2)
-                file.flush()
-                os.fsync(handle)
                 if sys.platform != "win32" and os.geteuid() == 0:  # under sudo: the station must still read it
                     folder = self._path.parent.stat()
                     os.fchown(handle, folder.st_uid, folder.st_gid)
-            Path(draft).replace(self._path)
+            put_in_place(Path(draft), self._path)
         finally:
             Path(draft).unlink(missing_ok=True)
 

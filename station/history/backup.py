@@ -1,11 +1,11 @@
 """A consistent copy of a data folder, while its station runs."""
 
-import os
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
 from readers.errors import BadInput
+from reports.output import put_in_place, sync_folder
 from station.history.database import FILE, reading
 
 _OTHERS = ("state.json", "users.json")  # each is replaced in one step, so a plain read is consistent
@@ -21,6 +21,8 @@ def back_up(folder: Path, out: Path) -> list[str]:
             raise BadInput(f"--out {out}: holds {taken[0]} already, which is never overwritten. Choose a new folder.")
         out.mkdir(parents=True, exist_ok=True)
         _copy(folder, {name: out / f"{name}.partial" for name in names})
+        with suppress(PermissionError):
+            sync_folder(out.absolute().parent)  # `out` itself may be new
     except (OSError, sqlite3.Error) as error:
         raise BadInput(f"--out {out}: the copy failed ({error}). Check the space and the permissions.") from None
     return names
@@ -32,10 +34,7 @@ def _copy(folder: Path, partials: dict[str, Path]) -> None:
             partial.unlink(missing_ok=True)
             partial.touch(mode=0o600)
             if name != FILE:
-                with partial.open("wb") as file:
-                    file.write((folder / name).read_bytes())
-                    file.flush()
-                    os.fsync(file.fileno())
+                partial.write_bytes((folder / name).read_bytes())
         with reading(folder) as db, closing(sqlite3.connect(partials[FILE])) as copy:
             try:
                 db.backup(copy)
@@ -46,7 +45,7 @@ def _copy(folder: Path, partials: dict[str, Path]) -> None:
         if verdict != "ok":
             raise BadInput(f"{folder / FILE}: is damaged ({verdict}). Stop the station and copy the folder as it is.")
         for name, partial in partials.items():
-            partial.replace(partial.with_name(name))
+            put_in_place(partial, partial.with_name(name))
     finally:
         for partial in partials.values():
             with suppress(OSError):

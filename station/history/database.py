@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from readers.errors import BadInput
+from reports.output import sync_folder
 
 FILE = "history.sqlite"
 VERSION = 1
@@ -94,6 +95,7 @@ def set_aside(folder: Path) -> str:
     for suffix in ("-wal", "-shm", ""):
         if (folder / (FILE + suffix)).exists():
             (folder / (FILE + suffix)).replace(folder / (name + suffix))
+    sync_folder(folder)
     return name
 
 

@@ -28,7 +28,7 @@ _TELL_S = 60  # for how long a loss that is over stays a problem, so that its al
 
 
 class Recorder:
-    """One run of the station. Nothing here raises or waits for the disk, but `flush` and leaving the `with`."""
+    """One run of the station. Nothing here raises or waits for the disk, unless it says so."""
 
     def __init__(self, folder: Path, plant: Plant, latched: Sequence[str], *, shadow: bool = False) -> None:
         self._folder, self._keep, self._scan_s = folder, plant.history, plant.control.scan_s
@@ -59,6 +59,7 @@ class Recorder:
         return self
 
     def __exit__(self, *_: object) -> None:
+        """Waits for what is still to be written."""
         self._closing = True
         self._wake.set()
         self._thread.join(_CLOSE_S)
@@ -84,6 +85,17 @@ class Recorder:
         with self._numbering:
             self._entries.append((self._entries_given, entry))
             self._entries_given += 1
+
+    @property
+    def entries_given(self) -> int:
+        return self._entries_given
+
+    def await_entries(self, given: int, deadline_s: float) -> bool:
+        """Waits until that many entries are on disk. Not for the scan loop."""
+        self._wake.set()
+        while self._entries_done < given and time.monotonic() < deadline_s:
+            time.sleep(0.002)
+        return self._entries_done >= given
 
     def flush(self, timeout_s: float = 10) -> bool:
         """Waits until all that was given is written. Not for the scan loop."""

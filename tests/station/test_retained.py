@@ -23,10 +23,10 @@ def test_a_newer_state_is_left_alone(tmp_path):
 
 
 def test_a_trip_is_kept_when_the_disk_has_no_room_for_another_file(tmp_path, monkeypatch):
-    def full(path, *arguments):
+    def full(path, *arguments, **options):
         if path.suffix == ".draft":
             raise OSError(errno.ENOSPC, "No space left on device")
-        return open_file(path, *arguments)
+        return open_file(path, *arguments, **options)
 
     open_file = Path.open
     with Keeper(tmp_path) as keeper:
