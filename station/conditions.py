@@ -15,6 +15,7 @@ _ADVICE = {
     "state_not_saved": "A restart would forget trips and settings. Check the data folder's disk and rights.",
     "notification_failed": "Nobody is being told of alarms. Check the webhook or the mail server.",
     "page_down": "Control goes on, and the page restarts by itself. Keep the log, and report it.",
+    "limit_out_of_reach": "Do not rely on that interlock. `solarbop validate` names each line to change.",
     "left_stopped": "Make sure that nobody is working on the plant, and start it.",
     "station_fault": "Control goes on. Keep the log, and report it.",
 }

@@ -14,6 +14,7 @@ from station.messages import Entry, Reply, Request
 from station.retained import Setting, State
 
 MANUAL_S = 600
+_NEED_A_LINK = ("start", "reset", "setpoint", "manual")  # or they would act whenever it came
 
 
 class Desk:
@@ -21,6 +22,10 @@ class Desk:
         self._controller, self._view, self._ranges = controller, View(controller), ranges(plant)
         self._limits = limits_of(plant)
         self._orders: list[Order] = []
+
+    @property
+    def tripped(self) -> bool:
+        return bool(self._controller.latched)
 
     def order(self, order: Order) -> None:
         carry_out(self._controller, order)
@@ -52,10 +57,12 @@ class Desk:
             if value != self._ranges[name].default_c
         }
 
-    def handle(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, Entry]:
+    def handle(
+        self, request: Request, outputs: Mapping[str, float], time_s: float, *, without_link: bool = False
+    ) -> tuple[Reply, Entry]:
         old = self._setting(request, outputs)
         try:
-            self._check(request)
+            self._check(request, without_link)
             self.order(_order(request))
             if request.action == "reset":  # the controller decides within a few scans, and journals it
                 reply, new = Reply(True, "Asked. The journal has the result."), "reset asked"
@@ -66,9 +73,9 @@ class Desk:
         name = f"{request.action} {request.name}".strip()
         return reply, Entry(time_s, "command", name, reply.message, request.user, old, new)
 
-    def _check(self, request: Request) -> None:
+    def _check(self, request: Request, without_link: bool) -> None:
         view = self._view
-        if request.action == "manual" and not view.seen.link_up:  # it would act whenever the link came
+        if request.action in _NEED_A_LINK and not (view.seen.link_up or without_link):
             raise ValueError("There is no link to the cabinet.")
         if request.action == "reset" and view.seen.link_up:
             for row in view.confirmed.values():

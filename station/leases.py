@@ -10,6 +10,7 @@ from controller.manual import LONGEST_S
 from controller.orders import Order
 from controller.protection.tightening import limits_of
 from controller.view import View
+from station.at_rest import RestHolds, holds_at_rest
 from station.desk import Desk
 from station.messages import Entry, LeaseView, Reply, Request
 from station.retained import Setting
@@ -18,7 +19,6 @@ LIFE_S, LIFE_SCANS = 5.0, 3  # without renewal, in real time: whichever is longe
 ENDED = "The lease has ended"
 _TAKE_OVER = ("start", "stop", "setpoint", "manual", "auto")
 _MOVES = (*_TAKE_OVER, "reset", "limit")
-_AT_REST = ("pump_run", "tracking")  # whoever holds one of these at 0 may be standing beside it
 
 
 def life_s(plant: Plant) -> float:
@@ -44,20 +44,19 @@ class _Lease:
     # What its holder means to hold by hand. A trip ends manual control, but does not send anyone away from the pump.
     held: dict[str, float] = field(default_factory=dict)
 
-    @property
-    def holds_at_rest(self) -> bool:
-        return any(self.held.get(name) == 0 for name in _AT_REST)
-
 
 class Leases:
     """Stands before the desk, so every request goes through it. Call `watch` before each scan."""
 
-    def __init__(self, plant: Plant, desk: Desk, view: View, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self, plant: Plant, desk: Desk, view: View, clock: Callable[[], float] = time.monotonic, left_stopped: str = ""
+    ) -> None:
         self._desk, self._view, self._clock = desk, view, clock
         self._limits, self._life_s = limits_of(plant), life_s(plant)
         self._lease: _Lease | None = None
         self._last = ("", "")  # the token of the lease that ended last, and why
-        self._left_stopped: str | None = None
+        self._left_stopped = left_stopped or None
+        self._rests = RestHolds(view)
 
     @property
     def id(self) -> str:
@@ -76,11 +75,20 @@ class Leases:
     def problem(self) -> str | None:
         return self._left_stopped
 
+    @property
+    def problem_after_restart(self) -> str:
+        """What `problem` should be if the station died now."""
+        if self._rests.who and self._view.started:
+            return f"The plant is left stopped: the station was restarted while {self._rests.who}."
+        if self._lease and self._lease.started and not self.kept()[0]:
+            return f"A test by {self._lease.user} has left the plant stopped: the station was restarted."
+        return "" if self._view.started else self._left_stopped or ""
+
     def kept(self) -> tuple[bool, dict[str, Setting]]:
         """Start and setpoints, as they should be if the station died now."""
         if lease := self._lease:
-            return lease.started and self._view.started and not lease.holds_at_rest, lease.settings
-        return self._view.started, self._desk.settings()
+            return lease.started and self._view.started and not holds_at_rest(lease.held), lease.settings
+        return self._view.started and not self._rests.who, self._desk.settings()
 
     def view(self) -> LeaseView | None:
         if (lease := self._lease) is None:
@@ -93,6 +101,11 @@ class Leases:
         return LeaseView(user=lease.user, purpose=lease.purpose, since=lease.since_s, changes=changes)
 
     def handle(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, list[Entry]]:
+        before = self._follow_holds(time_s)
+        reply, entries = self._handle(request, outputs, time_s)
+        return reply, [*before, *entries]
+
+    def _handle(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, list[Entry]]:
         lease = self._lease
         if request.action == "lease":
             return self._take(request, time_s)
@@ -119,8 +132,9 @@ class Leases:
         view = self._view
         if view.started:
             self._left_stopped = None
+        stopped = self._follow_holds(time_s)
         if (lease := self._lease) is None:
-            return []
+            return stopped
         if self._clock() - lease.renewed_s > self._life_s:
             return self.end(f"it was not renewed for {self._life_s:g} s", time_s)
         # A test of the link itself changes none of these, and so goes on.
@@ -131,12 +145,25 @@ class Leases:
                 self._desk.order(Order("manual", name, value, LONGEST_S))
         return []
 
-    def end(self, why: str, time_s: float, user: str = "", *, may_start: bool = False) -> list[Entry]:
+    def _follow_holds(self, time_s: float) -> list[Entry]:
+        """A trip ends every hold. A test's count until the trip is reset, and a person's at rest becomes a stop."""
+        if self._lease and not self._desk.tripped:
+            self._lease.held = {name: value for name, value in self._lease.held.items() if name in self._view.manual}
+        if (who := self._rests.lost()) and self._desk.tripped and self._view.started:
+            self._desk.order(Order("stop"))
+            self._left_stopped = f"The plant is left stopped: it tripped while {who}."
+            return [Entry(time_s, "station", "stop", self._left_stopped, old="started", new="stopped")]
+        return []
+
+    def end(
+        self, why: str, time_s: float, user: str = "", *, may_start: bool = False, stop: bool = False
+    ) -> list[Entry]:
         """After a test that did not end in order, nobody knows who is beside the plant, so nothing may start."""
         if (lease := self._lease) is None:
             return []
         view, user = self._view, user or lease.user
-        started = lease.started if may_start else self.kept()[0]
+        may_start = may_start and view.seen.link_up  # or it would start whenever the link came
+        started = not stop and (lease.started if may_start else self.kept()[0])
         undo = [
             *(Request(user, "limit", key, self._limits[key]) for key in view.tightened),
             *(Request(user, "setpoint", key, was) for key, was in self._moved(lease).items()),
@@ -145,7 +172,7 @@ class Leases:
         ]
         entries = [Entry(time_s, "lease", "ended", f"{lease.purpose}: {why}.", user)]
         for request in undo:
-            reply, entry = self._desk.handle(request, {}, time_s)
+            reply, entry = self._desk.handle(request, {}, time_s, without_link=True)
             entries.append(entry._replace(kind="lease", detail="Restored." if reply.done else reply.message))
         if lease.started and not started:
             self._left_stopped = f"A test by {lease.user} has left the plant stopped: {why}."
@@ -180,8 +207,12 @@ class Leases:
             found = self._limits if request.action == "limit" else lease.setpoints
             request = replace(request, value=found.get(request.name, 0.0))  # the desk refuses an unknown name
         reply, entry = self._desk.handle(replace(request, for_s=LONGEST_S), outputs, time_s)
-        if reply.done and request.action in ("manual", "auto", "stop", "reset"):
-            lease.held = {name: value for name, (value, _) in self._view.manual.items()}
+        if reply.done and request.action == "manual":
+            lease.held[request.name] = self._view.manual[request.name][0]
+        elif reply.done and request.action == "auto":
+            lease.held.pop(request.name, None)
+        elif reply.done and request.action == "stop":
+            lease.held.clear()
         return reply, [entry._replace(kind="lease")]
 
     def _from_outside(self, request: Request, outputs: Mapping[str, float], time_s: float) -> tuple[Reply, list[Entry]]:
@@ -190,6 +221,11 @@ class Leases:
             return Reply(False, "Refused: A limit can only be tightened within a lease."), []
         reply, entry = self._desk.handle(request, outputs, time_s)
         lease = self._lease
+        if reply.done:
+            self._rests.hear(request)
+        if lease and lease.held and reply.done and request.action == "reset" and self._desk.tripped:
+            ended = self.end(f"{request.user} reset a trip that had ended its holds", time_s, request.user, stop=True)
+            return Reply(True, f"{reply.message} This has ended the test, and stopped the plant."), [entry, *ended]
         if not (lease and reply.done and request.action in _TAKE_OVER):
             return reply, [entry]
         if request.action == "setpoint":

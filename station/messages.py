@@ -32,6 +32,7 @@ class Request:
     for_s: float | None = None
     note: str = ""  # the reason for shelving, the signal of an injected fault, or the purpose of a lease
     lease: str = ""  # the secret that its holder chose
+    expired: bool = False  # it has waited too long for a scan, and is only journalled
 
 
 class Reply(NamedTuple):

@@ -4,7 +4,7 @@ import gc
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,8 +17,10 @@ from interfaces.loopback import on_this_computer
 from interfaces.opcua.security import ClientSecurity
 from interfaces.signals import signal_list
 from readers.errors import BadInput
+from reports.output import sync_folder
 from station import watchdog
 from station.alarms.notify import Notifier
+from station.confirmations import Confirmations
 from station.history.recorder import Recorder
 from station.nightly import NightlyCheck
 from station.retained import Keeper, read_state
@@ -58,7 +60,8 @@ def run_station(plant: Plant, url: str, data: Path, stop: threading.Event, optio
         panel = stack.enter_context(Panel(plant, data, options.panel)) if options.panel else None
         recorder = stack.enter_context(Recorder(data, plant, state.latched, shadow=options.shadow))
         keeper, nightly = stack.enter_context(Keeper(data)), stack.enter_context(NightlyCheck(plant, data))
-        parts = Parts(link, recorder, keeper, notifier, panel, options.faults, nightly, on_this_computer(url))
+        confirmations, cabinet_at = stack.enter_context(Confirmations(keeper, recorder)), on_this_computer(url)
+        parts = Parts(link, recorder, keeper, notifier, panel, options.faults, nightly, cabinet_at, confirmations)
         plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
         link.read()  # a simulated cabinet's clock stamps the first entries too
         clock = Clock(link, scan_s)
@@ -94,6 +97,8 @@ def _refuse_stray_writes(plant: Plant) -> None:
 def _lock(stack: ExitStack, data: Path) -> None:
     try:
         data.mkdir(parents=True, exist_ok=True)
+        with suppress(OSError):  # the folder may be new, and its parent closed to us
+            sync_folder(data.absolute().parent)
         stack.enter_context(FileLock(data / "station.lock", timeout=0))
     except Timeout:
         raise BadInput(f"--data {data}: is in use by another station. Stop that one first.") from None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import version
 from typing import Protocol
 
@@ -20,12 +21,14 @@ from station import status
 from station.alarms.board import AlarmBoard
 from station.alarms.notify import Notifier
 from station.conditions import Conditions
+from station.confirmations import Confirmations, not_saved
 from station.desk import Desk
 from station.frame import frame_of
 from station.history.recorder import Recorder
 from station.leases import Leases
 from station.messages import Entry, Faults, Reply, Request, Scan, Status, Timing
 from station.nightly import NightlyCheck
+from station.reach import alarm_of_reach
 from station.retained import Keeper, State
 from station.web.panel import Panel
 
@@ -35,6 +38,7 @@ CHECKPOINT_S = 3600
 SAVE_PATIENCE_S = 0.04
 TRIM_STEP = 0.01
 FAULT_HOLD_S = 3600
+RESET_LIFE_S = 60  # how long --reset waits for the first link
 _ALARM_ACTIONS = ("acknowledge", "shelve", "unshelve", "remove_from_service", "return_to_service")
 _LEVELS = {"trip": 40, "alarm": 30}
 
@@ -57,6 +61,7 @@ class Parts:
     faults: FaultSwitches | None = None
     nightly: NightlyCheck | None = None
     cabinet_at: str = ""  # HOST:PORT, if it is on this computer
+    confirmations: Confirmations | None = None  # goes with a panel
 
 
 class Supervisor:
@@ -65,9 +70,10 @@ class Supervisor:
         self._signals, self._version, self._sha256 = signal_list(plant), version("solarbop"), plant.sha256
         self._controller = controller = Controller(plant, state.latched)
         self._memory, self._view, self._desk = Memory(controller), View(controller), Desk(plant, controller)
-        self._leases = Leases(plant, self._desk, self._view)
+        self._leases = Leases(plant, self._desk, self._view, left_stopped=state.left_stopped)
         self._board, self._conditions = AlarmBoard(state.alarms or None), Conditions(self._view)
         self._pump_trim = state.pump_trim
+        self._out_of_reach = alarm_of_reach(plant)
         self._outputs: Outputs = {}
         self._up: bool | None = None
         self._now = now
@@ -79,17 +85,20 @@ class Supervisor:
         self._journal(*self._desk.restore(state, now.utc_s))
         if shadow:
             self._desk.order(Order("shadow"))
-        if reset:
-            self._serve(Request("(--reset)", "reset"), now)
-        self._kept_started: bool | None = None
+        self._reset_until_s = now.monotonic_s + RESET_LIFE_S if reset else None
+        self._unconfirmed: list[tuple[int, Reply]] = []
+        self._leaving: tuple[bool, str] | None = None  # once it leaves: `started` and `left_stopped` for the next run
 
     def wait(self, now: Now, timing: Timing, overdue: bool) -> None:
         """In place of a scan, until there is a first link. Nothing is driven yet, so nothing has to trip."""
+        self._guarded(lambda: self._reset_at_start(now, linked=False), now)
         self._guarded(lambda: self._serve_requests(now), now)
         self._guarded(lambda: self._tell(now, timing, self._parts.link.problem if overdue else None), now)
+        self._confirm(now)
 
     def control(self, inputs: Inputs, now: Now) -> tuple[Scan, bool]:
         """The scan, and whether the cabinet took its outputs."""
+        self._guarded(lambda: self._reset_at_start(now, linked=True), now)
         self._guarded(lambda: self._serve_requests(now), now)
         self._guarded(lambda: self._journal(*self._leases.watch(now.utc_s)), now)
         orders = self._desk.take_orders()
@@ -103,32 +112,80 @@ class Supervisor:
     def follow_up(self, scan: Scan, timing: Timing) -> None:
         self._guarded(lambda: self._record(scan), scan.now)
         self._guarded(lambda: self._tell(scan.now, timing, None, bool(scan.inputs.values)), scan.now)
+        self._confirm(scan.now)
         self._guarded(lambda: self._hand_on(scan), scan.now)
 
     def leave(self) -> None:
         """The next scan defocuses the field. This stop is not the operator's, so it does not outlive the process."""
-        self._kept_started, now = self._leases.kept()[0], self._now
+        self._leaving, now = (self._leases.kept()[0], self._leases.problem_after_restart), self._now
         self._guarded(lambda: self._journal(*self._leases.end("the station was stopped", now.utc_s)), now)
         self._desk.order(Order("stop"))
 
-    def _guarded(self, job: Callable[[], None], now: Now) -> None:
-        """A fault in what only serves people must not end the control of the plant."""
+    def _guarded(self, job: Callable[[], None], now: Now) -> bool:
+        """A fault in what only serves people must not end the control of the plant. False after one."""
         try:
             job()
         except Exception as error:
             if repr(error) != self._fault[0]:
                 log.error("station_fault", error=repr(error))
             self._fault = (repr(error), now.monotonic_s)
+            return False
+        return True
+
+    def _reset_at_start(self, now: Now, *, linked: bool) -> None:
+        if self._reset_until_s is None:
+            return
+        request = Request("(--reset)", "reset")
+        if now.monotonic_s > self._reset_until_s:
+            self._reset_until_s = None
+            self._refuse(request, f"Expired: There was no link within {RESET_LIFE_S} s, so nothing was done.", now)
+        elif linked:
+            self._reset_until_s = None
+            self._journal(self._desk.handle(request, {}, now.utc_s, without_link=True)[1])
 
     def _serve_requests(self, now: Now) -> None:
-        if (panel := self._parts.panel) and self._kept_started is None:
+        if panel := self._parts.panel:
             for number, request in panel.take_requests():
-                panel.reply(number, self._serve(request, now))
+                # Each on its own, so that a fault in one cannot take a stop behind it along.
+                if not self._guarded(partial(self._answer, panel, number, request, now), now):
+                    panel.reply(number, Reply(False, "The station has a fault. See in the journal what was done."))
+
+    def _answer(self, panel: Panel, number: int, request: Request, now: Now) -> None:
+        reply = self._serve(request, now)
+        if reply.done and request.action not in ("access", "renew"):
+            self._unconfirmed.append((number, reply))
+        else:
+            panel.reply(number, reply)
+
+    def _confirm(self, now: Now) -> None:
+        """The commands of this scan have acted. Their answers wait for the disk, and the next scan does not."""
+        owed, self._unconfirmed = self._unconfirmed, []
+        panel, confirmations = self._parts.panel, self._parts.confirmations
+        if owed and panel and confirmations:
+            kept = self._guarded(self._keep, now)
+            for number, reply in owed:
+                if kept:
+                    confirmations.once_saved(reply, partial(panel.reply, number))
+                else:
+                    panel.reply(number, not_saved(reply, "The station has a fault."), False)
+
+    def _refuse(self, request: Request, message: str, now: Now) -> Reply:
+        if request.action != "renew":  # the end of its lease is journalled
+            kind, name = "lease" if request.lease else "command", f"{request.action} {request.name}".strip()
+            self._journal(Entry(now.utc_s, kind, name, message, request.user))
+        return Reply(False, message)
 
     def _serve(self, request: Request, now: Now) -> Reply:
         if request.action == "access":
             reply = Reply(True, "")
             self._journal(Entry(now.utc_s, "access", request.name, request.note, request.user))
+        elif request.expired:
+            reply = self._refuse(request, "Expired: The station was busy, so nothing was done. Try again.", now)
+        elif self._leaving and request.action == "stop":
+            self._leaving, reply = (False, ""), Reply(True, "Done.")
+            self._journal(Entry(now.utc_s, "command", "stop", reply.message, request.user, new="stopped"))
+        elif self._leaving:
+            reply = self._refuse(request, "Refused: The station is shutting down.", now)
         elif request.action in _ALARM_ACTIONS:
             reply, entries = self._board.handle(request, now)
             self._journal(*entries)
@@ -172,6 +229,7 @@ class Supervisor:
             "state_not_saved": parts.keeper.problem,
             "notification_failed": parts.notifier.problem,
             "page_down": parts.panel.problem if parts.panel else None,
+            "limit_out_of_reach": self._out_of_reach,
             "left_stopped": self._leases.problem,
             "station_fault": self._fault[0] if now.monotonic_s - self._fault[1] < FAULT_HOLD_S else None,
         }
@@ -187,9 +245,11 @@ class Supervisor:
 
     def _keep(self) -> None:
         started, setpoints = self._leases.kept()
+        started, left_stopped = self._leaving or (started, self._leases.problem_after_restart)
         state = State(
             latched=self._controller.latched,
-            started=started if self._kept_started is None else self._kept_started,
+            started=started,
+            left_stopped=left_stopped,
             setpoints=setpoints,
             pump_trim=self._pump_trim,
             alarms=self._board.saved(),

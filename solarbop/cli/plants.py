@@ -12,6 +12,7 @@ from solarbop.cli.options import PlantName, Settings
 
 if TYPE_CHECKING:
     from config.plant import Plant
+    from config.toml_file import TomlFile
 
 
 def init(
@@ -33,8 +34,12 @@ def validate(plant: PlantName, settings: Settings = None) -> None:
     from controller.cautions import cautions
     from interfaces.io_check import left_at_default
     from interfaces.signals import signal_list
+    from station.reach import out_of_reach
 
     checked = _load(plant, settings)
+    if unreached := out_of_reach(checked):  # not in _load: a plant that has run so far must go on running
+        file = _file(plant, settings)
+        raise BadInput(*(f"{file.place(key)}: {sentence}" for key, sentence in unreached))
     store = checked.storage or checked.tank or checked.accumulator
     print(
         f"{plant} is valid: {checked.name}, {checked.field.aperture_m2:g} m² in {checked.loops} loop(s), "
@@ -113,28 +118,36 @@ def import_io(
     from interfaces.io_check import left_at_default
     from interfaces.io_list import read_io_list, with_map
     from interfaces.signals import signal_list
+    from station.reach import out_of_reach
 
     loaded = load_plant(plant)
     listed = signal_list(loaded)
     io, notes = read_io_list(io_list, listed, loaded.io)
     _create(out, with_map(plant, text_of(plant, examples(), "examples"), io))
     print(f"Wrote {out}, with {len(io.signals)} of {len(listed)} signals mapped.")
-    for note in (*notes, *left_at_default(listed, io)):
+    unreached = [sentence for _, sentence in out_of_reach(loaded.model_copy(update={"io": io}))]
+    for note in (*notes, *left_at_default(listed, io), *unreached):
         print(f"Note: {note}")
 
 
 def _load(plant: str, settings: list[str] | None) -> "Plant":
-    from config.load import examples, load_plant, parse_overrides
-    from config.toml_file import TomlFile, text_of
+    from config.load import load_plant, parse_overrides
     from interfaces.io_check import check_io
     from interfaces.signals import signal_list
 
-    overrides = parse_overrides(settings or [])
-    loaded = load_plant(plant, overrides)
-    file = TomlFile.parse(plant, text_of(plant, examples(), "examples"))
-    file.overridden.update(overrides)
+    loaded, file = load_plant(plant, parse_overrides(settings or [])), _file(plant, settings)
     check_io(signal_list(loaded), loaded.io, lambda name: file.place(f"io.signals.{name}"))
     return loaded
+
+
+def _file(plant: str, settings: list[str] | None) -> "TomlFile":
+    """For the line of each key."""
+    from config.load import examples, parse_overrides
+    from config.toml_file import TomlFile, text_of
+
+    file = TomlFile.parse(plant, text_of(plant, examples(), "examples"))
+    file.overridden.update(parse_overrides(settings or []))
+    return file
 
 
 def _create(file: Path, text: str) -> None:

@@ -71,11 +71,17 @@ def audited(request: Request, gate: Gate, audit: Audit) -> Iterator[None]:
         raise
 
 
-def answer(answered: Answered | None, **more: object) -> Response:
+def answer(answered: Answered | None, action: str, **more: object) -> Response:
     if answered is None:
         message = "The station did not answer. See in the journal whether the command was carried out."
+        if action == "stop":
+            message = (
+                "The station did not answer. The stop waits for its next scan, and is lost if the station dies first. "
+                "If it cannot wait, press an emergency stop."
+            )
         return JSONResponse({"done": False, "message": message}, 503)
-    return JSONResponse(answered.reply._asdict() | more, 200 if answered.reply.done else 409)
+    unsaved = {} if answered.saved else {"saved": False}
+    return JSONResponse(answered.reply._asdict() | unsaved | more, 200 if answered.reply.done else 409)
 
 
 def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
@@ -116,4 +122,4 @@ def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
             user = commander(request, gate, body.action).user
         value = None if body.value is None else float(body.value)
         order = messages.Request(user, body.action, body.name or "", value, body.for_s, body.note or "")
-        return answer(await feed.ask(order))
+        return answer(await feed.ask(order), body.action)

@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,11 +10,12 @@ from typing import Any
 
 from station.messages import Reading, Request
 from station.web.frames import Frames
-from station.web.wire import REQUEST_LIFE_S, Answered, Asked, Framed, Published
+from station.web.wire import REQUEST_LIFE_S, SAVE_S, Answered, Asked, Framed, Published
 
 STALE_S, STALE_SCANS = 3.0, 3
 FIRST_STATUS_S = 2.0
-REPLY_S = REQUEST_LIFE_S + 2
+REPLY_S = REQUEST_LIFE_S + SAVE_S + 1  # and one scan time
+CATCH_UP_S = 1.0
 
 
 class Feed:
@@ -23,7 +25,16 @@ class Feed:
         self._first = asyncio.Event()
         self._tickets = itertools.count(1)
         self._waiting: dict[int, asyncio.Future[Answered]] = {}
+        self._beat_s = math.inf
+        self._frozen = (-math.inf, -math.inf)  # from when to when this process last stood still
         self.frames = Frames()
+
+    def beat(self) -> None:
+        """Call it each second."""
+        now_s = self._clock()
+        if now_s - self._beat_s > REQUEST_LIFE_S:
+            self._frozen = (self._beat_s, now_s)
+        self._beat_s = now_s
 
     def receive(self, message: Published | Framed | Answered) -> None:
         if isinstance(message, Published):
@@ -66,15 +77,22 @@ class Feed:
 
     def tell(self, request: Request) -> int:
         ticket = next(self._tickets)
-        self._send(Asked(ticket, request, self._clock()))
+        self._send(Asked(ticket, request, self._asked_at()))
         return ticket
+
+    def _asked_at(self) -> float:
+        """What is read just after this process stood still may have lain in its socket all that time."""
+        self.beat()
+        since_s, until_s = self._frozen
+        return since_s if self._beat_s - until_s < CATCH_UP_S else self._beat_s
 
     async def ask(self, request: Request) -> Answered | None:
         """None if the scan did not answer."""
         ticket = self.tell(request)
         self._waiting[ticket] = asyncio.get_running_loop().create_future()
+        scan_s = self._latest.status["scan_s"] if self._latest else 0
         try:
-            return await asyncio.wait_for(self._waiting[ticket], REPLY_S)
+            return await asyncio.wait_for(self._waiting[ticket], REPLY_S + scan_s)
         except TimeoutError:
             return None
         finally:

@@ -35,7 +35,7 @@ def add_leasing(app: FastAPI, data: Path, feed: Feed, gate: Gate, audit: Audit) 
             body = await parse(request, _Move)
         asked = messages.Request(user, body.action, body.name, body.value, note=body.purpose, lease=body.token)
         answered = await feed.ask(asked)
-        return answer(answered, frame=answered.frame) if answered else answer(None)
+        return answer(answered, body.action, frame=answered.frame) if answered else answer(None, body.action)
 
     @app.post("/api/rehearsal")
     async def rehearsal() -> Response:

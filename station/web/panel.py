@@ -10,7 +10,7 @@ import threading
 import time
 from collections import deque
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -61,8 +61,8 @@ class Panel:
         self._closing = threading.Event()
         self._latest: Published | None = None
         self._line: _Line | None = None
-        self._inbox: deque[tuple[_Line, Asked]] = deque(maxlen=BACKLOG)
-        self._taken: dict[int, tuple[_Line, int]] = {}
+        self._inbox: deque[tuple[_Line, Asked]] = deque()
+        self._taken: dict[int, tuple[_Line, int, int]] = {}
         self._ids = itertools.count(1)
 
     def __enter__(self) -> Self:
@@ -92,23 +92,23 @@ class Panel:
             line.publish_frame(frame, lease)
 
     def take_requests(self) -> list[tuple[int, Request]]:
-        requests = []
+        """Each needs a `reply`, unless it is an access."""
+        requests, life_s = [], REQUEST_LIFE_S + self._plant.control.scan_s
         for _ in range(len(self._inbox)):
-            line, (ticket, request, at) = self._inbox.popleft()
-            if request.action != "access" and time.monotonic() - at > REQUEST_LIFE_S:
-                line.answer(Answered(ticket, Reply(False, "The station was busy, so nothing was done. Try again.")))
-                continue
-            requests.append((number := next(self._ids), request))
+            line, asked = self._inbox.popleft()
+            number, request = next(self._ids), asked.request
             if request.action != "access":
-                self._taken[number] = line, ticket
-        while len(self._taken) > BACKLOG:
-            del self._taken[next(iter(self._taken))]
+                self._taken[number] = line, asked.ticket, line.next_frame
+                if time.monotonic() - asked.at > life_s and not asked.is_stop:
+                    request = replace(request, expired=True)
+            requests.append((number, request))
         return requests
 
-    def reply(self, id: int, reply: Reply) -> None:
+    def reply(self, id: int, reply: Reply, saved: bool = True) -> None:
+        """From any thread."""
         if taken := self._taken.pop(id, None):
-            line, ticket = taken
-            line.answer(Answered(ticket, reply, line.next_frame))
+            line, ticket, frame = taken
+            line.answer(Answered(ticket, reply, frame, saved))
 
     def _keep_running(self, setup: bytes) -> None:
         pause_s = FIRST_PAUSE_S
@@ -200,7 +200,7 @@ class _Line:
                 self.deadline = time.monotonic() + SILENCE_S
                 if isinstance(message, Alive):
                     self.alive = message
-                else:
+                elif len(self._inbox) < BACKLOG or message.is_stop:
                     self._inbox.append((self, message))
 
 

@@ -72,11 +72,11 @@ def serve(listener: socket.socket, pipe: Connection, plant: Plant, data: Path, s
 
 async def _serve(listener: socket.socket, pipe: Connection, plant: Plant, data: Path, settings: PanelSettings) -> None:
     loop = asyncio.get_running_loop()
-    outbox: queue.Queue[Asked | Alive] = queue.Queue(BACKLOG)
+    outbox: queue.Queue[Asked | Alive] = queue.Queue()
 
     def send(message: Asked | Alive) -> None:
-        with suppress(queue.Full):
-            outbox.put_nowait(message)
+        if outbox.qsize() < BACKLOG or (isinstance(message, Asked) and message.is_stop):
+            outbox.put(message)
 
     def write() -> None:
         with suppress(OSError):
@@ -90,6 +90,7 @@ async def _serve(listener: socket.socket, pipe: Connection, plant: Plant, data: 
 
     async def beat() -> None:
         while True:
+            feed.beat()
             audit.flush()
             users.current()
             send(Alive(users.problem or monitoring.problem))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from station.frame import Frame
 from station.messages import Reply, Request, Status
 
-REQUEST_LIFE_S = 5.0
+REQUEST_LIFE_S = 5.0  # beyond the one scan time that any request may have to wait
+SAVE_S = 3.0  # how long an answer waits for the disk
 
 
 class Published(NamedTuple):
@@ -24,11 +25,17 @@ class Asked(NamedTuple):
     request: Request
     at: float
 
+    @property
+    def is_stop(self) -> bool:
+        """A stop never expires, and no full queue drops it."""
+        return self.request.action == "stop"
+
 
 class Answered(NamedTuple):
     ticket: int
     reply: Reply
     frame: int = 0  # the number of the first frame that shows it
+    saved: bool = True
 
 
 class Alive(NamedTuple):

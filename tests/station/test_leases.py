@@ -23,8 +23,8 @@ AS_BEFORE = ({}, 380, {})
 
 
 class Bench:
-    def __init__(self):
-        self.running, self.real_s, self.journal = in_mode("regular"), 0.0, []
+    def __init__(self, mode="regular"):
+        self.running, self.real_s, self.journal = in_mode(mode), 0.0, []
         self.view = View(self.running.controller)
         self.leases = Leases(PLANT, Desk(PLANT, self.running.controller), self.view, lambda: self.real_s)
 
@@ -100,6 +100,7 @@ def test_only_an_orderly_end_sets_a_plant_at_rest_going_again(bench, end, rest):
     ENDS[end](bench)
     assert (bench.settings, bench.view.started) == (AS_BEFORE, end == "release")
     assert (bench.leases.problem is None) == (end == "release")
+    bench.running.step()  # a start needs the link
     bench.olga("start")
     bench.pass_time(1)
     assert bench.leases.problem is None
@@ -181,6 +182,62 @@ def test_the_loss_of_the_link_does_not_let_a_held_pump_restart_by_itself(bench):
     bench.erik("manual", "pump_run", 0)
     bench.cut_link()  # a trip that may reset itself
     assert (bench.leases.id, bench.view.started) == ("", False)
+
+
+def trip(bench):
+    for changes in ({"power_ok": 0}, {}, {}):
+        bench.running.step(**changes)
+        bench.pass_time(0)
+    assert (bench.running.controller.latched, bench.view.manual) == (("power_lost",), {})
+
+
+@pytest.mark.parametrize("hold", [("pump_run", 0), ("tracking", 0), ("pump_speed_pct", 90)])
+def test_anothers_reset_of_a_trip_that_dropped_a_tests_holds_leaves_the_plant_stopped(hold):
+    bench = Bench("shutdown")
+    assert bench.erik("lease").done and bench.erik("manual", *hold).done
+    trip(bench)
+    bench.erik("auto", "charge_valve_pct")
+    assert "ended the test, and stopped the plant" in bench.olga("reset").message
+    bench.running.step()
+    assert (bench.running.controller.latched, bench.view.started, bench.leases.id) == ((), False, "")
+    assert "olga reset a trip" in bench.leases.problem
+
+
+def test_a_tests_own_reset_lets_it_go_on():
+    bench = Bench("shutdown")
+    assert bench.erik("lease").done and bench.erik("manual", "pump_run", 0).done
+    trip(bench)
+    assert bench.erik("reset").done and bench.leases.kept()[0] is False  # the controller may yet refuse it
+    bench.running.step()
+    assert bench.erik("renew").done and bench.leases.kept()[0] is True
+
+
+@pytest.mark.parametrize("output", ["pump_run", "tracking"])
+def test_a_trip_turns_a_persons_hold_at_rest_into_a_stop(output):
+    bench = Bench("shutdown")
+    assert bench.olga("manual", output, 0).done
+    trip(bench)
+    assert (bench.view.started, bench.journal[-1].name) == (False, "stop")
+    assert bench.leases.problem == f"The plant is left stopped: it tripped while olga held {output} at 0."
+
+
+@pytest.mark.parametrize("end", ["auto", "timeout"])
+def test_a_hold_at_rest_that_ends_as_its_holder_meant_stops_nothing(end):
+    bench = Bench("shutdown")
+    assert bench.olga("manual", "tracking", 0).done and bench.leases.kept()[0] is False
+    if end == "auto":
+        bench.olga("auto", "tracking")
+    else:
+        bench.running.controller._elapsed_s += 601
+        bench.running.step()
+    bench.pass_time(0)
+    assert (bench.view.started, bench.leases.kept()[0]) == (True, True)
+
+
+def test_a_test_that_ends_without_a_link_does_not_start_the_plant_for_later(bench):
+    assert bench.erik("lease").done and bench.erik("stop").done
+    bench.cut_link()
+    assert bench.erik("release").done and not bench.view.started
 
 
 def test_only_the_holder_moves_the_plant_and_only_toward_safe(bench):

@@ -121,6 +121,14 @@ async def test_a_command_needs_a_login_its_token_and_our_own_page(site):
     assert [request.action for request in site.requests if request.action != "access"] == ["stop"]
 
 
+def test_what_is_read_just_after_the_server_stood_still_counts_as_asked_before():
+    now, asked = [0.0], []
+    feed = Feed(asked.append, lambda: now[0])
+    for now[0] in (0, 1, 600, 600.5, 602):
+        feed.tell(Request("ana", "start"))
+    assert [each.at for each in asked] == [0, 1, 1, 1, 602]
+
+
 async def test_bad_bodies_never_reach_the_scan(site):
     async def chunks():
         for _ in range(100):
@@ -205,7 +213,7 @@ def until(look):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="freezes a process")
-def test_over_tls_the_panel_commands_drops_late_requests_and_outlives_its_server(plant, data, tmp_path, monkeypatch):
+def test_over_tls_the_panel_commands_marks_late_requests_and_outlives_its_server(plant, data, tmp_path, monkeypatch):
     trust = self_signed(pem := tmp_path / "tls.pem")
     others = set(multiprocessing.active_children())
     with (
@@ -227,10 +235,12 @@ def test_over_tls_the_panel_commands_drops_late_requests_and_outlives_its_server
         panel.reply(number, Reply(True, "Set."))
         assert answer.result().json() == {"done": True, "message": "Set."}
 
-        monkeypatch.setattr("station.web.panel.REQUEST_LIFE_S", 0)
-        late, taken = browser.submit(web.post, "/api/command", json={"action": "start"}), []
-        until(lambda: taken.extend(panel.take_requests()) or late.done())
-        assert (late.result().status_code, taken) == (409, [])
+        monkeypatch.setattr("station.web.panel.REQUEST_LIFE_S", -plant.control.scan_s)
+        for action, expired in (("start", True), ("stop", False)):
+            late = browser.submit(web.post, "/api/command", json={"action": action})
+            ((number, request),) = until(panel.take_requests)
+            panel.reply(number, Reply(True, "So."), saved=False)
+            assert (request.expired, late.result().json()["saved"]) == (expired, False)
 
         os.kill(server.pid, signal.SIGSTOP)
         for _ in range(20):  # far more than a pipe holds

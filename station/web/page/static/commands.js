@@ -27,7 +27,7 @@ async function carryOut(command) {
     throw new Error(`${error.message} It is not known whether “${command.action}” was carried out.`);
   }
   if (!reply.done) throw new Error(`Refused: ${reply.message}`);
-  tell(true, reply.message || "Done.");
+  tell(reply.saved !== false, reply.message || "Done."); // a warning stays on screen
 }
 
 export function send(command) {

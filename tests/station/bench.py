@@ -1,0 +1,74 @@
+"""A station without its link and its web server: a real supervisor, on a real data folder."""
+
+import queue
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+from interfaces.link import Inputs, Now
+from station.confirmations import Confirmations
+from station.history.recorder import Recorder
+from station.messages import Request, Timing
+from station.retained import Keeper, read_state
+from station.supervisor import Parts, Supervisor
+from tests.controller.rig import PLANT, in_mode
+
+TIMING = Timing(scans=1, last_ms=0, worst_late_ms=0)
+
+
+class Station(ExitStack):
+    """It is its own panel. Leaving the `with` is as a kill, after what was handed to the disk has been written."""
+
+    problem = None
+
+    def __init__(self, folder, plant=PLANT, *, reset=False, later_s=0, patience_s=30):
+        super().__init__()
+        resting, state = in_mode("shutdown"), read_state(folder)
+        self.values, self.now = resting.values, Now(0, resting.time_s + later_s)
+        self.requests, self.replies, self.journal, self.notified = [], queue.SimpleQueue(), [], []
+        recorder = self.enter_context(Recorder(folder, plant, state.latched))
+        record, keeper = recorder.entry, self.enter_context(Keeper(folder))
+        recorder.entry = lambda entry: (self.journal.append(entry), record(entry))
+        link = SimpleNamespace(write=bool, clock=None, problem=None)
+        notifier = SimpleNamespace(tell=self.notified.append, problem=None)
+        confirmations = self.enter_context(Confirmations(keeper, recorder, patience_s))
+        parts = Parts(link, recorder, keeper, notifier, self, confirmations=confirmations)
+        self.supervisor = Supervisor(plant, parts, state, self.now, shadow=False, reset=reset)
+
+    def ask(self, *request, **more):
+        self.requests.append(Request("ana", *request, **more))
+
+    def answer(self):
+        """Its message, and whether it was saved."""
+        return self.replies.get(timeout=30)
+
+    def wait(self, seconds):
+        self._pass(seconds)
+        self.supervisor.wait(self.now, TIMING, False)
+
+    def scan(self, times=1, **changes):
+        for _ in range(times):
+            self._pass(1)
+            self.values["cabinet_heartbeat"] += 1
+            scan, _ = self.supervisor.control(Inputs(self.values | changes), self.now)
+            self.supervisor.follow_up(scan, TIMING)
+        return scan
+
+    @property
+    def alarms(self):
+        return {alarm["name"]: alarm for alarm in self.status["alarms"] if alarm["active"]}
+
+    def _pass(self, seconds):
+        self.now = Now(self.now.monotonic_s + seconds, self.now.utc_s + seconds)
+
+    def take_requests(self):
+        taken, self.requests = self.requests, []
+        return list(enumerate(taken))
+
+    def reply(self, number, reply, saved=True):
+        self.replies.put((reply.message, saved))
+
+    def publish(self, status):
+        self.status = status
+
+    def publish_frame(self, frame, lease):
+        pass
