@@ -6,8 +6,11 @@ from controller.events import Event
 from controller.view import View
 from station.alarms.board import Condition
 from station.alarms.conditions import condition_of
+from station.messages import Priority
 
+_PER_SIGNAL: dict[str, Priority] = {"bad_signal": "medium", "doubtful_signal": "low"}
 _ADVICE = {
+    "manual_overruled": "The output is not where it was set by hand. Warn whoever relies on it.",
     "predictive_fallback": "Nothing is urgent. If it recurs, check the pyrheliometer and the plant file's optics.",
     "preheat_timeout": "Look for heat that leaks away, or for loops that are off the sun. It tries again in an hour.",
     "no_link_yet": "Check the address, the network and the cabinet's PLC.",
@@ -34,13 +37,14 @@ class Conditions:
         if event.kind == "mode" and event.name == "regular":
             self._told.pop("preheat_timeout", None)
         elif event.kind == "cleared":
-            self._told.pop(f"bad_signal.{event.detail}" if event.name == "bad_signal" else event.name, None)
-        elif event.kind == "alarm" and event.name == "bad_signal":
+            self._told.pop(f"{event.name}.{event.detail}" if event.name in _PER_SIGNAL else event.name, None)
+        elif event.kind == "alarm" and event.name in _PER_SIGNAL:
             message, _, advice = event.detail.partition(". ")
-            name = f"bad_signal.{message.partition(':')[0]}"
-            self._told[name] = Condition(name, message, advice, "medium")
+            name = f"{event.name}.{message.partition(':')[0]}"
+            self._told[name] = Condition(name, message, advice, _PER_SIGNAL[event.name])
         elif event.kind == "alarm" and event.name not in self._rows:
-            self._told[event.name] = Condition(event.name, event.detail, _ADVICE.get(event.name, ""), "low")
+            priority: Priority = "medium" if event.name == "manual_overruled" else "low"
+            self._told[event.name] = Condition(event.name, event.detail, _ADVICE.get(event.name, ""), priority)
 
     def present(self, latched: Sequence[str], troubles: Mapping[str, str | None], tester: str = "") -> list[Condition]:
         """`tester` is whoever holds a lease."""

@@ -124,6 +124,13 @@ class LeaseView(TypedDict):
     changes: list[str]  # in words
 
 
+class LearntView(TypedDict):
+    subject: str  # a signal
+    what: str
+    value: float
+    unit: str
+
+
 class Timing(TypedDict):
     scans: int
     last_ms: float  # from read to record
@@ -156,5 +163,6 @@ class Status(TypedDict):
     lease: LeaseView | None
     interlocks: list[InterlockState]
     alarms: list[AlarmView]  # those that are not normal, the most urgent first
+    learnt: list[LearntView]  # what the controller has found out about its equipment
     timing: Timing
     faults: NotRequired[Faults]

@@ -124,6 +124,8 @@ def _worked_out(plant: Plant) -> Iterator[Limit]:
     coldest = [min(fluid, key=lowest_c.__getitem__)]
     if plant.frost:
         yield Limit("too_cold", coldest, plant.frost.heat_below_c - 5, "frost.heat_below_c")
+        yield Limit("frost_unprotected", coldest, plant.frost.circulate_below_c, "frost.circulate_below_c")
+        yield Limit("frost_unprotected", ["ambient_temp_c"], plant.frost.heat_below_c, "frost.heat_below_c")
     yield Limit("drain_against_frost", coldest, FROST_C)
     yield from (Limit("exchanger_frost", ["hot_line_temp_c"], limit_c) for limit_c in (FROST_C, THAWED_C))
     if plant.drain_tank:

@@ -1,4 +1,4 @@
-"""What must outlive the process: latched trips, the operator's settings, and the state of the alarms."""
+"""What must outlive the process: latched trips, the operator's settings, the alarms, and what was learnt."""
 
 import json
 import os
@@ -24,6 +24,16 @@ class Setting(BaseModel):
     instead_of: float  # the plant file's value. Once that is edited, it counts again.
 
 
+class Retained(BaseModel):
+    """The controller's own figures, which mean nothing to the station."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    time: float | None = None  # when they were taken, on the plant's clock
+    plant_sha256: str = ""
+    values: dict[str, float] = Field(default_factory=dict)
+
+
 class State(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -34,6 +44,7 @@ class State(BaseModel):
     setpoints: dict[str, Setting] = Field(default_factory=dict)
     pump_trim: float = Field(default=0, ge=-1, le=1)
     alarms: dict[str, Any] = Field(default_factory=dict)
+    retained: Retained = Retained()
 
 
 def read_state(folder: Path) -> State:

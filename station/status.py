@@ -8,7 +8,7 @@ from controller.setpoints import ranges
 from controller.view import View
 from interfaces.link import Outputs
 from interfaces.signals import Signal
-from station.messages import InterlockState, Manual, Reading, Setpoint
+from station.messages import InterlockState, LearntView, Manual, Reading, Setpoint
 
 _STALE = Reading(value=None, quality="stale", reason="no link")
 
@@ -48,6 +48,14 @@ def manual(view: View) -> dict[str, Manual]:
         name: Manual(value=held[name][0], left_s=held[name][1]) if name in held else Manual(value=None, left_s=0)
         for name in view.actuators
     }
+
+
+def learnt(view: View) -> list[LearntView]:
+    return [
+        LearntView(subject=item.subject, what=item.what, value=float(item.value), unit=item.unit)
+        for item in view.learnt
+        if math.isfinite(item.value)
+    ]
 
 
 def interlocks(view: View, latched: Sequence[str]) -> list[InterlockState]:

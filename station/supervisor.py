@@ -20,6 +20,7 @@ from interfaces.signals import signal_list
 from station import status
 from station.alarms.board import AlarmBoard
 from station.alarms.notify import Notifier
+from station.carry_over import CarryOver
 from station.conditions import Conditions
 from station.confirmations import Confirmations, not_saved
 from station.desk import Desk
@@ -72,7 +73,7 @@ class Supervisor:
         self._memory, self._view, self._desk = Memory(controller), View(controller), Desk(plant, controller)
         self._leases = Leases(plant, self._desk, self._view, left_stopped=state.left_stopped)
         self._board, self._conditions = AlarmBoard(state.alarms or None), Conditions(self._view)
-        self._pump_trim = state.pump_trim
+        self._pump_trim, self._carry_over = state.pump_trim, CarryOver(self._view, self._sha256, state.retained)
         self._out_of_reach = alarm_of_reach(plant)
         self._outputs: Outputs = {}
         self._up: bool | None = None
@@ -98,6 +99,8 @@ class Supervisor:
 
     def control(self, inputs: Inputs, now: Now) -> tuple[Scan, bool]:
         """The scan, and whether the cabinet took its outputs."""
+        for order in self._carry_over.recall(now):
+            self._guarded(partial(self._desk.order, order), now)
         self._guarded(lambda: self._reset_at_start(now, linked=True), now)
         self._guarded(lambda: self._serve_requests(now), now)
         self._guarded(lambda: self._journal(*self._leases.watch(now.utc_s)), now)
@@ -217,6 +220,7 @@ class Supervisor:
         parts, view, latched = self._parts, self._view, self._controller.latched
         if abs(view.pump_trim - self._pump_trim) > TRIM_STEP and self._outputs.get("pump_run") and not self._leases.id:
             self._pump_trim = view.pump_trim
+        self._guarded(lambda: self._carry_over.refresh(now, latched, last=bool(self._leaving)), now)
         self._keep()  # before all else, so that no other fault can lose a trip
         self._journal_events(now)
         up = fresh and view.seen.link_up
@@ -253,6 +257,7 @@ class Supervisor:
             setpoints=setpoints,
             pump_trim=self._pump_trim,
             alarms=self._board.saved(),
+            retained=self._carry_over.retained,
         )
         self._parts.keeper.keep(state, SAVE_PATIENCE_S)
 
@@ -302,6 +307,7 @@ class Supervisor:
             lease=self._leases.view(),
             interlocks=status.interlocks(view, controller.latched),
             alarms=self._board.views(now),
+            learnt=status.learnt(view),
             timing=timing,
         )
         if parts.faults:

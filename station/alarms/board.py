@@ -10,7 +10,7 @@ from station.messages import AlarmView, Entry, Reply, Request
 
 __all__ = ["AlarmBoard", "Condition"]
 
-BAD_SIGNAL = "bad_signal."
+OF_A_SIGNAL = ("bad_signal.", "doubtful_signal.")
 CHATTER_COUNT, CHATTER_WINDOW_S, CHATTER_HOLD_S = 3, 3600, 600
 RESTART_HOLD_S = 90  # after a restart, causes have to wait out their delays again
 UNACKNOWLEDGED = ("unacknowledged", "returned_unacknowledged")
@@ -33,7 +33,7 @@ class AlarmBoard:
         names = set()
         for condition in present:
             # Without a link every signal is stale, which says nothing about its sensor.
-            if link_up or not condition.name.startswith(BAD_SIGNAL):
+            if link_up or not condition.name.startswith(OF_A_SIGNAL):
                 names.add(condition.name)
                 self._present(condition, latched, now, entries)
         for name, alarm in self._alarms.items():
@@ -101,7 +101,7 @@ class AlarmBoard:
 
     def _absent(self, name: str, alarm: Alarm, link_up: bool, now: Now, entries: list[Entry]) -> None:
         unseen = name in self._unseen
-        if not link_up and (unseen or name.startswith(BAD_SIGNAL)):  # it has not gone just because nobody can look
+        if not link_up and (unseen or name.startswith(OF_A_SIGNAL)):  # it has not gone just because nobody can look
             alarm.absent_since_s = None
             return
         if alarm.absent_since_s is None:

@@ -65,6 +65,6 @@ def condition_of(row: Interlock) -> Condition:
 
 
 def _priority(row: Interlock) -> Priority:
-    if row.name in HIGH:
+    if row.urgent or row.name in HIGH:
         return "high"
     return "medium" if row.name in MEDIUM or row.response in (Response.TRIP, Response.DEFOCUS) else "low"

@@ -22,6 +22,7 @@ class Station(ExitStack):
 
     def __init__(self, folder, plant=PLANT, *, reset=False, later_s=0, patience_s=30):
         super().__init__()
+        folder.mkdir(exist_ok=True)
         resting, state = in_mode("shutdown"), read_state(folder)
         self.values, self.now = resting.values, Now(0, resting.time_s + later_s)
         self.requests, self.replies, self.journal, self.notified = [], queue.SimpleQueue(), [], []

@@ -35,8 +35,8 @@ def live(tmp_path_factory):
     data = tmp_path_factory.mktemp("data")
     Users(data).set("erik", "engineer", PASSWORD)
     Users(data).set("olga", "operator", PASSWORD)
-    hot = "simulation.start_fluid_temp_c=280"
-    with Program("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--speed", 50, "--set", hot) as cabinet:
+    hot = ("--set", "simulation.start_fluid_temp_c=280", "--set", "simulation.equipment=ideal")
+    with Program("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--speed", 50, *hot) as cabinet:
         url = cabinet.logs(event="serving")["url"]
         with Program("run", "turnhout", "--connect", url, "--data", data, "--http", "127.0.0.1:0") as station:
             url = station.logs(event="page")["url"]

@@ -159,6 +159,16 @@ def test_the_document_escapes_the_plants_name_and_has_no_inline_script():
     assert not re.search(r"<script(?![^>]* src=)| on\w+=|https?:", html)
 
 
+def test_what_was_learnt_is_listed_by_signal(page, station):
+    page.click("#tab-learnt")
+    expect(page.locator("#nothing-learnt")).to_be_visible()
+    learnt = [("pump_speed_pct", MARKUP, 23.456, "s"), ("flow_m3h", "resolution", 0.09999999, "m³/h")]
+    keys = ("subject", "what", "value", "unit")
+    station.status = calm() | {"learnt": [dict(zip(keys, item, strict=True)) for item in learnt]}
+    cells = ["flow_m3h", "resolution", "0.1 m³/h", "pump_speed_pct", MARKUP, "23.5 s"]
+    expect(page.locator("#learnt-list td")).to_have_text(cells)
+
+
 def test_start_is_confirmed_but_stop_is_not_even_behind_a_dialog(page, station):
     page.locator("#stop").press("Enter")
     expect(page.locator("#dialog")).to_contain_text("Nothing was sent")
@@ -217,7 +227,7 @@ def test_a_trip_and_a_bad_value_on_a_tablet(page, station):
     page.click("#tab-journal")
     expect(page.locator("#entries")).to_contain_text(MARKUP)
     expect(page.locator("#injected")).to_have_count(0)
-    for panel in ("#signals", "#commissioning", "#alarms", "#interlocks"):
+    for panel in ("#signals", "#learnt", "#commissioning", "#alarms", "#interlocks"):
         assert page.evaluate("document.documentElement.scrollWidth") <= 768
         page.keyboard.press("ArrowRight")
         expect(page.locator(panel)).to_be_visible()

@@ -18,6 +18,8 @@ from station.access.users import Users
 from station.retained import read_state
 from station.run import Options, run_station
 
+QUICK = ("--set", "simulation.equipment=ideal")  # or the trackers would take minutes to leave their stow
+
 
 @pytest.fixture
 def start():
@@ -40,13 +42,12 @@ def await_input(url, name, wanted):
             time.sleep(0.1)
 
 
-@pytest.mark.parametrize("stop_signal", [signal.SIGINT, signal.SIGTERM])
-def test_it_takes_the_field_into_focus_and_defocuses_it_on_its_way_out(start, tmp_path, stop_signal):
-    cabinet = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--speed", 50)
+def test_it_takes_the_field_into_focus_and_defocuses_it_on_its_way_out(start, tmp_path):
+    cabinet = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--speed", 50, *QUICK)
     url = cabinet.logs(event="serving")["url"]
     station = start("run", "turnhout", "--connect", url, "--data", tmp_path)
     await_input(url, "loop1_focus_feedback_pct", 100)
-    station.process.send_signal(stop_signal)
+    station.process.send_signal(signal.SIGTERM)
     assert station.process.wait(PATIENCE_S) == 0
     await_input(url, "loop1_focus_feedback_pct", 0)
     cabinet.process.terminate()
@@ -76,7 +77,7 @@ def test_it_reconnects_and_a_trip_outlives_the_process(start, tmp_path):
     assert (read_state(tmp_path).latched, read_state(tmp_path).started) == ((), True)
 
 
-def test_a_log_that_cannot_be_written_does_not_lose_a_trip(start, tmp_path):
+def test_a_log_that_cannot_be_written_does_not_lose_a_trip_and_a_second_station_is_refused(start, tmp_path):
     url = burning_cabinet(start, tmp_path).logs(event="serving")["url"]
     command = [sys.executable, "-m", "solarbop", "run", "turnhout", "--connect", url, "--data", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as station:
@@ -84,17 +85,13 @@ def test_a_log_that_cannot_be_written_does_not_lose_a_trip(start, tmp_path):
         deadline = time.monotonic() + PATIENCE_S
         while not read_state(tmp_path).latched and station.poll() is None and time.monotonic() < deadline:
             time.sleep(0.1)
-        alive = station.poll() is None
-        station.kill()
+        try:
+            alive = station.poll() is None
+            with pytest.raises(BadInput, match="in use by another station"):
+                run_station(load_plant("turnhout"), url, tmp_path, None, Options())
+        finally:
+            station.kill()
     assert (alive, read_state(tmp_path).latched[0]) == (True, "fire")
-
-
-def test_a_second_station_on_the_same_folder_is_refused(start, solarbop, tmp_path):
-    cabinet = start("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0")
-    arguments = ("run", "turnhout", "--connect", cabinet.logs(event="serving")["url"], "--data", tmp_path)
-    start(*arguments).logs(event="link", name="up")
-    done = solarbop(*arguments)
-    assert (done.returncode, "in use" in done.stderr) == (2, True)
 
 
 def test_over_modbus_settings_outlive_a_kill_and_are_audited_and_the_history_replays(start, solarbop, tmp_path):
@@ -127,7 +124,7 @@ def test_a_shadow_writes_nothing_and_feeds_the_watchdog(start, tmp_path, monkeyp
         station = start("run", "turnhout", "--connect", url, "--data", tmp_path, "--shadow")
         assert [systemd.recv(99), systemd.recv(99)] == [b"READY=1", b"WATCHDOG=1"]
     station.logs(event="mode", name="preheat")
-    station.process.terminate()
+    station.process.send_signal(signal.SIGINT)
     assert station.process.wait(PATIENCE_S) == 0
     outputs = [replace(s, direction="input") for s in signal_list(load_plant("turnhout")) if s.direction == "output"]
     with OpcUaLink(outputs, url, timeout_s=5, read_only=True) as link:

@@ -7,6 +7,7 @@ import { $ } from "./dom.js";
 import { drawFaults } from "./faults.js";
 import { drawInterlocks } from "./interlocks.js";
 import "./journal.js";
+import { drawLearnt } from "./learnt.js";
 import { drawOverview } from "./overview.js";
 import { drawSignals } from "./readings.js";
 import { askLogin, logIn, logOut } from "./session.js";
@@ -28,7 +29,7 @@ async function logInToDemo(status) {
 
 function draw(status, problem) {
   const stale = Boolean(problem);
-  const parts = [drawDiagram, drawSignals, drawAlarms, drawInterlocks, drawControl, drawFaults];
+  const parts = [drawDiagram, drawSignals, drawAlarms, drawInterlocks, drawControl, drawLearnt, drawFaults];
   for (const part of parts) part(status, stale);
   drawOverview(status, problem);
   drawPermissions(stale);
