@@ -33,6 +33,7 @@ from station.web.wire import Alive, Asked
 
 MAX_CONNECTIONS = 800
 UNANSWERED_S = 60.0
+LAST_LOOK_S = 1.0
 
 
 class _Server(uvicorn.Server):
@@ -42,16 +43,26 @@ class _Server(uvicorn.Server):
 
 
 class _Connection(H11Protocol):
-    """Hangs up on a client that never finishes a request, which would otherwise hold its place for good."""
+    """Hangs up on a client that never finishes a request, which would otherwise hold its place for good.
+
+    Each timeout is followed by a last look. After this process has stood still, timeouts come due before sockets
+    are read, and a stop may be waiting in one.
+    """
 
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
-        self._hang_up = self.loop.call_later(UNANSWERED_S, transport.abort)
+        self._hang_up = self.loop.call_later(UNANSWERED_S, self._hang_up_soon)
 
     def on_response_complete(self) -> None:
         self._hang_up.cancel()
-        self._hang_up = self.loop.call_later(UNANSWERED_S, self.transport.abort)
+        self._hang_up = self.loop.call_later(UNANSWERED_S, self._hang_up_soon)
         super().on_response_complete()  # type: ignore[no-untyped-call, unused-ignore]
+
+    def timeout_keep_alive_handler(self) -> None:
+        self.timeout_keep_alive_task = self.loop.call_later(LAST_LOOK_S, super().timeout_keep_alive_handler)
+
+    def _hang_up_soon(self) -> None:
+        self._hang_up = self.loop.call_later(LAST_LOOK_S, self.transport.abort)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._hang_up.cancel()
