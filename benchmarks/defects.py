@@ -18,6 +18,7 @@ class Defect(NamedTuple):
     event: dict[str, str | float]  # of a scenario
     procedure: str
     says: str
+    fluid_c: float = 280.0
 
 
 def _event(fault: str, signal: str = "", **more: str | float) -> dict[str, str | float]:
@@ -47,6 +48,7 @@ DEFECTS = [
     Defect(
         "A thermometer 4 K off", _event("offset", "field_outlet_twin_temp_c", value=4),
         "data-link", "Calibrate field_outlet_temp_c and field_outlet_twin_temp_c",
+        fluid_c=30.0,  # hot, two healthy thermometers may differ by as much
     ),
     Defect("Emergency stop bridged", _event("emergency_stop_bridged"), "emergency-stop", "not in cabinet 1's chain"),
     Defect("Pump turns backwards", _event("pump_backwards"), "pump", "The pump turns backwards"),
@@ -91,10 +93,10 @@ def keys_of(defect: Defect) -> list[str]:
 
 
 def attempt_with(defect: Defect, out: Path) -> Attempt:
-    """Its procedure alone, on a warm plant in the sun."""
+    """Its procedure alone, in the sun, on equipment with its habits."""
     scenario = out / "defect.toml"
     scenario.write_text("\n".join(["[[event]]", 'at = "0s"', *keys_of(defect)]), encoding="utf-8")
-    plant, rig = rehearsal("turnhout", overrides={"simulation.start_fluid_temp_c": 280.0}, scenario=scenario)
+    plant, rig = rehearsal("turnhout", overrides={"simulation.start_fluid_temp_c": defect.fluid_c}, scenario=scenario)
     commission(plant, rig, Person(), out, [defect.procedure], wait_s=7200)
     return Record.model_validate_json((out / RECORD).read_bytes()).attempts[-1]
 

@@ -8,6 +8,7 @@ from config.plant import Plant
 from config.sections import Section
 from config.toml_file import model_at
 from controller.setpoints import OUTLET, SUPPLY, ranges
+from hil.commissioning.healthy import allowances, coarsest_step
 from interfaces.parts import wires_of
 from interfaces.signals import Signal, feedback, focus_commands, signal_list, valve_strokes_s
 from physics.pipes import pressure_drop_ratio
@@ -37,6 +38,7 @@ def facts_of(plant: Plant) -> dict[str, Any]:
         "peak_demand_kw": plant.sink.peak_kw,
         "margin_s": terms.response_margin_s + 2 * plant.control.scan_s,
         "travel_factor": 1 + terms.travel_tolerance_pct / 100,
+        **allowances(plant),
     }
 
 
@@ -74,6 +76,7 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
 def _item(signal: Signal, **more: Any) -> Item:
     label = signal.name.removesuffix("_pct").replace("_", " ")
     described = {"low": signal.low, "high": signal.high, "unit": signal.unit, "description": signal.description}
+    more["step"] = coarsest_step(signal.unit)
     return {"item": signal.name} | {f"item.{k}": value for k, value in {**described, "label": label, **more}.items()}
 
 

@@ -58,6 +58,7 @@ class Step(Section):
     limit: dict[str, Formula] = Field(default_factory=dict)
     setpoint: dict[str, Formula] = Field(default_factory=dict)
     manual: dict[str, Formula] = Field(default_factory=dict)
+    refused: bool = False
     auto: list[str] = Field(default_factory=list)
     do: Text = ""
     act: Deed | None = None
@@ -110,7 +111,7 @@ class Step(Section):
 
 _NEEDS = {
     "at_least": "measure", "at_most": "measure", "unit": "measure", "for_s": "until", "within_s": "until",
-    "act": "do", "undo": "do", "look": "ask", "against": "plot",
+    "act": "do", "undo": "do", "look": "ask", "against": "plot", "refused": "manual",
 }  # fmt: skip
 
 

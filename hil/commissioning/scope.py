@@ -11,6 +11,7 @@ from hil.commissioning.expression import Evaluator, Malformed, Never, Unknown, d
 from hil.commissioning.facts import Item, circuit_head_bar, facts_of, is_key, key_value, pump_flow_m3h
 from hil.commissioning.miswiring import miswiring
 from interfaces.signals import collector_temp, feedback, focus_commands, signal_list
+from performance.thermometers import class_b_k
 from station.frame import Frame
 
 MAX_SCANS = 50_000
@@ -34,7 +35,7 @@ class Scope:
         self.derived, self.sources = self._derived()
         self.functions: dict[str, Callable[..., Any]] = {
             "abs": abs, "min": min, "max": max, "round": round, "raw": self._raw, "miswiring": self._miswiring,
-            "active": lambda name: name in self._now().active,
+            "active": lambda name: name in self._now().active, "class_b_k": class_b_k,
             "circuit_head_bar": partial(circuit_head_bar, plant), "pump_flow_m3h": partial(pump_flow_m3h, plant),
         }  # fmt: skip
         self.over_window: dict[str, Callable[..., Any]] = {

@@ -13,6 +13,7 @@ from hil.commissioning.record import Answer, Result, Verdict
 from hil.commissioning.rig import Act, Move
 
 PROGRESS_S = 60
+TRIES, TRY_EVERY_S = 30, 30  # for an interlock to let go of an output
 SHORT_WAIT_S = 120  # once the sun has been waited for in vain
 _DEMAND_ENDED = "customer and lowest(customer_flow_m3h) < 0.05 * highest(customer_flow_m3h)"
 # A loop that swings is at each of its stops for less than half the time.
@@ -83,10 +84,7 @@ class StepRun:
             for answer in bench.release():
                 self._confirmed(answer)
         for move, name, value in list(self._moves()):
-            reply = bench.rig.move(move, name, value)
-            if not reply.done:
-                raise Halt("not tested", reply.message)
-            result.moves.append(f"{move} {name}".strip() + ("" if value is None else f" = {shown(value)}"))
+            self._move(move, name, value)
         if step.do:
             act = None
             if deed := step.act:
@@ -94,6 +92,29 @@ class StepRun:
             self._confirmed(bench.have_done(self._text(step.do), act, self._text(step.undo), self._task.round))
         if step.moves:
             bench.scan()  # times count from the first scan that shows it
+
+    def _move(self, move: Move, name: str, value: float | None) -> None:
+        bench, result = self._bench, self._result
+        told = f"{move} {name}".strip() + ("" if value is None else f" = {shown(value)}")
+        reply = bench.rig.move(move, name, value)
+        if move == "manual" and self._step.refused:
+            result.moves.append(f"{told}: {reply.message}")
+            result.measured = shown(not reply.done)
+            if reply.done:
+                raise Halt(self._missed, f"{name} = {shown(value)} was accepted, and must be refused.")
+            return
+        # An interlock holds for minutes after its cause, which may have been the last test's calibrator.
+        for _ in range(TRIES if move == "manual" else 0):
+            if reply.done or bench.now.latched or not bench.now.active:
+                break
+            bench.person.progress(f"{result.title}: waits for an interlock. {reply.message}")
+            for _ in self._scans(TRY_EVERY_S):
+                pass
+            bench.record_anew()
+            reply = bench.rig.move(move, name, value)
+        if not reply.done:
+            raise Halt("not tested", reply.message)
+        result.moves.append(told)
 
     def _moves(self) -> Iterator[tuple[Move, str, float | None]]:
         step, number = self._step, self._scope.number

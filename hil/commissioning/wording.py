@@ -24,7 +24,7 @@ def _limit(step: Step, numbers: Mapping[str, float], scope: Scope) -> str:
         return f"at most {shown(high, unit)}" if low is None else f"at least {shown(low, unit)}"
     if step.acceptance_test_s is not None:
         return f'the criterion "{scope("acceptance.criterion")}"'
-    if step.check is not None or step.ask:
+    if step.check is not None or step.ask or step.refused:
         return "yes"
     if step.until is None:
         return ""
@@ -40,7 +40,8 @@ def _doings(step: Step, scope: Scope) -> Iterator[str]:
     for text, given in (
         ("Commands: {}.", step.command), ("Restores {}.", ", ".join(step.restore)),
         ("Tightens {}.", values(step.limit)), ("Sets {}.", values(step.setpoint)),
-        ("Sets by hand {}.", values(step.manual)), ("Gives back {}.", ", ".join(step.auto)),
+        ("Sets by hand {}." + " That must be refused." * step.refused, values(step.manual)),
+        ("Gives back {}.", ", ".join(step.auto)),
         ("You: {}", filled(step.do, scope, _LATER)), ("Asks: {}", filled(step.ask, scope, _LATER)),
     ):  # fmt: skip
         if given:

@@ -20,6 +20,10 @@ Verdict = Literal["pass", "fail", "undecided"]
 
 SHORT_RECORD_S = 60
 _ATTESTABLE = {"focus": ("focus_pct", "focus"), "gust": ("wind_speed_ms", "wind")}
+_CALIBRATE = (
+    "Healthy class B thermometers can differ by that much when hot. "
+    "Calibrate them, or give their uncertainty as acceptance.uncertainty.temp_k, up to 1 K."
+)
 
 
 @dataclass(frozen=True)
@@ -163,3 +167,5 @@ def _why_untested(plant: FieldFile, log: Log, part: Windows) -> Iterator[str]:
                 )
             elif not condition.met:
                 yield condition.shortfall
+                if condition.name in ("inlet_twins", "outlet_twins"):
+                    yield _CALIBRATE
