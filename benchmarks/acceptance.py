@@ -47,6 +47,7 @@ def row(seed: int, soiling_pct: int) -> str:
             end=f"{DAY}T10:00Z",
             scenario=folder / "soiled.toml" if soiling_pct else None,
             seed=seed,
+            overrides={"simulation.equipment": "ideal"},  # so that the results can be held against the hidden truth
         )
         log = read_log(plant, [folder / "record.csv"])
     hidden, steady, exchanger = Deviations.drawn(plant, seed), check_steady(plant, log), check_exchanger(plant, log)

@@ -27,6 +27,7 @@ from plant_sim.deviations import Deviations
 from plant_sim.synthetic import synthetic_day
 
 FIRST_SEED = 1001  # the method's constants were chosen on seeds 1 to 32
+EXACT = {"simulation.equipment": "ideal"}  # no interval of the fit covers the calibration of an instrument
 MEASURED = (
     *("lyngby-2016-06-11", "lyngby-2018-07-01", "lyngby-2024-04-14", "lyngby-2024-06-10", "lyngby-2018-08-10"),
     *("graz-2017-07-17", "graz-2017-07-16", "graz-2017-05-27", "tucson-2018-10-18"),
@@ -63,7 +64,7 @@ def recorded(job: Job) -> Log:
 
 
 def three_days(seed: int) -> Job:
-    job = prepare("turnhout", seed=seed)
+    job = prepare("turnhout", overrides=EXACT, seed=seed)
     first, site = job.weather, (job.plant.site.latitude_deg, job.plant.site.longitude_deg)
     days = [first, *(synthetic_day(*site, 10_000 * day + seed) for day in (1, 2))]
     weather = replace(
@@ -95,9 +96,9 @@ def cases(first_seed: int) -> Iterator[tuple[str, Errors | None]]:
         day = MEASURED[number % len(MEASURED)]
         if number < MEASURED_SEEDS:
             path, site = WEATHER / "days" / f"{day}.csv", SITES[day.partition("-")[0]]
-            job = prepare("turnhout", weather=path, site=site, seed=next(seeds))
+            job = prepare("turnhout", overrides=EXACT, weather=path, site=site, seed=next(seeds))
         else:
-            job = prepare("turnhout", seed=next(seeds))
+            job = prepare("turnhout", overrides=EXACT, seed=next(seeds))
         log = recorded(long_run.coarsened(job))
         yield "One day", errors(job.plant, log, job.seed)
         yield "The same, as means of a minute", errors(job.plant, minute_means(log), job.seed)
@@ -109,7 +110,7 @@ def cases(first_seed: int) -> Iterator[tuple[str, Errors | None]]:
         job = three_days(next(seeds))
         yield "Three days", errors(job.plant, recorded(long_run.coarsened(job)), job.seed)
     for _ in range(FINE_SEEDS):
-        job = replace(prepare("turnhout", seed=next(seeds)), skip_idle=True)
+        job = replace(prepare("turnhout", overrides=EXACT, seed=next(seeds)), skip_idle=True)
         yield "One day at the 1 s scan", errors(job.plant, recorded(job), job.seed)
 
 

@@ -65,12 +65,17 @@ def true_delay_s(plant: Plant, response: Response) -> float:
     return volume_m3 * density_kgm3 / response.flow_kgs
 
 
+def true_optics(plant: Plant, seed: int) -> float:
+    """The factor that the controller needs: it sees the sun only through a pyrheliometer that reads low."""
+    hidden = Deviations.drawn(plant, seed)
+    return hidden.cleanliness * plant.simulation.optics_factor / (1 - hidden.habits.of("pyrheliometer_low_pct") / 100)
+
+
 def errors(plant: Plant, seed: int, log: Log | None) -> Errors | None:
     found = log and identify(plant.as_documented(), log)
     if not found or found.doubts or not found.fit:
         return None
-    true_optics = Deviations.drawn(plant, seed).cleanliness * plant.simulation.optics_factor
-    pairs = [(found.fit.estimate("optics"), true_optics)]
+    pairs = [(found.fit.estimate("optics"), true_optics(plant, seed))]
     pairs += [(response.transport_delay_s, true_delay_s(plant, response)) for response in found.responses]
     off_pct = [100 * abs(estimate.value / truth - 1) for estimate, truth in pairs]
     return Errors(

@@ -16,6 +16,7 @@ from reports.markdown import table
 WEATHER = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 SITE = (36.1, -79.95)
 SUNNY_DAYS = ("1986-05-02", "1986-05-07")
+EXACT = {"simulation.equipment": "ideal"}  # so that the ratio can be held against the hidden cleanliness
 SEEDS = (25, 1, 74)  # the first and the last are the dirtiest and the cleanest field of seeds 1 to 100
 
 
@@ -24,7 +25,7 @@ def checked(seed: int, soiled_pct: int) -> str:
         scenario = Path(folder, "soiling.toml")
         scenario.write_text(f'[[event]]\nat = "0s"\nfault = "soiling"\nvalue = {soiled_pct}\n', encoding="utf-8")
         job = prepare(
-            "turnhout", weather=WEATHER, site=SITE, seed=seed,
+            "turnhout", overrides=EXACT, weather=WEATHER, site=SITE, seed=seed,
             start=SUNNY_DAYS[0], end=SUNNY_DAYS[1], scenario=scenario if soiled_pct else None,
         )  # fmt: skip
         long_run.run_recorded(long_run.coarsened(job), Path(folder, "record.csv"))

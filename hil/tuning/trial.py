@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from config.habits import HabitSettings
 from config.plant import Plant
 from config.settings import Simulation
 from controller.controller import Controller
@@ -106,20 +107,21 @@ class Twin:
 
 
 def _as_found(plant: Plant, found: Factors, pump: PumpResponse | None, scan_s: float) -> Plant:
+    thermometer_s = min(max(plant.sensors.lag_s * found.sensor_lag, 0.1), 120)
+    meter_s = min(max(plant.sensors.transmitter_lag_s * found.meter_lag, 0.1), 30)
     simulation = Simulation(
         start_fluid_temp_c=max(plant.control.couple_temp_c, plant.design_inlet_c),
         start_storage_temp_c=plant.storage.empty_temp_c if plant.storage else 0,
         deviations=False,
         optics_factor=found.optics,
         volume_factor=found.volume,
-        sensor_lag_factor=found.sensor_lag,
+        habits=HabitSettings(thermometer_lag_s=thermometer_s, flow_damping_s=meter_s),
         step_s=max(scan_s, 1),
         cells_per_collector=max(math.ceil(24 / plant.field.collectors_per_loop), 2),
     )
     losses = {name: getattr(plant.collector, name) * found.heat_loss for name in ("a1_wm2k", "a2_wm2k2", "a8_wm2k4")}
     lag_s = plant.pump.lag_s
     if pump:  # what was measured includes the meter's lag, which the simulator adds again
-        meter_s = plant.sensors.transmitter_lag_s * found.sensor_lag
         lag_s = max(pump.lag_s.value + pump.dead_time_s.value - meter_s, 0.1)
     return plant.model_copy(
         update={

@@ -10,15 +10,19 @@ from scipy.optimize import least_squares
 from performance.fit.samples import Mask
 from performance.identify.model import Factors, FieldModel
 from performance.identify.trace import Lags, Replay, Trace
+from performance.thermometers import class_b_k
 from physics.fluid import Array
 
 # Assumed: how far each factor may be expected to lie from the data, as a standard deviation. The first two are free.
 PRIOR = Factors(
-    optics=10, volume=10, heat_loss=0.25, film=0.4, sensor_lag=0.5, sun_lead_s=20, offset_k=0.3, focus_bend=0.2
-)
-LOWEST = Factors(0.2, 0.2, 0, 0.2, 0.2, -120, -3, -0.9)
-HIGHEST = Factors(2, 5, 4, 5, 5, 120, 3, 0.9)
+    optics=10, volume=10, heat_loss=0.25, film=0.4, sensor_lag=0.5, sun_lead_s=20, offset_k=0.3, focus_bend=0.2,
+    inlet_lag=0.5, meter_lag=0.5,
+)  # fmt: skip
+LAG_SPREAD = Lags(thermometer_s=16, flow_meter_s=4)  # wells and damping are seldom known when the plant file is written
+LOWEST = Factors(0.2, 0.2, 0, 0.2, 0.2, -120, -6, -0.9, 0, 0)
+HIGHEST = Factors(2, 5, 4, 5, 400, 120, 6, 0.9, 400, 400)
 SETTLING_TRANSITS = 1.5  # at the start of a stretch, while the unknown heat in the loops leaves them
+MOST_PASSES = 6
 # However well it fits, a model is taken to be this wrong, for half a transit at a time.
 LEAST_ERROR_K = 0.1
 # What one pipe for all loops, and ISO 9806 for the receiver, can be trusted to (95 %).
@@ -45,7 +49,7 @@ class Fit:
     slopes: Array  # of fitted_c by each factor
     error_k: Array  # measured less fitted
     row_sigma_k: float  # what one row would scatter by, were the rows independent
-    unexplained: float = 0.0  # the RMS error over the mean rise
+    unexplained: float = 0.0  # the RMS error that rounding does not explain, over the mean rise
 
     @property
     def rms_k(self) -> float:
@@ -83,22 +87,33 @@ def fit_trace(model: FieldModel, trace: Trace, lags: Lags) -> Fit | None:
     """None if too little is left once each stretch has settled."""
     front_kg = model.front_kg(1, float(trace.inlet_c.mean()), float(trace.outlet_c.mean()))
     passed_kg = trace.passed_kg()
+    prior = _prior(trace, lags)
     factors, sigma_k = _rough(model, trace, lags, passed_kg > SETTLING_TRANSITS * front_kg), 10.0
-    for _ in range(2):  # the first pass finds how much the rows weigh against the priors
+    for done in range(MOST_PASSES):  # each finds better how much the rows weigh against the priors
         scored = passed_kg > SETTLING_TRANSITS * front_kg * factors.volume
         transit_rows = factors.volume * front_kg / float(trace.flow_kgs.mean()) / trace.step_s
         if scored.sum() < max(3 * transit_rows, 3 * len(factors)):
             return None
         replay = Replay(model, trace, lags, factors.volume)
-        factors = _refined(replay, trace.outlet_c, scored, factors, sigma_k)
+        factors = _refined(replay, trace.outlet_c, scored, factors, sigma_k, prior)
         fitted_c = replay.outlet_c(factors)
-        sigma_k = _row_sigma_k((trace.outlet_c - fitted_c)[scored], transit_rows)
+        weighed_k, sigma_k = sigma_k, _row_sigma_k((trace.outlet_c - fitted_c)[scored], transit_rows)
+        if done and sigma_k > 0.9 * weighed_k:
+            break
     slopes = _slopes(replay, factors, fitted_c)
     weighed = slopes[scored] / sigma_k
-    covariance = np.linalg.inv(weighed.T @ weighed + np.diag(1 / np.square(PRIOR))).astype(float)
+    covariance = np.linalg.inv(weighed.T @ weighed + np.diag(1 / np.square(prior))).astype(float)
     error_k, rise_k = trace.outlet_c - fitted_c, float((trace.outlet_c - trace.inlet_c)[scored].mean())
-    unexplained = math.sqrt(np.mean(error_k[scored] ** 2)) / rise_k if rise_k > 0 else math.inf
+    square_k2 = max(float(np.mean(error_k[scored] ** 2)) - trace.rounding_k**2 / 12, 0.0)
+    unexplained = math.sqrt(square_k2) / rise_k if rise_k > 0 else math.inf
     return Fit(factors, covariance, fitted_c, scored, slopes, error_k, sigma_k, unexplained)
+
+
+def _prior(trace: Trace, lags: Lags) -> Array:
+    """Two thermometers that lie anywhere within class B differ by 0.8 of it, as a standard deviation."""
+    well, damping = (max(spread_s / lag_s, PRIOR.sensor_lag) for spread_s, lag_s in zip(LAG_SPREAD, lags, strict=True))
+    offset_k = 0.8 * class_b_k(float(trace.outlet_c.mean()))
+    return np.array(PRIOR._replace(sensor_lag=well, inlet_lag=well, meter_lag=damping, offset_k=offset_k))
 
 
 def _rough(model: FieldModel, trace: Trace, lags: Lags, scored: Mask) -> Factors:
@@ -113,17 +128,17 @@ def _rough(model: FieldModel, trace: Trace, lags: Lags, scored: Mask) -> Factors
     return best[1]
 
 
-def _refined(replay: Replay, measured_c: Array, scored: Mask, start: Factors, sigma_k: float) -> Factors:
+def _refined(replay: Replay, measured_c: Array, scored: Mask, start: Factors, sigma_k: float, prior: Array) -> Factors:
     def misfit(values: Array) -> Array:
         error_k = (replay.outlet_c(Factors(*values.tolist())) - measured_c)[scored]
-        return np.concatenate((error_k / sigma_k, (values - np.array(Factors())) / np.array(PRIOR)))
+        return np.concatenate((error_k / sigma_k, (values - np.array(Factors())) / prior))
 
     def slopes(values: Array) -> Array:
         factors = Factors(*values.tolist())
         by_row = _slopes(replay, factors, replay.outlet_c(factors))[scored]
-        return np.vstack((by_row / sigma_k, np.diag(1 / np.array(PRIOR))))
+        return np.vstack((by_row / sigma_k, np.diag(1 / prior)))
 
-    bounds, scales = (np.array(LOWEST), np.array(HIGHEST)), np.minimum(PRIOR, [0.1, 0.3, *PRIOR[2:]])
+    bounds, scales = (np.array(LOWEST), np.array(HIGHEST)), np.minimum(prior, [0.1, 0.3, *prior[2:]])
     found = least_squares(misfit, np.array(start), slopes, bounds, x_scale=scales, ftol=1e-3, max_nfev=15)
     return Factors(*found.x.tolist())
 

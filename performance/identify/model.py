@@ -27,10 +27,12 @@ class Factors(NamedTuple):
     volume: float = 1.0  # of fluid and steel alike: the outlet cannot tell them apart
     heat_loss: float = 1.0
     film: float = 1.0
-    sensor_lag: float = 1.0
+    sensor_lag: float = 1.0  # of the outlet's thermometer
     sun_lead_s: float = 0.0  # clouds reach the field this long before the pyrheliometer
     offset_k: float = 0.0  # of the outlet's thermometer against the inlet's
     focus_bend: float = 0.0  # a focus f gives f + bend × f × (1 − f) of the light
+    inlet_lag: float = 1.0  # of the inlet's thermometer
+    meter_lag: float = 1.0  # of the flow meter
 
 
 class Drive(NamedTuple):

@@ -36,6 +36,7 @@ class Trace:
     light_wm2: Array  # after the modifiers, in full focus
     focus: Array
     step_s: float
+    rounding_k: float = 0.0  # of the outlet, where that is coarse enough to matter
 
     def passed_kg(self) -> Array:
         """Since each row's stretch began."""
@@ -79,7 +80,14 @@ def trace_of(plant: FieldFile, log: Log, shortest_s: float) -> Trace | None:
         light_wm2[rows],
         np.clip(s.focus[rows], 0, 1),
         float(np.median(np.diff(s.time_s[runs[-1]]))),
+        float(np.mean(log.columns["field_outlet_temp_c"] % 1 == 0) > 0.5),
     )
+
+
+def _with_rate(trace: Trace, values: Array, grids: list[Array]) -> tuple[Array, Array]:
+    """The values on each stretch's grid, and their change per second."""
+    runs = [np.interp(grid, trace.time_s[rows], values[rows]) for grid, rows in zip(grids, trace.runs, strict=True)]
+    return np.concatenate(runs), np.concatenate([np.gradient(run, grid) for run, grid in zip(runs, grids, strict=True)])
 
 
 class Replay:
@@ -94,20 +102,25 @@ class Replay:
         self._last_s = np.concatenate([np.full(len(grid), grid[-1] - step_s) for grid in grids])
         self._start_c = np.full(len(self._time_s), np.nan)
         self._start_c[np.cumsum([0, *map(len, grids[:-1])])] = [trace.outlet_c[rows[0]] for rows in trace.runs]
+        self._flow_kgs, self._flow_rate = _with_rate(trace, trace.flow_kgs, grids)
+        self._inlet_c, self._inlet_rate = _with_rate(trace, trace.inlet_c, grids)
 
     def outlet_c(self, factors: Factors) -> Array:
         """What the outlet's thermometer would have read in each row."""
         trace = self._trace
 
-        def really(values: Array, lag_s: float = 0.0) -> Array:
-            """A slow sensor shows about now what was true a lag ago."""
-            return np.asarray(np.interp(np.minimum(self._time_s + lag_s, self._last_s), trace.time_s, values))
+        def really(values: Array, ahead_s: float = 0.0) -> Array:
+            return np.asarray(np.interp(np.minimum(self._time_s + ahead_s, self._last_s), trace.time_s, values))
 
-        lag_s, focus = self._lags.thermometer_s * factors.sensor_lag, really(trace.focus)
+        thermometer_s, meter_s = self._lags
+        lag_s, focus = thermometer_s * factors.sensor_lag, really(trace.focus)
+        # A slow sensor's reading moves at the rate of its distance from the truth, over its lag.
         drive = Drive(
-            really(trace.flow_kgs, self._lags.flow_meter_s),
-            really(trace.inlet_c, lag_s),
-            really(trace.light_wm2, lag_s + factors.sun_lead_s) * focus * (1 + factors.focus_bend * (1 - focus)),
+            np.maximum(self._flow_kgs + meter_s * factors.meter_lag * self._flow_rate, self._flow_kgs / 2),
+            self._inlet_c + thermometer_s * factors.inlet_lag * self._inlet_rate,
+            really(trace.light_wm2, thermometer_s + factors.sun_lead_s)
+            * focus
+            * (1 + factors.focus_bend * (1 - focus)),
             really(trace.ambient_c),
             self._start_c,
         )

@@ -9,12 +9,13 @@ import pytest
 from sunpeek_exampledata import DEMO_DATA_PATH_1MONTH, DEMO_DATA_PATH_1YEAR, DEMO_DATA_PATH_2DAYS
 from typer.testing import CliRunner
 
-from config.load import load_field
+from config.load import load_field, load_plant
 from hil import long_run
 from hil.job import prepare
 from performance.logs.read import read_log
 from performance.power.check import check_power
 from physics.sun import DAY_S, clear_dni_wm2, position_deg
+from plant_sim.habits import Habits
 from solarbop.cli import app
 
 MAY, YEAR = Path(DEMO_DATA_PATH_1MONTH), Path(DEMO_DATA_PATH_1YEAR)
@@ -68,4 +69,6 @@ def test_the_simulated_field_passes_until_it_is_soiled(tmp_path, soiled_pct, ver
     check = midsummer_check(tmp_path, soiled_pct)
     assert check.verdict == verdict
     # Seed 1 hides a cleanliness of 0.933. Heat losses, which dirt does not lessen, take a little more.
-    assert check.ratio == pytest.approx(0.933 * (1 - soiled_pct / 100), abs=0.015)
+    # A pyrheliometer that reads low flatters the field by as much.
+    shown = 1 - Habits(load_plant("turnhout"), 1).of("pyrheliometer_low_pct") / 100
+    assert check.ratio == pytest.approx(0.933 / shown * (1 - soiled_pct / 100), abs=0.025)

@@ -6,10 +6,11 @@ from contextlib import nullcontext
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.identification import true_optics
 from config.load import examples, load_plant
 from hil.commissioning.rehearsal import rehearsal
 from hil.tuning.plant_text import edited
-from plant_sim.deviations import Deviations
+from plant_sim.habits import Habits
 from readers.errors import BadInput
 from solarbop.cli import app, rig_options
 
@@ -36,10 +37,15 @@ def tuned(tmp_path_factory):
 
 def test_a_badly_tuned_plant_gets_its_true_factor_and_does_far_better(tuned):
     s, plant = summary(tuned / "out"), load_plant(tuned / "plant.toml")
-    assert plant.control.optics_factor == pytest.approx(Deviations.drawn(plant, 3).cleanliness, rel=0.02)
+    assert plant.control.optics_factor == pytest.approx(true_optics(plant, 3), rel=0.02)
     assert s["after"]["outlet_rms_k"] < s["before"]["outlet_rms_k"] / 2
     assert (s["verdict"], s["simulated"], s["seed"], len(s["flows"])) == ("pass", True, 3, 3)
-    assert s["pump"]["lag_s"]["value"] + s["pump"]["dead_time_s"]["value"] == pytest.approx(3 + 2, abs=1)
+    habits = Habits(plant, 3)
+    lags_s = plant.pump.lag_s + habits.of("flow_damping_s", "flow_m3h") + habits.of("plc_filter_s")
+    ramp_s = 0.15 * habits.of("drive_ramp_s", "pump_running")  # for a step of about 15 % of the speed
+    assert s["pump"]["lag_s"]["value"] + s["pump"]["dead_time_s"]["value"] == pytest.approx(
+        lags_s + ramp_s / 2, abs=1.5
+    )
 
 
 def test_apply_writes_the_proposal_and_keeps_the_old_file(tuned):

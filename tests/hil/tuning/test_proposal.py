@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -57,10 +59,14 @@ def test_another_strategy_is_proposed_if_it_alone_keeps_the_overshoot_within_the
 
 
 def test_the_flow_loop_takes_its_gains_from_the_plant_file():
-    loop = FlowLoop(load_plant("turnhout", {"control.flow.gain": 0.5, "control.flow.integral_s": 10}))
-    loop.take_over(55, 50)
-    loop.speed_pct(Seen(1, 1, pump_m3h=49.5), 55, 50)
-    assert loop.trim == pytest.approx(0.5 * 0.1 * (1 + 1 / 10))
+    def moved(gain, integral_s):
+        loop = FlowLoop(load_plant("turnhout", {"control.flow.gain": gain, "control.flow.integral_s": integral_s}))
+        loop.take_over(55, 50)
+        loop.speed_pct(Seen(1, 1, pump_m3h=49.5, flow_step_m3h=0.0), 55, 50)
+        return math.log1p(loop.trim)
+
+    assert moved(0.5, 10) == pytest.approx(0.5 * 0.1 * (1 + 1 / 10))
+    assert moved(0.2, 4) == pytest.approx(0.2 * 0.1 * (1 + 1 / 4))
 
 
 def proposed(monkeypatch, plant, error_k, trips=lambda control: 0, peak_k=lambda control: 0):

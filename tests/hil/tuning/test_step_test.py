@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.identification import errors, stepped
+from benchmarks.identification import errors, stepped, true_optics
 from config.load import load_plant
 from hil.commissioning.rehearsal import clear_days
 from hil.commissioning.rig import LeaseLost
@@ -104,4 +104,4 @@ def test_scans_that_a_busy_station_leaves_out_do_not_break_the_record():
     rig = Busy()
     found = identify(PLANT, step_test(PLANT, rig, 1800, quiet).recording.log(True))
     assert not found.doubts and len(found.trace.runs) == 1
-    assert found.fit.factors.optics == pytest.approx(rig.simulator.deviations.cleanliness, rel=0.02)
+    assert found.fit.factors.optics == pytest.approx(true_optics(PLANT, 1), rel=0.02)

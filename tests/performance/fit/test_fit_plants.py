@@ -22,9 +22,12 @@ def check_fit(out, *arguments):
 
 @pytest.fixture(scope="module")
 def record(tmp_path_factory):
-    """A day of broken cloud at turnhout, whose mirrors are a tenth worse than even their dirt explains."""
+    """A day of broken cloud at turnhout, whose mirrors are a tenth worse than even their dirt explains.
+
+    Its instruments are exact, since no interval of the fit covers their calibration.
+    """
     path = tmp_path_factory.mktemp("day") / "record.csv"
-    job = prepare("turnhout", overrides={"simulation.optics_factor": 0.9}, seed=SEED)
+    job = prepare("turnhout", overrides={"simulation.optics_factor": 0.9, "simulation.equipment": "ideal"}, seed=SEED)
     long_run.run_recorded(long_run.coarsened(job), path)
     return path
 
