@@ -112,8 +112,8 @@ class Controller:
             if self._shadow and inputs.values:
                 self._sent = as_found(self._plant, inputs.values)
                 inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
-            self._manual.tell(seen)
             self._observer.validate(seen, inputs)
+            self._manual.tell(seen)
             self._observer.estimate(seen, now.utc_s, self._sent, self._parts)
             if not self._has_looked and seen.link_up and not seen.blind:
                 self._has_looked = True
@@ -130,6 +130,7 @@ class Controller:
             self._sent = self._protection.protect(wish, seen, self._sent)
         except Exception as error:  # so go on with the inputs alone
             seen = Seen(seen.now_s, 0, seen.link_up, software_fault=repr(error), blind=True, signal=seen.signal)
+            seen.by_hand = bool(self._manual.held)
             self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), seen, self._sent)
         self._seen = seen
         if causes := self._protection.causes.latch.causes:

@@ -39,8 +39,10 @@ class Manual:
             raise ValueError(f"{name}: use {low} to 100 %, not {value:g}.")
         if not 0 < for_s <= LONGEST_S:
             raise ValueError(f"Manual control lasts up to {LONGEST_S} s, not {for_s:g}.")
-        if self.held.get(name, (None,))[0] != value and (reason := objection(name, value)):
-            raise ValueError(f"{name} cannot be {value:g} now. {reason}")
+        if self.held.get(name, (None,))[0] != value:  # not a renewal
+            if reason := objection(name, value):
+                raise ValueError(f"{name} cannot be {value:g} now. {reason}")
+            self._unmet_since_s.pop(name, None)
         self.held[name] = (value, now_s + for_s)
 
     def release(self, name: str) -> None:

@@ -1,11 +1,11 @@
 """Runs the table: which causes are confirmed, which have gone, and which are latched."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from config.plant import Plant
 from controller.events import Event
-from controller.protection.interlock import Interlock, Response
+from controller.protection.interlock import Frost, Interlock, Response
 from controller.protection.latch import Latch
 from controller.protection.verdict import Verdict
 from controller.sensing.seen import Seen
@@ -30,6 +30,7 @@ class Causes:
         self._has_looked = False
         self.latch = Latch(plant.restart, latched)
         self.acting: list[Interlock] = []
+        self.circulating = False  # against frost, in spite of the trip
 
     def use(self, table: list[Interlock]) -> None:
         """The same rows with other limits. What is confirmed or being timed stays so."""
@@ -55,6 +56,9 @@ class Causes:
         if seen.link_up and not self._has_looked and not seen.blind:
             self._has_looked = True
             self._assume_holds(seen)
+        # Before the rows, so that a failure here is a software fault in this scan.
+        lasting = _lasting(present.values(), seen) if present and seen.link_up else ()
+        doubts: list[tuple[Interlock, Verdict]]
         try:
             doubts = [(row, verdict) for row in rows if not (verdict := row.safe(seen))]
         except Exception:
@@ -66,7 +70,7 @@ class Causes:
             self._forget_settled(seen)
         if present:
             for row in [row for row in present.values() if seen.link_up or row.name in WITHOUT_INPUTS]:
-                self._await_end(row, seen)
+                self._await_end(row, seen, row.name in self.unproven or row.name in lasting)
         for row in due:
             if row.name not in present:
                 self._confirm(row, seen)
@@ -93,7 +97,7 @@ class Causes:
     def _has_lasted(self, row: Interlock, verdict: Verdict, seen: Seen) -> bool:
         """Adds this scan to the row's unsafe time. Neither a safe nor an unknown scan starts the delay again."""
         name, timed = row.name, self._unsafe_s
-        if verdict is None and (row.covered_by or seen.blind) and (name not in timed or name in self._safe_since_s):
+        if verdict is None and _is_excused(row, seen) and (name not in timed or name in self._safe_since_s):
             return False
         if self._safe_since_s.pop(name, None) is not None:
             self._chattering.add(name)
@@ -116,7 +120,9 @@ class Causes:
     def _confirm(self, row: Interlock, seen: Seen) -> None:
         self.confirmed[row.name] = row
         latched = self.latch.causes
-        if row.name in latched or any(cause in row.follows for cause in latched):
+        # Unless it is latched, such a cause would go as the pump stops, and frost protection would start that again.
+        stops_circulation = self.circulating and row.response is Response.TRIP and row.frost is Frost.NOTHING
+        if row.name in latched or (not stops_circulation and any(cause in row.follows for cause in latched)):
             return
         found = f" ({seen.software_fault})" if row.name == "software_fault" else ""
         first = row.response is Response.TRIP and not latched
@@ -124,14 +130,23 @@ class Causes:
         if row.response is Response.TRIP:
             latched.append(row.name)
 
-    def _await_end(self, row: Interlock, seen: Seen) -> None:
-        if row.name in self.unproven or (row.gone and not _judged(row, seen, ending=True)):
+    def _await_end(self, row: Interlock, seen: Seen, lasts: bool) -> None:
+        if lasts:
             self._gone_since_s.pop(row.name, None)
             return
         hold_s = math.inf if row.name in self._chattering else row.hold_s
         if seen.now_s - self._gone_since_s.setdefault(row.name, seen.now_s) >= hold_s:
             del self.confirmed[row.name], self._gone_since_s[row.name]
             self._events.append(Event("cleared", row.name, ""))
+
+
+def _is_excused(row: Interlock, seen: Seen) -> bool:
+    """From acting on unknown. A failed estimate is a trip already, but excuses no trip that would stop the pump."""
+    return bool(row.covered_by) or (seen.blind and not (row.stops_pump and row.response is Response.TRIP))
+
+
+def _lasting(rows: Iterable[Interlock], seen: Seen) -> list[str]:
+    return [row.name for row in rows if row.gone and not _judged(row, seen, ending=True)]
 
 
 def _judged(row: Interlock, seen: Seen, *, ending: bool = False) -> Verdict:

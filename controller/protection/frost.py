@@ -9,6 +9,8 @@ from controller.protection.interlock import Frost, Response
 from controller.protection.verdict import Verdict, at_least, both
 from controller.sensing.seen import Seen
 
+STARVED_S = 120  # longer than the slowest drive and meter need to show a flow
+
 
 class FrostGuard:
     def __init__(self, plant: Plant) -> None:
@@ -16,6 +18,8 @@ class FrostGuard:
         self._air_c = plant.frost.heat_below_c if plant.frost else -math.inf
         self._needed = Frost.HEAT if plant.has_heater else Frost.CIRCULATE
         self._mild: Verdict = None  # as last seen
+        self._min_flow_m3h = plant.limits.min_flow_m3h
+        self._starved_s, self._barred = 0.0, False
         self.allowed = Frost.HEAT
         self.circulates = False  # in spite of a trip
 
@@ -24,13 +28,20 @@ class FrostGuard:
         cold = seen.coldest_c < self._below_c + (FROST_BAND_K if self.circulates else 0)
         wanted = cold and not seen.collector_peak_c > self._hot_c
         self.circulates = wanted and bool(causes.latch.causes) and self.allowed >= Frost.CIRCULATE
+        causes.circulating = self.circulates
+        starved = self.circulates and not seen.signal["flow_m3h"] >= self._min_flow_m3h
+        self._starved_s = self._starved_s + seen.dt_s if starved else 0.0
+        # A field that steams bars the pump without a trip. Cold air is no news then, but cold fluid is.
+        self._barred = cold and (self._starved_s > STARVED_S or any(row.stops_pump for row in causes.acting))
 
     def is_safe(self, seen: Seen) -> Verdict:
-        """Either protection is free to act, or neither the fluid nor the air is cold."""
+        """Either protection is free to act, or both the fluid and the air are proven mild."""
         if seen.link_up:
             air_c = seen.signal.get("ambient_temp_c", math.nan)
-            self._mild = both(at_least(seen.coldest_c, self._below_c), at_least(air_c, self._air_c))
-        return (self.allowed >= self._needed and not seen.held_against_frost) or self._mild
+            mild = both(at_least(seen.coldest_c, self._below_c), at_least(air_c, self._air_c))
+            if mild is not None or not seen.blind:
+                self._mild = bool(mild)
+        return (self.allowed >= self._needed and not seen.held_against_frost and not self._barred) or self._mild
 
 
 def _allowed(causes: Causes, seen: Seen) -> Frost:

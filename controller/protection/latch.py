@@ -42,11 +42,11 @@ class Latch:
         return ages_s | ({"latch.ended_manual": 1.0} if self.ended_manual else {})
 
     def recall(self, name: str, value: float, age_s: float) -> None:
-        """A stop that is said to be a day long may be a wrong clock, and does not count."""
+        """A stop that is said to be a day long, or to end before it began, may be a wrong clock, and does not count."""
         if name == "latch.ended_manual":
             self.ended_manual = bool(self.causes)
         elif name.startswith("latch.restart_age_s."):
-            self.restart_ages_s.append(value + (age_s if age_s < DAY_S else 0.0))
+            self.restart_ages_s.append(value + (age_s if 0 < age_s < DAY_S else 0.0))
 
     def reset(self) -> None:
         self.causes, self.ended_manual = [], False

@@ -16,7 +16,7 @@ from controller.sensing.seen import Seen
 
 # A reset waits this long for cabinet 1 to answer its own, and for doubts to settle: just after a start,
 # the cabinet has not yet heard our heartbeat.
-RESET_SCANS = 14
+RESET_SCANS, RESET_S = 14, 14  # whichever is longer
 CHAIN = "cabinet_tripped"
 
 
@@ -49,7 +49,7 @@ class Protection:
         return any(row.stops_heartbeat for row in self.causes.confirmed.values())
 
     def ask_reset(self) -> None:
-        self._reset_scans = RESET_SCANS
+        self._reset_scans = max(RESET_SCANS, math.ceil(RESET_S / self._plant.control.scan_s))
 
     def objection(self, output: str, value: float) -> str:
         """The cause that forbids this output at this value now, if there is one."""

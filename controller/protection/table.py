@@ -394,6 +394,8 @@ def _storage_temperature(plant: Plant) -> list[Interlock]:
             3,
             TRIP,
             advice,
+            gone=lambda s: at_most(s.signal["storage_hot_temp_c"], max_c),
+            gone_when=f"the hot end's own sensor at or under {max_c:g} °C",
             shuts=(CHARGE,),
             covered_by="storage_bypass",
             frost=Frost.HEAT,
@@ -458,8 +460,9 @@ def _weather(plant: Plant) -> list[Interlock]:
         rows.append(
             Interlock(
                 "frost_unprotected",
-                "A trip or manual control forbids circulating or heating, with the fluid under "
-                f"{plant.frost.circulate_below_c:g} °C or the air under {plant.frost.heat_below_c:g} °C",
+                "An interlock or manual control keeps the plant from circulating or heating, with the fluid under "
+                f"{plant.frost.circulate_below_c:g} °C or the air under {plant.frost.heat_below_c:g} °C, "
+                "or either unknown",
                 lambda s: s.frost_safe,
                 0,
                 WARN,

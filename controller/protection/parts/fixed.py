@@ -8,7 +8,7 @@ from config.plant import Plant
 from controller.protection.interlock import EXCHANGER, LOWER, MORE_FLOW, SHUT_PCT, STOW, TRIP, WARN, Frost, Interlock
 from controller.protection.verdict import Verdict, at_least, at_most, both, either, is_on, no, under
 from controller.sensing.seen import Seen
-from interfaces.parts.fixed import DRAIN_LEVEL, MIXING_VALVE
+from interfaces.parts.fixed import DRAIN_LEVEL, MIXING_VALVE, TANK_TEMPS
 
 TIGHTER = {"stagnation.restart_temp_c": LOWER, "tank.max_temp_c": LOWER}
 RESTART_BAND_K = 5
@@ -162,6 +162,8 @@ def _tank(plant: Plant) -> list[Interlock]:
             3,
             TRIP,
             "Check the exchanger valve and the tank's sensors.",
+            gone=lambda s: at_most(s.signal[TANK_TEMPS[0]], trip_c),
+            gone_when=f"the top's own sensor at or under {trip_c:g} °C",
             shuts=(EXCHANGER,),
             covered_by="tank_bypass",
             frost=Frost.HEAT,

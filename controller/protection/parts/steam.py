@@ -269,13 +269,13 @@ def _kettle(plant: Plant, vessel: SteamVessel) -> list[Interlock]:
     rows = [
         Interlock(
             "kettle_still_heated",
-            "The kettle is past its trip for low level or high pressure, and the exchanger valve does not shut",
-            lambda s: either(within_limits(s), at_most(s.behind_pct[EXCHANGER], SHUT_PCT)),
+            "The kettle is past its trip for low level or high pressure, and the exchanger valve is not proven to shut",
+            lambda s: either(within_limits(s), at_most(s.behind_pct[EXCHANGER], SHUT_PCT) or False),
             1,
             TRIP,
             "The pump is stopped to take the heat away. Check the exchanger valve.",
             stops_pump=True,
-            covered_by="exchanger_valve_stuck",
+            covered_by="steam_signal_lost",
         )
     ]
     if is_watery(Keys(plant.value_of)):
