@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from math import nan
 
 from controller.sensing.seen import Seen
+from interfaces.signals import feedback
 
 EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
 CONTACTS = ("pump_running", "pump_ok", "emergency_stop_ok", "fire_ok", "power_ok", "cabinet_ok", "heartbeat_ok")
@@ -13,16 +14,20 @@ HEALTHY = Seen(
     supply_peak_c=280, supply_ahead_c=280, storage_peak_c=350, loops_watched=True, flow_due=True, pump_answers=True,
     pump_flow_ratio=1, field_drop_ratio=1, oil_lost_kg=0, yield_ratio=1, defocus_behind_pct=0,
     focus_left_pct=0, focus_missing_pct=0,
-    behind_pct={EXCHANGER: 0, CHARGE: 0, DISCHARGE: 0},
+    behind_pct={EXCHANGER: 0, CHARGE: 0, DISCHARGE: 0}, position_pct={EXCHANGER: 60, CHARGE: 100, DISCHARGE: 0},
     signal=dict.fromkeys(CONTACTS, 1) | {
         "flow_m3h": 60, "wind_speed_ms": 3, "air_pressure_bar": 6.5, "nitrogen_pressure_bar": 60,
         "pump_pressure_bar": 14, "suction_pressure_bar": 12, "tank_level_pct": 50, "filter_drop_bar": 0.1,
-        "exchanger_valve_feedback_pct": 60, "charge_valve_feedback_pct": 100,
+        "ambient_temp_c": 18, "storage_hot_temp_c": 350,
     },
 )  # fmt: skip
 
 
 def changed(seen, changes):
+    """A valve's name stands for how far it is behind, and its feedback's for its position."""
+    positions = {valve: changes[feedback(valve)] for valve in seen.position_pct if feedback(valve) in changes}
+    changes = {name: value for name, value in changes.items() if name not in map(feedback, positions)}
+    seen = replace(seen, position_pct={**seen.position_pct, **positions})
     signal = {name: value for name, value in changes.items() if name in seen.signal}
     behind = {name: value for name, value in changes.items() if name in seen.behind_pct}
     fields = {name: value for name, value in changes.items() if name not in signal and name not in behind}
@@ -65,7 +70,7 @@ CAUSES = [
     Cause("scan_overrun", "scan_on_time", True, False, 0, "TRIP"),
     *(Cause("heartbeat_unheard", "heartbeat_ok", 1, bad, 5, "TRIP") for bad in (0, nan)),
     *(
-        Cause(name, contact, 1, bad, 0, "TRIP", stops_pump=True)
+        Cause(name, contact, 1, bad, 0, "TRIP", stops_pump=True, hold_s=3 * (name == "cabinet_tripped"))
         for name, contact in {
             "emergency_stop": "emergency_stop_ok", "fire": "fire_ok", "power_lost": "power_ok",
             "pump_trip": "pump_ok", "cabinet_tripped": "cabinet_ok",
@@ -89,10 +94,10 @@ CAUSES = [
     Cause("pump_no_answer", "pump_answers", True, False, 5, "TRIP"),
     *(Cause("low_flow", "flow_m3h", 9.5, bad, 3, "TRIP", given={"flow_due": True}) for bad in (9.49, nan)),
     Cause("low_flow", "flow_due", False, True, 3, "TRIP", given={"flow_m3h": 0}),
-    # With 312 of 960 m shut, the drop is (960 / 648)^1.8 = 2.029 times the usual. Halfway is 1.514.
-    Cause("loop_blocked", "field_drop_ratio", 1.51, 1.52, 3, "TRIP"),
+    # With 312 of 960 m shut, the drop is (960 / 648)^1.8 = 2.029 times the usual. Halfway, as a ratio, is 1.424.
+    Cause("loop_blocked", "field_drop_ratio", 1.42, 1.43, 3, "TRIP"),
     Cause("flow_implausible", "field_drop_ratio", 0.6, 0.59, 3, "TRIP"),
-    *(Cause("pump_off_speed", "pump_flow_ratio", ok, bad, 31, "TRIP") for ok, bad in ((0.5, 0.49), (1.6, 1.61))),
+    *(Cause("pump_off_speed", "pump_flow_ratio", ok, bad, 31, "TRIP") for ok, bad in ((0.4, 0.39), (1.8, 1.81))),
     *(Cause("tracker_stuck", "defocus_behind_pct", 10, bad, 2, "TRIP") for bad in (10.1, nan)),
     Cause("tracker_stuck", "focus_left_pct", 3, 3.1, 2, "TRIP"),
     Cause("exchanger_open_without_demand", EXCHANGER, 10, 10.1, 0, "TRIP", True, given={"demand_holds": False}),
@@ -124,7 +129,12 @@ CAUSES = [
     ),
     *(Cause("wind_gust", "wind_speed_ms", 20, bad, 0, "STOW", hold_s=600) for bad in (20.01, nan)),
     Cause("high_wind", "wind_speed_ms", 15, 15.01, 3, "STOW", hold_s=600),
-    Cause("too_cold", "coldest_c", -5, -5.01, 60, "WARN", hold_s=600),
+    *(Cause("too_cold", "coldest_c", -5, bad, 60, "WARN", hold_s=600) for bad in (-5.01, nan)),
+    *(
+        Cause("frost_unprotected", "ambient_temp_c", 0, bad, 0, "WARN",
+              given={"held_against_frost": True, "coldest_c": 5})
+        for bad in (-0.01, nan)
+    ),
     Cause("loop_unwatched", "loops_watched", True, False, 2, "STOW", hold_s=60),
     Cause("running_cautiously", "cautious", False, True, 0, "WARN"),
     Cause("low_yield", "yield_ratio", 0.6, 0.59, 600, "WARN", hold_s=3600),

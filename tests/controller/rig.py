@@ -31,6 +31,10 @@ class Running:
         self.outputs = self.controller.step(inputs, Now(self.time_s, self.time_s))
         return self.outputs
 
+    def copy(self):
+        plant = self.controller._plant
+        return deepcopy(self, {id(plant): plant})
+
     def events(self, *kinds):
         return [event for event in self.controller.take_events() if event.kind in kinds]
 
@@ -39,9 +43,20 @@ class Running:
         return max(self.outputs[f"loop{loop}_focus_pct"] for loop in (1, 2, 3))
 
 
-def closed_loop(opening, seconds=0, sky="clear", seed=1, faults=(), each_scan=None, **overrides):
+def closed_loop(
+    opening,
+    seconds=0,
+    sky="clear",
+    seed=1,
+    faults=(),
+    each_scan=None,
+    example="turnhout",
+    equipment="ideal",
+    **overrides,
+):
     """`faults` are functions of the time at which the lead-in ends."""
-    opened = open_in(load_plant("turnhout", overrides), Run(start_in=opening, sky=sky), seed)
+    plant = load_plant(example, {"simulation.equipment": equipment} | overrides)
+    opened = open_in(plant, Run(start_in=opening, sky=sky), seed)
     injected = [*opened.script.faults, *(fault(opened.zero_s) for fault in faults)]
     simulator, controller = Simulator(opened.plant, opened.weather, seed, injected), Controller(opened.plant)
     while simulator.time_s < opened.zero_s + seconds:
@@ -55,11 +70,11 @@ def closed_loop(opening, seconds=0, sky="clear", seed=1, faults=(), each_scan=No
 
 
 @cache
-def _in_mode(opening):
-    running, _ = closed_loop(opening)
+def _in_mode(opening, example, equipment):
+    running, _ = closed_loop(opening, example=example, equipment=equipment)
     running.controller.take_events()
     return running
 
 
-def in_mode(opening):
-    return deepcopy(_in_mode(opening))
+def in_mode(opening, example="turnhout", equipment="ideal"):
+    return _in_mode(opening, example, equipment).copy()

@@ -26,18 +26,19 @@ def hold_cause(opening, cause, value):
     """Overlay one belief on the real ones, for the cause's delay. Scans are stretched to cover long ones."""
     running = in_mode(opening)
     running.values["cabinet_ok"] = 1.0  # the emergency stop that made `tripped` has left the chain open
-    running.step()
+    for _ in range(4 if opening == "tripped" else 1):
+        running.step()
     observer, believed = running.controller._observer, []
-    fill = observer.fill
+    estimate = observer.estimate
 
     def overlaid(seen, *args):
         if not believed:
-            fill(seen, *args)
+            estimate(seen, *args)
             believed.append(cause.seen(seen, value))
         for field in fields(seen)[2:]:
             setattr(seen, field.name, getattr(believed[0], field.name))
 
-    observer.fill = overlaid
+    observer.estimate = overlaid
     running.step()
     if cause.delay_s:
         running.step(cause.delay_s)
@@ -111,7 +112,9 @@ def test_even_a_broken_clock_and_missing_signals_give_finite_outputs_and_no_focu
         assert outputs["loop1_focus_pct"] == 0
 
 
-@pytest.mark.parametrize(("part", "method"), [("_observer", "fill"), ("_modes", "update"), ("_regulator", "regulate")])
+@pytest.mark.parametrize(
+    ("part", "method"), [("_observer", "estimate"), ("_modes", "update"), ("_regulator", "regulate")]
+)
 def test_an_exception_anywhere_is_a_trip_in_the_same_scan_with_the_pump_running_on(part, method):
     running = in_mode("tes_charge")
     setattr(getattr(running.controller, part), method, lambda *_: 1 / 0)

@@ -67,7 +67,7 @@ def test_manual_control_times_out_and_hands_back_without_a_bump():
     ("held", "fault"),
     [
         ({"pump_speed_pct": 25, "loop1_focus_pct": 100, "loop2_focus_pct": 100, "loop3_focus_pct": 100}, "soiling"),
-        ({"pump_run": 0, "tracking": 1, "loop1_focus_pct": 100}, "soiling"),
+        ({"loop1_focus_pct": 100, "tracking": 1, "pump_run": 0}, "soiling"),
         ({"discharge_valve_pct": 100, "loop1_focus_pct": 100}, "soiling"),
         ({"exchanger_valve_pct": 100}, "soiling"),
         ({"exchanger_valve_pct": 60}, "demand_lost"),
@@ -88,7 +88,10 @@ def test_a_trip_ends_manual_control_and_refuses_more():
     running.controller.set_manual("loop1_focus_pct", 100, 600)
     running.step(fire_ok=0)
     assert (running.focus_pct, View(running.controller).manual) == (0, {})
-    assert View(running.controller).waiting_for() == ["this to end: A fire detector has opened", "a reset"]
+    assert View(running.controller).waiting_for() == [
+        "this to end: A fire detector has opened",
+        "a reset, since the trip ended manual control and someone may be working on the plant",
+    ]
     with pytest.raises(ValueError, match="tripped"):
         running.controller.set_manual("pump_run", 1, 600)
 

@@ -9,6 +9,7 @@ import pytest
 from config.load import load_plant
 from controller.commands import Commands
 from controller.design import Design
+from controller.protection.latch import Latch
 from controller.protection.layer import Protection
 from controller.protection.table import blocked_drop_ratio, interlocks
 from tests.controller.causes import CAUSES, CHARGE, DISCHARGE, EXCHANGER, HEALTHY, changed
@@ -36,7 +37,7 @@ class Rig:
 
     def scan(self, seen=HEALTHY, after_s=1, wish=None, **changes):
         self.now_s += after_s
-        seen = replace(changed(seen, changes), now_s=self.now_s)
+        seen = replace(changed(seen, changes), now_s=self.now_s, dt_s=after_s)
         self.sent = self.protection.protect(wish or greedy(), seen, self.sent)
         return self.sent
 
@@ -137,7 +138,7 @@ def test_a_delay_and_a_hold_start_again_after_a_break():
     rig = Rig()
     for _ in range(2):
         rig.hold(2, wind_speed_ms=16)
-        rig.scan()
+        rig.hold(5)
     assert rig.events == []
     rig.hold(3, wind_speed_ms=16)
     for _ in range(2):
@@ -211,10 +212,10 @@ def test_a_reset_resets_cabinet_1_first(cabinet_answers):
     rig.scan(cabinet_ok=0)
     rig.protection.ask_reset()
     pulses = []
-    for scan in range(10):
+    for scan in range(16):
         rig.scan(cabinet_ok=int(cabinet_answers and scan >= 2))
         pulses.append(rig.protection.resetting_cabinet)
-    assert pulses == [True] * 2 + [not cabinet_answers] * 5 + [False] * 3
+    assert pulses == [True] * 5 + [not cabinet_answers] * 8 + [False] * 3  # the contact must stay shut for 3 s
     assert bool(rig.latched) is not cabinet_answers
 
 
@@ -222,7 +223,7 @@ def test_a_reset_resets_cabinet_1_first(cabinet_answers):
 def test_a_restart_is_no_way_round_the_conditions_for_a_reset(doubt):
     rig = Rig(["low_level", "outlet_overtemperature"], fresh=True)
     rig.protection.ask_reset()
-    for _ in range(9):
+    for _ in range(15):
         assert not rig.scan(**doubt).tracking
         assert not rig.protection.resetting_cabinet
     assert rig.events[-1].detail.startswith("Refused")
@@ -235,7 +236,7 @@ def test_a_reset_just_after_a_start_waits_for_the_cabinet_to_hear_us():
     assert not rig.protection.resetting_cabinet
     rig.scan(cabinet_ok=0)
     assert rig.protection.resetting_cabinet
-    rig.scan()
+    rig.hold(3)
     assert rig.latched == []
 
 
@@ -277,8 +278,10 @@ def test_an_allowed_cause_restarts_after_its_wait_and_only_so_often():
     assert rig.events[-1] == ("command", "reset", "By itself, as allowed after power_lost.")
     assert [power_cut() for _ in range(6)] == [True] * 5 + [False]
     rig.scan(after_s=first_s + 86_399.5 - rig.now_s)
-    assert rig.latched
     rig.scan(after_s=0.5)
+    rig.scan(after_s=59.75)
+    assert rig.latched
+    rig.scan(after_s=0.25)
     assert not rig.latched
 
 
@@ -377,7 +380,7 @@ def test_a_loop_left_in_the_sun_is_cooled_for_as_long_as_it_takes(focus_pct, bea
 def test_a_plant_has_no_interlocks_for_parts_that_it_lacks():
     bare = PLANT.model_copy(update={"storage": None, "frost": None})
     missing = {row.name for row in interlocks(PLANT)} - {row.name for row in interlocks(bare)}
-    assert {name.split("_")[0] for name in missing} == {"storage", "charge", "discharge", "too"}
+    assert {name.split("_")[0] for name in missing} == {"storage", "charge", "discharge", "too", "frost"}
 
 
 def test_delays_counted_in_scans_follow_the_scan():
@@ -385,7 +388,7 @@ def test_delays_counted_in_scans_follow_the_scan():
     assert [delays_s[name] for name in ("heartbeat_unheard", "pump_no_answer", "pump_off_speed")] == [20, 12, 34]
 
 
-@pytest.mark.parametrize(("loops", "ratio"), [(1, 2.241), (2, 2.241), (4, 1.339), (20, 1.3)])
+@pytest.mark.parametrize(("loops", "ratio"), [(1, 2**0.9), (2, 2**0.9), (4, (4 / 3) ** 0.9), (20, 1.25)])
 def test_the_limit_for_a_blocked_loop_follows_the_number_of_loops(loops, ratio):
     field = PLANT.field.model_copy(update={"loop_lengths_m": [300.0] * loops})
     assert blocked_drop_ratio(PLANT.model_copy(update={"field": field})) == pytest.approx(ratio, abs=1e-3)
@@ -413,3 +416,65 @@ def test_a_restored_trip_that_may_restart_does_so_after_its_wait():
     assert rig.latched == ["link_lost"]
     rig.scan()
     assert rig.latched == []
+
+
+def fail(*_):
+    raise KeyError("broken on purpose")
+
+
+@pytest.mark.parametrize("condition", ["safe", "gone"])
+def test_a_row_that_fails_is_a_software_fault_and_the_others_still_count(condition):
+    rig = Rig()
+    rig.scan(wind_speed_ms=30)
+    causes = rig.protection.causes
+    causes.use([replace(row, **{condition: fail}) if row.name == "wind_gust" else row for row in causes._table])
+    rig.scan()
+    assert rig.latched == ["software_fault"]
+    assert not rig.hold(1000, fire_ok=0).pump_run
+    assert set(causes.confirmed) == {"wind_gust", "software_fault", "fire"}
+
+
+@pytest.mark.parametrize(("away_s", "left_s"), [(3600, 81_800), (86_400, 85_400), (-1e7, 85_400), (nan, 85_400)])
+def test_a_restart_ages_while_the_controller_is_away_unless_the_clock_is_in_doubt(away_s, left_s):
+    latch = Latch(PLANT.restart.model_copy(update={"max_per_day": 1}), ["power_lost"])
+    latch.recall("latch.restart_age_s.0", 1000, away_s)
+    latch.age(left_s - 1)
+    assert not latch.may_restart
+    latch.age(1)
+    assert latch.may_restart
+
+
+@pytest.mark.parametrize("scan_s", [0.1, 0.5, 1])
+def test_one_reset_is_enough_for_cabinet_1_at_any_scan_although_its_contact_bounces(scan_s):
+    rig = Rig(**{"control.scan_s": scan_s})
+    rig.scan(cabinet_ok=0)
+    rig.protection.ask_reset()
+    for scan in range(round(14 / scan_s)):
+        rig.scan(after_s=scan_s, cabinet_ok=1 if scan * scan_s > 3 else scan % 2)
+    assert (rig.latched, [event.detail for event in rig.events if event.kind == "command"]) == ([], ["Done."])
+
+
+@pytest.mark.parametrize(("signal", "acts"), [("fire_ok", ["fire"]), ("wind_speed_ms", []), ("air_pressure_bar", [])])
+def test_while_an_estimate_fails_unknown_is_no_further_alarm_unless_it_must_stop_the_pump(signal, acts):
+    rig = Rig()
+    rig.hold(10, software_fault="KeyError()", blind=True, **{signal: nan})
+    assert rig.names("trip", "alarm") == ["software_fault", *acts]
+
+
+def test_an_order_is_objected_to_by_the_first_cause_that_forbids_it():
+    rig = Rig()
+    rig.scan(supply_ahead_c=290, outlet_ahead_c=399)
+    objection = rig.protection.objection
+    assert objection("loop1_focus_pct", 1) == "The field outlet is heading past 398 °C"
+    assert objection(EXCHANGER, 1).startswith("The customer's supply is heading past 288 °C")
+    assert [objection("tracking", 1), objection("pump_run", 1), objection(EXCHANGER, 0)] == [""] * 3
+
+
+@pytest.mark.parametrize("tripped", [True, False])
+def test_that_a_trip_ended_manual_control_is_recalled_only_with_the_trip(tripped):
+    rig = Rig()
+    rig.scan(power_ok=0, by_hand=True)
+    latch = Latch(PLANT.restart, rig.latched if tripped else [])
+    for name, value in (rig.protection.causes.latch.retained() | {"oil.usual_kg": 1}).items():
+        latch.recall(name, value, 5)
+    assert (latch.may_restart, latch.restart_ages_s) == (not tripped, [])

@@ -24,9 +24,9 @@ def after(seconds, **changes):
     parts = {"fan_run": 1.0, "fan_speed_pct": 70.0, "air_damper_pct": 90.0}
     sent = Commands([100.0] * 3, True, 50.0, 60.0, tracking=True, parts=parts)
     protection.causes.update(WELL)
-    for now_s in (1, 1 + seconds):
+    for now_s, dt_s in ((1, 1), (1 + seconds, seconds)):
         wish = Commands([100.0] * 3, True, 50.0, 60.0, tracking=True, parts=dict(parts))
-        sent = protection.protect(wish, replace(WELL, now_s=now_s, **changes), sent)
+        sent = protection.protect(wish, replace(WELL, now_s=now_s, dt_s=dt_s, **changes), sent)
     drives = [sent.get(name) for name in ("exchanger_valve_pct", "air_damper_pct", "fan_run")]
     return [event.name for event in events], drives
 

@@ -15,7 +15,7 @@ from tests.controller.causes import HEALTHY
 RECIRCULATION, ONCE_THROUGH, INJECTION = "fresnel-direct-steam", "fresnel-once-through", "fresnel-injection"
 DRUM = {
     "level_pct": 50, "lowest_level_pct": 50, "highest_level_pct": 50, "level_gap_pct": 0, "saturation_gap_k": 0,
-    "steam_passing_pct": 0, "due_steam_kgs": 0.6, "due_feed_kgs": 0.6, "feed_pump_answers": 1,
+    "steam_passing_pct": 0, "least_steam_kgs": 0.6, "least_feed_kgs": 0.6, "feed_pump_answers": 1,
     "quality_pct": 30, "dry_k": -2,
 }  # fmt: skip
 GAUGES = {
@@ -47,7 +47,7 @@ class Guarded:
         """From the first scan with these values to one `seconds` later."""
         for step_s in (1, seconds):
             self.now_s += step_s
-            seen = replace(self.well, now_s=self.now_s, parts=DRUM | parts)
+            seen = replace(self.well, now_s=self.now_s, dt_s=step_s, parts=DRUM | parts)
             self.sent = self.protection.protect(self.wish(), seen, self.sent)
         return self
 

@@ -10,7 +10,6 @@ from config.fixed_fit import outdoor_m3
 from config.load import load_plant
 from controller.commands import Commands
 from controller.design import Design
-from controller.protection.interlock import WARN, Interlock
 from controller.protection.layer import Protection
 from controller.protection.parts import fixed
 from controller.protection.table import interlocks
@@ -18,12 +17,12 @@ from tests.controller.causes import EXCHANGER, HEALTHY, changed
 
 GLYCOL, DRAINBACK, MIXING = "flat-plate-water", "flat-plate-drainback", "mixing_valve_pct"
 WELL = replace(
-    HEALTHY, outlet_c=80, hot_line_c=79, cold_line_c=40,
+    HEALTHY, outlet_c=80, hot_line_c=79,
     coldest_c=40, focus_pct=[], loops_ahead_c=[80] * 4, collector_peak_c=80,
     collector_ahead_c=80, outlet_peak_c=80, outlet_ahead_c=80, supply_peak_c=60, behind_pct={EXCHANGER: 0, MIXING: 0},
     signal=HEALTHY.signal | {
         "flow_m3h": 8, "pump_pressure_bar": 2.7, "suction_pressure_bar": 2.1, "tank_charge_temp_c": 75,
-        "drain_tank_level_pct": 80,
+        "drain_tank_level_pct": 80, "cold_line_temp_c": 40, "tank_top_temp_c": 75,
     },
     parts={
         "circulating": 1, "needs_refill": 0, "field_c": 80, "estimate_c": 80, "tank_peak_c": 75,
@@ -50,7 +49,7 @@ class Rig:
         parts = {name: changes.pop(name) for name in WELL.parts if name in changes}
         for step_s in (0, seconds):
             self.now_s += step_s
-            seen = replace(changed(WELL, changes), now_s=self.now_s, parts=WELL.parts | parts)
+            seen = replace(changed(WELL, changes), now_s=self.now_s, dt_s=step_s, parts=WELL.parts | parts)
             wish = Commands([], True, 40.0, 100.0, tracking=True, heater_on=True, parts={MIXING: 70.0})
             self.sent = self.protection.protect(wish, seen, self.sent)
         return set(self.protection.causes.confirmed)
@@ -96,8 +95,8 @@ CASES = [
     Case("field_more_flow", "circulating", 0, 1, 0, "MORE_FLOW", "", 300, {"collector_ahead_c": 103}),
     *(Case("exchanger_frost", "hot_line_c", 4, bad, 0, "WARN", "exchanger") for bad in (3.9, nan)),
     Case("exchanger_frost", "exchanger_valve_feedback_pct", 2.9, 3, 0, "WARN", "exchanger", 0, {"hot_line_c": -5}),
-    Case("heater_stuck_on", "cold_line_c", 121, 121.1, 3, "TRIP", "pump", 0, AT_REST),
-    Case("heater_stuck_on", "circulating", 1, 0, 3, "TRIP", "pump", 0, {"cold_line_c": 125}),
+    Case("heater_stuck_on", "cold_line_temp_c", 121, 121.1, 3, "TRIP", "pump", 0, AT_REST),
+    Case("heater_stuck_on", "circulating", 1, 0, 3, "TRIP", "pump", 0, {"cold_line_temp_c": 125}),
     # The tank is full at 90 °C, and cabinet 1 trips at 100 °C.
     Case("tank_overtemperature", "tank_peak_c", 98, 98.1, 3, "TRIP", FIELD),
     *(
@@ -194,9 +193,9 @@ def test_the_exchanger_stays_shut_until_the_fluid_has_thawed():
 
 def test_a_stuck_heater_counts_until_the_cold_line_is_back_under_the_first_stage():
     rig = Rig()
-    assert rig.hold(3, cold_line_c=125, **AT_REST) == {"heater_stuck_on"}
-    assert rig.hold(600, cold_line_c=102, **AT_REST) == {"heater_stuck_on"}
-    assert rig.hold(600, cold_line_c=101.9, **AT_REST) == set()
+    assert rig.hold(3, cold_line_temp_c=125, **AT_REST) == {"heater_stuck_on"}
+    assert rig.hold(600, cold_line_temp_c=102, **AT_REST) == {"heater_stuck_on"}
+    assert rig.hold(600, cold_line_temp_c=101.9, **AT_REST) == set()
 
 
 def test_a_level_exactly_at_the_mark_counts_as_drained():
@@ -223,14 +222,3 @@ def test_the_flow_rises_to_full_halfway_to_the_trip():
     for ahead_c, speed_pct in ((105.25, (40 + full_pct) / 2), (108.5, full_pct)):
         rig = Rig(collector_ahead_c=ahead_c, loops_ahead_c=[80, 80, ahead_c, 80])
         assert rig.sent.pump_speed_pct == pytest.approx(speed_pct, abs=0.5)
-
-
-def test_a_row_can_hold_an_output_open_unless_another_shuts_it():
-    def row(name, **effect):
-        return Interlock(name, "", lambda s: False, 0, WARN, "", **effect)
-
-    rig = Rig()
-    opens = row("opens", opens=((MIXING, 90), ("cooler_fan_pct", 30), ("pump_speed_pct", 10)))
-    rig.protection.causes.use([row("shuts", shuts=("cooler_fan_pct",)), opens])
-    rig.hold(0)
-    assert (rig.sent.parts, rig.sent.pump_speed_pct) == ({MIXING: 90, "cooler_fan_pct": 0}, 40)

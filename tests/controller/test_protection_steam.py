@@ -28,7 +28,7 @@ WELL = replace(
     },
     parts={
         "level_pct": 50, "lowest_level_pct": 50, "highest_level_pct": 50, "level_gap_pct": 0, "saturation_gap_k": 0,
-        "steam_passing_pct": 0, "due_steam_kgs": 0.6, "due_feed_kgs": 0.6, "feed_pump_answers": 1,
+        "steam_passing_pct": 0, "least_steam_kgs": 0.6, "least_feed_kgs": 0.6, "feed_pump_answers": 1,
     },
 )  # fmt: skip
 PLANT = load_plant("kettle-steam")
@@ -52,7 +52,7 @@ class Bench:
     def __init__(self):
         self.events = []
         self.protection = Protection(design(), (), self.events)
-        self.sent = self.wish()
+        self.sent, self.now_s = self.wish(), 0
         self.scan(0)
 
     def wish(self):
@@ -60,7 +60,8 @@ class Bench:
         return Commands([100.0] * 4, True, 50.0, 60.0, tracking=True, parts=parts)
 
     def scan(self, now_s, changes=None):
-        self.sent = self.protection.protect(self.wish(), changed(changes or {}, now_s), self.sent)
+        seen = replace(changed(changes or {}, now_s), dt_s=now_s - self.now_s)
+        self.sent, self.now_s = self.protection.protect(self.wish(), seen, self.sent), now_s
         return self
 
     @property
@@ -110,9 +111,12 @@ CAUSES = [
     Cause("steam_valve_passing", "steam_passing_pct", 10, 10.1, 0, "WARN", {STOP}, 60),
     Cause("steam_not_flowing", "steam_flow_kgs", 0.3, 0.29, 60, "WARN", hold_s=600),
     # A meter is believed from a fifth of the rated 0.9 kg/s.
-    Cause("steam_not_flowing", "due_steam_kgs", 0.2 * 0.9, 0.181, 60, "WARN", hold_s=600, given={"steam_flow_kgs": 0}),
+    Cause(
+        "steam_not_flowing", "least_steam_kgs", 0.2 * 0.9, 0.181, 60, "WARN", hold_s=600, given={"steam_flow_kgs": 0}
+    ),
     Cause("feedwater_failed", "feedwater_flow_kgs", 0.3, 0.29, 20, "TRIP", {HEAT, BLOWDOWN, *WATER}),
     Cause("feedwater_failed", "feed_pump_answers", 1, 0, 20, "TRIP", {HEAT, BLOWDOWN, *WATER}),
+    Cause("feedwater_unmetered", "feedwater_flow_kgs", 0.6, nan, 20, "WARN", hold_s=60),
     *(Cause("water_salty", "conductivity_uscm", 3900, bad, 60, "WARN", hold_s=600) for bad in (3901, nan)),
     Cause("water_foams", "conductivity_uscm", 1.3 * 3900, 5071, 60, "STOW", {HEAT}, 600),
 ]

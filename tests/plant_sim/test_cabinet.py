@@ -14,7 +14,7 @@ from plant_sim.simulator import Simulator
 from plant_sim.surroundings import Week
 from plant_sim.synthetic import synthetic_day
 
-PLANT = load_plant("turnhout", {"simulation.start_fluid_temp_c": 300})
+PLANT = load_plant("turnhout", {"simulation.start_fluid_temp_c": 300, "simulation.equipment": "ideal"})
 DAY = synthetic_day(51.32, 4.94, 0, "clear")
 NOON = replace(DAY, start_s=DAY.start_s + 12 * 3600)
 FOCUS = {"tracking": 1, "loop1_focus_pct": 100, "loop2_focus_pct": 100, "loop3_focus_pct": 100}

@@ -1,0 +1,299 @@
+"""Every row of every example, against inputs that are unknown, come and go, or chatter.
+
+No row is named here. What each one reads is found by watching it, so a new row is tested as soon as it exists.
+"""
+
+import random
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import product
+from math import nan
+from pathlib import Path
+
+import pytest
+
+import config
+from controller.commands import Commands
+from controller.protection.causes import Causes
+from controller.protection.interlock import Response
+from controller.protection.layer import Protection
+from controller.sensing.seen import Seen
+from controller.view import View
+from interfaces.link import Inputs, Now, Quality
+from interfaces.signals import signal_list
+from tests.controller.rig import closed_loop, in_mode
+
+EXAMPLES = sorted(path.stem for path in (Path(config.__file__).parent / "examples").glob("*.toml"))
+every_example = pytest.mark.parametrize("example", EXAMPLES)
+NOTHING_KNOWN = Seen(0)
+# These are the controller's own bookkeeping, which is never unknown.
+CERTAIN = {
+    "software_fault": ("", "KeyError()"), "bad_signals": ({}, {"flow_m3h": "frozen"}),
+    **dict.fromkeys(("link_up", "scan_on_time", "flow_due", "cautious"), (True, False)),
+}  # fmt: skip
+
+
+@cache
+def simulated(example):
+    """A controller to copy, and another with its simulator, for the one test that goes on in closed loop."""
+    plant, simulator = closed_loop("regular", example=example, equipment="real")
+    return plant.copy(), plant.controller, simulator
+
+
+def running(example):
+    return simulated(example)[0].copy()
+
+
+def healthy(example):
+    return simulated(example)[0].controller
+
+
+def rows_of(example):
+    return View(healthy(example)).interlocks
+
+
+class Watched:
+    """Stands in for a scan's beliefs, or for one of their tables, and notes what is read."""
+
+    def __init__(self, source, reads, table=None):
+        self._source, self._reads, self._table = source, reads, table
+
+    def __getattr__(self, name):
+        value = getattr(self._source, name)
+        if isinstance(value, Mapping) and name not in CERTAIN:
+            return Watched(value, self._reads, name)
+        self._reads[name, None] = None
+        return value
+
+    def __getitem__(self, key):
+        self._reads[self._table, key] = None
+        return self._source[key]
+
+
+def with_values(seen, values):
+    fields = {}
+    for (name, key), value in values.items():
+        fields[name] = value if key is None else {**fields.get(name, getattr(seen, name)), key: value}
+    return replace(seen, **fields)
+
+
+def unknown(read):
+    return None if getattr(NOTHING_KNOWN, read[0]) is None else nan
+
+
+def possible(read):
+    if read[0] in CERTAIN:
+        return CERTAIN[read[0]]
+    return (True, False) if unknown(read) is None else (-1e3, 0.0, 1.0, 1e4)
+
+
+def reads_of(condition, seen):
+    reads = {}
+    condition(Watched(seen, reads))
+    return list(reads)
+
+
+@cache
+def cases(example):
+    """Each row, with beliefs in which it is safe, unsafe, and unknown. The last is None if it reads nothing unsure."""
+    found = []
+    for row in rows_of(example):
+        safe = View(healthy(example)).seen
+        reads = reads_of(row.safe, safe)
+        trials = (dict(zip(reads, values, strict=True)) for values in product(*map(possible, reads)))
+        unsure = {read: unknown(read) for read in reads if read[0] not in CERTAIN}
+        unsafe = next((seen for values in trials if row.safe(seen := with_values(safe, values)) is False), None)
+        assert unsafe or not row.covered_by, f"{row.name} can never act"
+        unsafe = unsafe or with_values(safe, unsure)  # a row that asks only whether its signals are known
+        found.append((row, safe, unsafe, with_values(unsafe, unsure) if unsure else None))
+    return found
+
+
+def confirmed_at(example, row, scans):
+    """The second, from that of the first scan, at which the row acts."""
+    causes = Causes([row], healthy(example)._plant, (), [])
+    causes.update(View(healthy(example)).seen)
+    for second, seen in enumerate(scans):
+        seen.now_s, seen.dt_s = 1e6 + second, 1
+        causes.update(seen)
+        if row in causes.acting:
+            return second
+    return None
+
+
+@cache
+def distinct_cases():
+    """The timing depends on nothing else of a row."""
+    return {
+        (row.name, row.delay_s, row.hold_s, row.covered_by): (example, row, *(seen and replace(seen) for seen in seens))
+        for example in EXAMPLES
+        for row, *seens in cases(example)
+    }.values()
+
+
+@every_example
+def test_in_a_healthy_running_plant_every_row_is_proven(example):
+    view = View(healthy(example))
+    assert view.seen.signal["pump_running"] == 1 and view.seen.flow_due
+    assert [row.name for row in view.interlocks if row.safe(view.seen) is not True] == []
+
+
+@every_example
+def test_no_row_is_safe_or_gone_when_what_it_reads_is_unknown(example):
+    for row, safe, _, unsure in cases(example):
+        assert unsure is None or not row.safe(unsure), row.name
+        if row.gone:
+            assert not row.gone(with_values(safe, {r: unknown(r) for r in reads_of(row.gone, safe)})), row.name
+
+
+@every_example
+def test_a_row_is_safe_with_one_value_unknown_only_if_it_would_be_whatever_that_value_is(example):
+    for row, safe, unsafe, _ in cases(example):
+        for condition, seen in product(filter(None, (row.safe, row.gone)), (safe, unsafe)):
+            for read in reads_of(condition, seen):
+                if read[0] not in CERTAIN and condition(with_values(seen, {read: unknown(read)})):
+                    assert all(condition(with_values(seen, {read: v})) for v in possible(read)), (row.name, read)
+
+
+@every_example
+def test_every_cover_is_a_row_of_the_same_plant_that_acts_on_unknown_itself(example):
+    rows = {row.name: row for row in rows_of(example)}
+    assert [row.name for row in rows.values() if row.covered_by and row.covered_by not in rows] == []
+    assert [row.name for row in rows.values() if row.covered_by and rows[row.covered_by].covered_by] == []
+
+
+def test_unknown_makes_a_row_act_after_its_delay_unless_it_is_covered():
+    for example, row, _, _, unsure in distinct_cases():
+        if unsure:
+            covered = row.covered_by and row.safe(unsure) is None
+            expected = None if covered else pytest.approx(row.delay_s, abs=0.99)
+            assert confirmed_at(example, row, [unsure] * int(row.delay_s + 9)) == expected, row.name
+
+
+def test_an_unknown_scan_does_not_start_a_delay_again():
+    for example, row, _, unsafe, unsure in distinct_cases():
+        for pattern in ([unsafe, unsafe, unsure], [unsafe, unsure, unsure]) if unsure else ():
+            assert confirmed_at(example, row, pattern * 300) == pytest.approx(row.delay_s, abs=0.99), row.name
+
+
+@pytest.mark.parametrize("period", [2, 3, 6])
+def test_unsafe_time_adds_up_across_chatter(period):
+    for example, row, safe, unsafe, unsure in distinct_cases():
+        for bad in [unsafe, *([unsure] if unsure and not row.covered_by else [])]:
+            at_s = confirmed_at(example, row, [bad, *[safe] * (period - 1)] * int(row.delay_s + 2))
+            assert at_s == pytest.approx(period * row.delay_s, abs=period - 0.01), row.name
+
+
+def test_glitches_that_are_apart_never_make_a_delayed_row_act():
+    for example, row, safe, unsafe, unsure in distinct_cases():
+        for bad in filter(None, (unsafe, unsure)) if row.delay_s else ():
+            assert confirmed_at(example, row, [bad, *[safe] * 6] * int(row.delay_s + 2)) is None, row.name
+
+
+def after_a_reset(example, row, before, meanwhile, latched=()):
+    """Whether a plant with this one row is still held, after a person has asked for a reset in every scan."""
+    protection = Protection(healthy(example)._design, latched, [])
+    protection.causes = Causes([row], healthy(example)._plant, latched, [])
+    sent = Commands.at_rest(0)
+    for second, seen in enumerate([*before, *meanwhile]):
+        if second >= len(before) and not protection._reset_scans:
+            protection.ask_reset()
+        protection.protect(Commands.at_rest(0), replace(seen, now_s=second, dt_s=1), sent)
+    return bool(protection.causes.latch.causes)
+
+
+def test_nothing_latched_can_be_reset_until_it_is_proven_gone():
+    for example, row, safe, unsafe, unsure in distinct_cases():
+        if row.response is Response.TRIP:
+            tripping = [unsafe] * int(row.delay_s + 2)
+            assert not after_a_reset(example, row, tripping, [safe] * 16), row.name
+            assert after_a_reset(example, row, [*tripping, safe, unsafe], [safe, safe, unsafe] * 6), row.name
+            if unsure:
+                assert after_a_reset(example, row, tripping, [unsure] * 16), row.name
+                assert after_a_reset(example, row, tripping + [safe] * 9, [unsure] * 16), row.name
+                assert after_a_reset(example, row, [], [unsure] * 16, latched=[row.name]), row.name
+
+
+def test_unknown_ends_no_cause_however_long_it_lasts():
+    for example, row, _, unsafe, unsure in distinct_cases():
+        if unsure:
+            causes = Causes([row], healthy(example)._plant, (), [])
+            for hour, seen in enumerate([unsafe] * 2 + [unsure] * 5):
+                causes.update(replace(seen, now_s=3600 * hour, dt_s=3600))
+            assert row.name in causes.confirmed
+
+
+def inputs_of(example, *types):
+    signals = signal_list(healthy(example)._plant)
+    return [s.name for s in signals if s.direction == "input" and s.type in types and s.name != "cabinet_heartbeat"]
+
+
+@every_example
+def test_whichever_signals_are_bad_the_cover_of_each_unknown_row_is_about_to_act(example):
+    plant, chance, names = running(example), random.Random(1), inputs_of(example, "float", "bool")
+    causes, view, met = plant.controller._protection.causes, View(plant.controller), set()
+    singly = [[name] for name in names]
+    for bad in [*singly, *(chance.sample(names, chance.randint(2, len(names))) for _ in range(60)), names]:
+        plant.step(20, dict.fromkeys(bad, Quality.BAD))  # the balances are drawn up this often
+        assert not view.seen.software_fault, bad
+        # A trip that is on its way makes every other response needless.
+        trips = not {"vital_signal_lost", "steam_signal_lost"}.isdisjoint(causes.unproven)
+        for row in view.interlocks:
+            if row.covered_by and row.safe(view.seen) is None:
+                met.add(row.name)
+                assert row.covered_by in causes.unproven or trips, (row.name, bad)
+        plant.step(20)
+    assert {"high_pressure", "filter_clogged"} <= met
+
+
+@every_example
+def test_one_bad_scan_of_any_analog_signal_trips_nothing(example):
+    _, controller, simulator = simulated(example)
+    for name in sorted(inputs_of(example, "float"), key=lambda name: name == "wind_speed_ms"):  # which stows
+        for quality in [{name: Quality.BAD}] + [{}] * 6:
+            now = Now(simulator.time_s, simulator.time_s)
+            simulator.accept(controller.step(Inputs(dict(simulator.sample()), quality), now))
+            simulator.advance(1.0)
+        assert controller.latched == (), name
+
+
+def test_suction_at_2_bar_trips_on_time_with_a_bad_value_in_every_third_scan():
+    plant = in_mode("regular")
+    for scan in range(4):
+        assert plant.controller.latched == ()
+        plant.step(quality={"suction_pressure_bar": Quality.BAD} if scan % 3 == 2 else {}, suction_pressure_bar=2)
+    assert (plant.controller.latched, plant.outputs["pump_run"]) == (("low_pressure",), 0)
+
+
+def test_a_loose_wire_on_a_vital_signal_trips():
+    plant = in_mode("regular")
+    for _ in range(3):
+        plant.step(suction_pressure_bar=-6)
+        plant.step()
+        plant.step()
+    assert plant.controller.latched == ("vital_signal_lost",)
+
+
+@pytest.mark.parametrize(
+    ("example", "cause", "signal", "reading"),
+    [
+        ("turnhout", "filter_clogged", "filter_drop_bar", 1.5),
+        ("flat-plate-drainback", "drain_tank_low", "drain_tank_level_pct", 2),
+        # The other sensors of these two are in colder places, and prove nothing.
+        ("turnhout", "storage_overtemperature", "storage_hot_temp_c", 401),
+        ("flat-plate-water", "tank_overtemperature", "tank_top_temp_c", 99),
+    ],
+)
+def test_unplugging_the_sensor_is_no_way_to_a_reset(example, cause, signal, reading):
+    plant = running(example)
+    for _ in range(8):
+        plant.step(**{signal: reading})
+    assert cause in plant.controller.latched
+    for _ in range(10):
+        plant.step(**{signal: -999})
+    plant.controller.command("reset")
+    for _ in range(15):
+        plant.step(**{signal: -999})
+    answer = plant.events("command")[-1].detail
+    assert answer.startswith("Refused") and cause in answer

@@ -1,0 +1,101 @@
+"""Frost protection goes on through a trip where the cause allows it, and is an urgent alarm where not."""
+
+from math import nan
+
+import pytest
+
+from config.load import load_plant
+from controller.commands import Commands
+from controller.protection.interlock import Response
+from controller.protection.table import interlocks
+from tests.controller.causes import CAUSES
+from tests.controller.rig import PLANT
+from tests.controller.test_protection import Rig
+from tests.controller.test_protection_fixed import AT_REST
+from tests.controller.test_protection_fixed import Rig as FixedRig
+
+# The pump is safe to run, and the heater too. All other trips allow neither.
+HEATS = {
+    "scan_overrun", "air_lost", "nitrogen_lost", "vital_signal_lost", "tracker_stuck", "charge_valve_stuck",
+    "discharge_valve_stuck", "collector_overtemperature", "outlet_overtemperature", "storage_overtemperature",
+}  # fmt: skip
+CIRCULATES = {"high_level", "filter_clogged", "loop_blocked", "flow_implausible"}
+NIGHT = {"coldest_c": -2, "ambient_temp_c": -10, "collector_peak_c": 0, "beam_share": 0, "focus_pct": [0] * 3}
+
+
+def night(rig, **changes):
+    """Two scans under a regulator that wants to circulate and to heat."""
+    for _ in range(2):
+        rig.scan(wish=Commands([0] * 3, True, 30, heater_on=True), flow_due=False, **NIGHT | changes)
+    return rig.sent.pump_run, rig.sent.heater_on, "frost_unprotected" in rig.protection.causes.confirmed
+
+
+@pytest.mark.parametrize("cause", sorted({cause.name for cause in CAUSES if cause.response == "TRIP"}))
+def test_each_trip_leaves_frost_protection_what_is_safe_and_alarms_for_the_rest(cause):
+    assert night(Rig([cause], fresh=True)) == (cause in HEATS | CIRCULATES, cause in HEATS, cause not in HEATS)
+
+
+def test_of_several_causes_the_strictest_counts_and_an_unknown_one_allows_nothing():
+    assert night(Rig(["air_lost", "high_level"])) == (True, False, True)
+    assert night(Rig(["air_lost", "fire"])) == (False, False, True)
+    assert night(Rig(["air_lost", "named_by_an_older_release"])) == (False, False, True)
+
+
+@pytest.mark.parametrize("signal", ["suction_pressure_bar", "pump_pressure_bar", "tank_level_pct"])
+def test_the_pump_does_not_run_without_the_signals_that_guard_it(signal):
+    assert night(Rig(["vital_signal_lost"]), **{signal: nan}, bad_signals={signal: "frozen"}) == (False, False, True)
+
+
+def test_without_the_flow_meter_it_circulates_and_does_not_heat():
+    assert night(Rig(["vital_signal_lost"]), flow_m3h=nan, bad_signals={"flow_m3h": "frozen"}) == (True, False, True)
+
+
+def test_it_circulates_from_under_5_to_10_degrees_and_never_through_a_hot_collector():
+    rig = Rig(["air_lost"])
+    assert [night(rig, coldest_c=temp_c)[0] for temp_c in (5, 4.9, 9.9, 10, 9.9)] == [False, True, True, False, False]
+    assert [night(rig, collector_peak_c=temp_c)[0] for temp_c in (380, 380.1)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("fluid_c", "air_c", "alarm"),
+    [(5, 0, False), (4.9, 20, True), (200, -0.1, True), (nan, 20, True), (200, nan, True)],
+)
+def test_the_alarm_comes_unless_fluid_and_air_are_proven_mild_and_outlasts_the_link(fluid_c, air_c, alarm):
+    rig = Rig(["fire"])
+    assert night(rig, coldest_c=fluid_c, ambient_temp_c=air_c)[2] is alarm
+    assert night(rig, link_up=False, coldest_c=nan, ambient_temp_c=nan)[2] is alarm
+
+
+@pytest.mark.parametrize(("air_c", "alarm"), [(18, False), (-10, True)])
+def test_a_failed_estimate_raises_the_alarm_only_in_the_cold(air_c, alarm):
+    rig = Rig()
+    rig.scan()
+    assert night(rig, software_fault="KeyError()", blind=True, coldest_c=nan, ambient_temp_c=air_c)[2] is alarm
+
+
+def test_a_pump_that_gives_no_flow_during_a_trip_is_latched_off_and_not_started_again_and_again():
+    rig = Rig(["vital_signal_lost"])
+    runs = [night(rig, pump_flow_ratio=0 if rig.sent.pump_run else 1)[0] for _ in range(60)]
+    assert runs[0] and runs == sorted(runs, reverse=True)
+    assert (rig.latched, rig.names("alarm")[-1]) == (["vital_signal_lost", "pump_off_speed"], "frost_unprotected")
+
+
+@pytest.mark.parametrize(("fluid_c", "alarm"), [(-6, False), (-6.1, True)])
+def test_a_field_that_is_taken_to_steam_bars_the_pump_and_says_so_once_the_fluid_is_cold(fluid_c, alarm):
+    rig, reads_hot = FixedRig(), AT_REST | {"field_c": 150, "ambient_temp_c": -20}
+    assert ("frost_unprotected" in rig.hold(1, coldest_c=fluid_c, **reads_hot)) is alarm
+    assert not rig.sent.pump_run
+
+
+def test_only_that_alarm_is_urgent_and_no_trip_that_stops_the_pump_claims_to_allow_it():
+    for example in ("turnhout", "kettle-steam", "fresnel-injection", "flat-plate-water", "trough-hot-air"):
+        rows = interlocks(load_plant(example))
+        assert [row.name for row in rows if row.urgent] == ["frost_unprotected"]
+        assert [row.name for row in rows if row.frost and row.stops_pump and row.response is Response.TRIP] == []
+    assert "frost_unprotected" not in {row.name for row in interlocks(PLANT.model_copy(update={"frost": None}))}
+
+
+def test_circulation_that_brings_the_field_no_flow_for_two_minutes_is_no_protection():
+    rig = Rig(["discharge_valve_stuck"])
+    assert [night(rig, flow_m3h=9.4)[2] for _ in range(62)] == [False] * 60 + [True] * 2
+    assert night(rig, flow_m3h=9.5) == (True, True, False)
