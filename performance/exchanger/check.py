@@ -56,7 +56,13 @@ def check_exchanger(plant: FieldFile, log: Log) -> ExchangerResult:
         assumptions.append(
             "The hours' powers are too alike to give a slope, so the line runs through zero: a fixed UA."
         )
-    return ExchangerResult(plant, log, guarantee, hours, line, [*_doubts(guarantee, hours, line)], assumptions)
+    reasons = [*_doubts(guarantee, hours, line)]
+    if streams.by_valve and line and line.checked_k > guarantee.max_lmtd_k:
+        reasons.append(
+            "The result is over the guarantee, but a healthy valve's curve could explain that, since the outlet is "
+            "worked out from its position. Log exchanger_outlet_temp_c, or hours with the valve fully open."
+        )
+    return ExchangerResult(plant, log, guarantee, hours, line, reasons, assumptions)
 
 
 def fitted(power_kw: Array, lmtd_k: Array, guaranteed_kw: float) -> Line:

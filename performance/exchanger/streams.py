@@ -14,6 +14,7 @@ from physics.fluid import Array, Fluid
 from readers.errors import BadInput
 
 _VALVE = "exchanger_valve_feedback_pct"
+_OPEN_PCT = 95
 _BETWEEN = {"tank": "the tank", "fan": "the air's bypass"}
 
 
@@ -25,6 +26,7 @@ class Streams(NamedTuple):
     power_kw: Array
     field_power_kw: Array | None  # only where the field's flow stands in for the exchanger's
     origins: list[str]  # sentences on what was not logged as such
+    by_valve: bool = False  # the outlet rests on the share of the flow that a partly open valve is taken to pass
 
 
 def require_exchanger(plant: FieldFile, log: Log) -> None:
@@ -57,7 +59,7 @@ def streams_of(plant: FieldFile, guarantee: ExchangerGuarantee, log: Log) -> Str
     inlet_c = need("hot_line_temp_c", "field_outlet_temp_c")
     if "hot_line_temp_c" not in columns:
         origins.append("The field's outlet stands in for the exchanger's inlet, as if the pipe between lost nothing.")
-    power_kw = _secondary_kw(customer_jm3k(plant, guarantee), columns, origins)
+    power_kw = _secondary_kw(customer_jm3k(plant, guarantee), columns, supply_c - return_c, origins)
     if "exchanger_outlet_temp_c" in columns:
         outlet_c = columns["exchanger_outlet_temp_c"]
     elif _VALVE not in columns:
@@ -77,7 +79,9 @@ def streams_of(plant: FieldFile, guarantee: ExchangerGuarantee, log: Log) -> Str
             "the valve's position as the solar flow. That takes the valve as linear, and an error in that flow "
             "moves the result several times as much. Fit a thermometer there before money hangs on this."
         )
-        return Streams(inlet_c, outlet_c, return_c, supply_c, power_kw, need("power_kw"), origins)
+        working_pct = columns[_VALVE][power_kw > guarantee.power_kw / 4]
+        throttles = 2 * int((working_pct < _OPEN_PCT).sum()) > len(working_pct)
+        return Streams(inlet_c, outlet_c, return_c, supply_c, power_kw, need("power_kw"), origins, throttles)
     if power_kw is not None:
         return Streams(inlet_c, outlet_c, return_c, supply_c, power_kw, None, origins)
     flow_kgs = need("exchanger_power_kw", "flow_kgs") * columns.get(_VALVE, 100.0) / 100
@@ -87,13 +91,14 @@ def streams_of(plant: FieldFile, guarantee: ExchangerGuarantee, log: Log) -> Str
     return Streams(inlet_c, outlet_c, return_c, supply_c, power_kw, None, origins)
 
 
-def _secondary_kw(capacity_jm3k: float | None, columns: Mapping[str, Array], origins: list[str]) -> Array | None:
+def _secondary_kw(
+    capacity_jm3k: float | None, columns: Mapping[str, Array], rise_k: Array, origins: list[str]
+) -> Array | None:
     if "exchanger_power_kw" in columns:
         return columns["exchanger_power_kw"]
     if capacity_jm3k is None or "customer_flow_m3h" not in columns:
         return None
     origins.append("The power follows from the customer's flow and its rise in temperature.")
-    rise_k = columns["supply_temp_c"] - columns["return_temp_c"]
     return columns["customer_flow_m3h"] / 3600 * capacity_jm3k * rise_k / 1e3
 
 

@@ -125,7 +125,9 @@ def _blank_stuck(plant: FieldFile, time_s: Array, logged: dict[str, Array], rows
         longest = max(held, key=lambda hold: hold.last - hold.first)
         value = f"{logged[name][longest.first]:.5g} {unit_of(name)}"
         if not longest.stuck:
-            notes.append(f"Doubtful: {name} is {value} throughout. It is used, but check that its sensor is not stuck.")
+            whole = np.nanmin(logged[name]) == np.nanmax(logged[name])
+            span = "throughout" if whole else f"for {_lasting(time_s[longest.last] - time_s[longest.first])}"
+            notes.append(f"Doubtful: {name} is {value} {span}. It is used, but check that its sensor is not stuck.")
             continue
         logged[name] = logged[name].copy()
         for hold in held:

@@ -20,13 +20,19 @@ _FINE_SHARE = 0.0002  # of the usual flow or power: a pump at a fixed speed hold
 _AT_REST_PER_M2 = {"m³/h": 3e-4, "kg/s": 1e-4, "kW": 5e-3}  # below this, a meter shows only its offset
 _WATCHED = (*_FINE, *_AT_REST_PER_M2)
 _STAND_INS = ("ambient_temp_c", "wind_speed_ms")  # often filled with one assumed value
+_HELD = (
+    "supply_temp_c",
+    "return_temp_c",
+    "customer_flow_m3h",
+)  # by a controller, so once rounded they may stand for days
+_CREST_S = 2 * 3600  # a clear sky stays within 1 W/m² around noon for most of an hour
 
 
 class Hold(NamedTuple):
     name: str
     first: int
     last: int  # row, inclusive
-    stuck: bool  # else it only never changes
+    stuck: bool  # else it may rightly be constant
 
 
 def holds(time_s: Array, columns: Mapping[str, Array], area_m2: float) -> Iterator[Hold]:
@@ -46,12 +52,22 @@ def holds(time_s: Array, columns: Mapping[str, Array], area_m2: float) -> Iterat
         row_s = max(step_s, min(usual_step_s(time_s[rows]), 3600)) if len(rows) < len(values) / 2 else step_s
         limit_s = _limit_s(name, known[starts], counts * row_s) if any_moves else _LONGEST_S
         limits_s = np.where(known[starts] == 0, _STILL_WEATHER_S, limit_s) if unit_of(name) == "m/s" else limit_s
+        if unit_of(name) == "W/m²":
+            limits_s = np.where(_crests(known[starts]), max(limit_s, _CREST_S), limits_s)
         if len(starts) == 1 and _SHORTEST_S <= counts[0] * row_s < (np.inf if name in _STAND_INS else limit_s):
             yield Hold(name, int(rows[0]), int(rows[-1]), stuck=False)
             continue
         ends = np.append(starts[1:], len(rows)) - 1
+        held = name in _HELD and bool((np.abs(known - known.round(1)) < 1e-9).all())
         for at in np.flatnonzero((counts >= _LEAST_ROWS) & (counts * row_s >= limits_s)):
-            yield Hold(name, int(rows[starts[at]]), int(rows[ends[at]]), stuck=True)
+            yield Hold(name, int(rows[starts[at]]), int(rows[ends[at]]), stuck=not held)
+
+
+def _crests(levels: Array) -> Mask:
+    """Which are reached by one smallest step up, and left by one down. A sensor that comes unstuck jumps."""
+    steps = np.diff(levels, prepend=np.nan, append=np.nan)
+    most = 1.5 * np.fmin.reduce(np.abs(steps))
+    return np.asarray((steps[:-1] > 0) & (steps[:-1] < most) & (steps[1:] < 0) & (steps[1:] > -most))
 
 
 def is_running(columns: Mapping[str, Array], area_m2: float = 0) -> Mask | None:

@@ -108,6 +108,19 @@ def test_behind_a_bypass_the_outlet_follows_from_the_balance_unless_a_storage_he
         check_exchanger(EXAMPLE_4, made)
 
 
+@pytest.mark.parametrize(("valve_pct", "flow_kgs", "verdict"), [(50, 10, "undecided"), (100, 5, "fail")])
+def test_an_exchanger_does_not_fail_on_the_guess_that_its_valve_is_linear(valve_pct, flow_kgs, verdict):
+    water = {"customer_density_kgm3": 1000, "customer_heat_capacity_kjkgk": 4}
+    made = hourly(
+        6, hot_line_temp_c=200, supply_temp_c=100, return_temp_c=90, customer_flow_m3h=90,
+        flow_kgs=flow_kgs, exchanger_valve_feedback_pct=valve_pct, power_kw=1500,
+    )  # fmt: skip
+    plant = field(exchanger_guarantee={"power_kw": 1000, "max_lmtd_k": 35} | water)
+    assert check_exchanger(plant, made).verdict == verdict
+    made.columns["return_temp_c"][:] = np.nan  # as when its sensor is stuck
+    assert check_exchanger(plant, made).verdict == "undecided"
+
+
 def test_a_missing_guarantee_or_column_is_named():
     with pytest.raises(BadInput, match=r"Add an \[exchanger_guarantee\]"):
         check_exchanger(load_field("graz-fhw").model_copy(update={"exchanger": None}), balanced(1500))
