@@ -16,6 +16,7 @@ from controller.manual import Manual
 from controller.modes import FIELD_ON, Mode, Modes
 from controller.protection.interlock import EXCHANGER
 from controller.protection.layer import Protection
+from controller.regulation.curve import ValveCurve
 from controller.sensing.observer import Observer
 from controller.sensing.seen import Seen
 from interfaces.link import Inputs, Now, Outputs
@@ -151,6 +152,12 @@ class Controller:
         self._protection.causes.latch.recall(name, value, age_s)
         self._observer.recall(name, value, age_s)
         self._regulator.recall(name, value)
+        for curve in self._curves:
+            curve.recall(name, value)
+
+    @property
+    def _curves(self) -> list[ValveCurve]:
+        return [curve for part in self._parts for curve in part.curves]
 
     def _follow(self) -> None:
         """Another controller drives the plant, so the actuators are not expected to answer our commands."""

@@ -44,13 +44,16 @@ class View:
 
     @property
     def learnt(self) -> list[Learnt]:
-        return [*self._controller._regulator.learnt(), *self._controller._observer.learnt()]
+        controller = self._controller
+        of_valves = (learnt for curve in controller._curves for learnt in curve.learnt())
+        return [*controller._regulator.learnt(), *of_valves, *controller._observer.learnt()]
 
     @property
     def retained(self) -> dict[str, float]:
         """What a restart should not lose. The order `recall` gives each figure back."""
         controller = self._controller
         kept = self._causes.latch.retained() | controller._observer.retained() | controller._regulator.retained()
+        kept |= {name: value for curve in controller._curves for name, value in curve.retained().items()}
         return {name: value for name, value in kept.items() if math.isfinite(value)}
 
     @property

@@ -37,7 +37,7 @@ def sufficient_temp_c(plant: Plant) -> float:
 
 class Judge:
     def __init__(self, plant: Plant, script: Script) -> None:
-        self._plant, self._script = plant, script
+        self._plant, self.script = plant, script
         self._sufficient_c = sufficient_temp_c(plant)
         self._focus_names, self._supply_c = focus_commands(plant), plant.sink.supply_c
         self._speed_pct: float | None = None
@@ -79,9 +79,9 @@ class Judge:
             outcome.longest_starved_s = max(outcome.longest_starved_s, self._starved_s)
         else:
             self._starved_s = 0.0
-        if time_s >= self._script.watch_from_s:
-            self._time_responses(time_s - self._script.watch_from_s, outputs, truth)
-        elif time_s + dt_s >= self._script.watch_from_s:
+        if time_s >= self.script.watch_from_s:
+            self._time_responses(time_s - self.script.watch_from_s, outputs, truth)
+        elif time_s + dt_s >= self.script.watch_from_s:
             outcome.mode_at_fault = mode
             self._awaited = {name for name, done in self._responses(outputs, truth).items() if not done}
 
@@ -107,7 +107,7 @@ class Judge:
             found["customer_limit"] = f"The customer's fluid reached {outcome.hottest_supply_c:.1f} °C."
         if outcome.longest_starved_s > starved_limit_s(plant):
             found["focus_without_flow"] = f"A loop was in focus without flow for {outcome.longest_starved_s:.0f} s."
-        faults = sum(fault.start_s >= self._script.watch_from_s for fault in self._script.faults)
+        faults = sum(fault.start_s >= self.script.watch_from_s for fault in self.script.faults)
         if faults <= 1 and "overtemperature" in outcome.names("cabinet_trip"):
             found["cabinet_on_temperature"] = "Cabinet 1 acted on temperature, with no more than one fault."
         return outcome

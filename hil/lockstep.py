@@ -1,10 +1,11 @@
 """Runs controller and plant in turns, as fast as they go."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from datetime import datetime, timedelta, timezone
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from controller.commands import Commands
 from controller.controller import Command, Controller
@@ -14,6 +15,7 @@ from hil.job import Job
 from hil.judge import SUNLIT_WM2, Judge
 from hil.outcome import Outcome
 from hil.record import Recorder
+from hil.scenarios.load import Script
 from hil.scenarios.model import FAULTS
 from interfaces.direct import DirectLink
 from interfaces.link import Link, Now, Outputs
@@ -74,6 +76,22 @@ def run(job: Job, recorder: Recorder | None = None, watcher: Watcher | None = No
         return _Lockstep(job, plant, link, watcher or Watcher()).run(recorder)
 
 
+class LeadIn:
+    """A job, run once until just before its faults. Each run that goes on from it is as if it had run whole."""
+
+    def __init__(self, job: Job) -> None:
+        simulator = Simulator(job.plant, job.weather, job.seed, job.script.faults)
+        self._parts = (simulator, _Lockstep(job, simulator, DirectLink(simulator), Watcher()))
+        self._parts[1].run_until(job.script.watch_from_s - 3 * job.plant.control.scan_s, None)
+
+    def finish(self, job: Job) -> Outcome:
+        """`job` may differ from the first only in what its script does from `watch_from_s` on."""
+        simulator, lockstep = deepcopy(self._parts)
+        simulator.set_faults(job.script.faults)
+        lockstep.follow(job)
+        return lockstep.run(None)
+
+
 class _Lockstep:
     def __init__(self, job: Job, plant: PlantEnd, link: Link, watcher: Watcher) -> None:
         self._job, self._plant, self._link, self._watcher = job, plant, link, watcher
@@ -82,20 +100,30 @@ class _Lockstep:
         self._scored_from_s = job.weather.start_s + job.lead_in_s
         self._sky, self._sun = Sky(job.weather), job.plant.sun()
         self._stalled = False
-        self._cues = self._cue_list()
-        self._cabinet_trips = 0
+        self._cues = _cues(job.script)
+        self._cabinet_trips = self._scans = 0
+        self._outputs: Outputs = {}
         self._books: EnergyBooks | None = None
         self._month, self._month_ends_s = 0, self._scored_from_s
         self._moving_s = -math.inf
 
+    def follow(self, job: Job) -> None:
+        last_s = job.weather.start_s + (self._scans - 1) * job.plant.control.scan_s
+        self._job, self._judge.script = job, job.script
+        self._cues = [cue for cue in _cues(job.script) if cue.at_s > last_s]
+
     def run(self, recorder: Recorder | None) -> Outcome:
+        self._close_month(self.run_until(self._job.weather.end_s, recorder))
+        return self._judge.close()
+
+    def run_until(self, end_s: float, recorder: Recorder | None) -> float:
+        """The time that it reached."""
         job, plant, link, controller, cues = self._job, self._plant, self._link, self._controller, self._cues
-        start_s, end_s, scan_s = job.weather.start_s, job.weather.end_s, job.plant.control.scan_s
-        outputs: Outputs = {}
-        scans, time_s, shown_s = 0, start_s, -math.inf
+        start_s, scan_s, scans, outputs = job.weather.start_s, job.plant.control.scan_s, self._scans, self._outputs
+        time_s, shown_s = start_s + scans * scan_s, -math.inf
         while time_s < end_s - 1e-3:
-            while cues and cues[-1][0] <= time_s:
-                cues.pop()[1](time_s)
+            while cues and cues[-1].at_s <= time_s:
+                self._give(cues.pop(), time_s)
             if time_s >= self._month_ends_s:
                 self._close_month(time_s)
             inputs = link.read()
@@ -123,31 +151,23 @@ class _Lockstep:
                 for then_s, cause in plant.cabinet_trips[self._cabinet_trips :]:
                     self._note(then_s, Event("cabinet_trip", cause, "Cabinet 1 acted by itself."))
                 self._cabinet_trips = len(plant.cabinet_trips)
-        self._close_month(time_s)
-        return self._judge.close()
+        self._scans, self._outputs = scans, outputs
+        return time_s
 
-    def _cue_list(self) -> list[tuple[float, Callable[[float], None]]]:
-        """What the script does on the controller's side, the latest first."""
-
-        def switch(fault: Fault, on: bool) -> Callable[[float], None]:
-            def cue(time_s: float) -> None:
-                unused = "" if FAULTS[fault.name].value else ", a value that this fault does not use"
-                value = "" if fault.value is None else f" ({fault.value:g}{unused})"
-                what = f"{fault.name} {fault.signal}".strip() + value
-                detail = f"{what}: {FAULTS[fault.name].effect}." if on else f"{what}."
-                self._note(time_s, Event("command", "fault_injected" if on else "fault_removed", detail))
-                if fault.name == "scan_overrun":
-                    self._stalled = on
-                elif fault.name == "software_fault":
-                    self._controller.broken = on
-
-            return cue
-
-        script = self._job.script
-        cues = [(fault.start_s, switch(fault, True)) for fault in script.faults]
-        cues += [(fault.end_s, switch(fault, False)) for fault in script.faults if fault.end_s < math.inf]
-        cues += [(at_s, _commanding(self._controller, command)) for at_s, command in script.commands]
-        return sorted(cues, key=lambda cue: cue[0])[::-1]
+    def _give(self, cue: "_Cue", time_s: float) -> None:
+        fault = cue.what
+        if not isinstance(fault, Fault):
+            self._controller.command(fault)
+            return
+        unused = "" if FAULTS[fault.name].value else ", a value that this fault does not use"
+        value = "" if fault.value is None else f" ({fault.value:g}{unused})"
+        what = f"{fault.name} {fault.signal}".strip() + value
+        detail = f"{what}: {FAULTS[fault.name].effect}." if cue.on else f"{what}."
+        self._note(time_s, Event("command", "fault_injected" if cue.on else "fault_removed", detail))
+        if fault.name == "scan_overrun":
+            self._stalled = cue.on
+        elif fault.name == "software_fault":
+            self._controller.broken = cue.on
 
     def _note(self, time_s: float, event: Event) -> None:
         if time_s >= self._scored_from_s and event.kind != "cleared":
@@ -174,7 +194,7 @@ class _Lockstep:
         if max(truth.beam_wm2, self._sky.dni_wm2.at(later_s) * self._sun.beam_share(later_s)) > SUNLIT_WM2:
             return 1
         until_s = min(
-            later_s, self._month_ends_s, self._job.weather.end_s, self._cues[-1][0] if self._cues else later_s
+            later_s, self._month_ends_s, self._job.weather.end_s, self._cues[-1].at_s if self._cues else later_s
         )
         return max(int((until_s - time_s) / self._job.plant.control.scan_s), 1)
 
@@ -182,10 +202,26 @@ class _Lockstep:
         restartable = self._job.plant.restart.causes
         for_good = not self._cues and any(cause not in restartable for cause in self._controller.latched)
         water_moves = any(value > 0 for name, value in truth.parts.items() if name in _OF_STEAM)
-        if not for_good or truth.pump_speed_pct or truth.focus_pct or water_moves:
+        if (
+            time_s < self._job.script.watch_from_s
+            or not for_good
+            or truth.pump_speed_pct
+            or truth.focus_pct
+            or water_moves
+        ):
             self._moving_s = time_s
         return time_s - self._moving_s > AT_REST_S
 
 
-def _commanding(controller: Controller, command: Command) -> Callable[[float], None]:
-    return lambda _: controller.command(command)
+class _Cue(NamedTuple):
+    at_s: float
+    what: Fault | Command
+    on: bool = True
+
+
+def _cues(script: Script) -> list[_Cue]:
+    """What the script does on the controller's side, the latest first."""
+    cues = [_Cue(fault.start_s, fault) for fault in script.faults]
+    cues += [_Cue(fault.end_s, fault, False) for fault in script.faults if fault.end_s < math.inf]
+    cues += [_Cue(at_s, command) for at_s, command in script.commands]
+    return sorted(cues, key=lambda cue: cue.at_s)[::-1]

@@ -31,6 +31,9 @@ class Curve:
         self.table = table
         self._values: list[float] = table.tolist()  # several times faster than numpy for one value
 
+    def __deepcopy__(self, memo: object) -> "Curve":
+        return self
+
     def __call__(self, temp_c: float) -> float:
         if not COLDEST_C < temp_c < HOTTEST_C:
             if temp_c != temp_c:
@@ -62,6 +65,9 @@ class Fluid:
         self.film_factor = Curve(conductivity**0.6 * capacity**0.4 / viscosity**0.4)
         # The fluid's part of a smooth pipe's pressure drop, with a friction factor of 0.184 Re^-0.2.
         self.friction_factor = Curve(viscosity**0.2 / density)
+
+    def __deepcopy__(self, memo: object) -> "Fluid":
+        return self  # it never changes
 
     def _extended(self, temp_c: Sequence[float], values: Sequence[float]) -> Array:
         """Linear past both ends, but never under half the smallest known value."""

@@ -1,6 +1,7 @@
 """The sun as a field sees it. Times are Unix seconds."""
 
 import math
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -34,6 +35,9 @@ class Sun:
 
     def cos_zenith(self, utc_s: float) -> float:
         return self._read(3, utc_s)
+
+    def __deepcopy__(self, memo: object) -> "Sun":
+        return copy(self)  # its tables never change
 
     def _read(self, which: int, utc_s: float) -> float:
         if not 0 <= utc_s - self._midnight_s < DAY_S:

@@ -1,6 +1,7 @@
 """What the plant is given: the weather, and the customer's demand."""
 
 from bisect import bisect_right
+from copy import copy
 from datetime import datetime
 from typing import get_args
 from zoneinfo import ZoneInfo
@@ -21,6 +22,9 @@ class Series:
         self._time_s = time_s
         self._values: list[float] = values.tolist()
         self._from_s = self._to_s = self._value = self._slope = 0.0
+
+    def __deepcopy__(self, memo: object) -> "Series":
+        return copy(self)  # its samples never change
 
     def at(self, time_s: float) -> float:
         if not self._from_s <= time_s < self._to_s:

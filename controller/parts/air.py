@@ -4,15 +4,16 @@ The coil is heavy and slow, so the oil valve holds its air a little hotter than 
 damper mixes that down. The fan gives the flow that the dryer asks for, while there is heat to carry.
 """
 
-import math
+from collections.abc import Sequence
 
 from config.sections import present
-from controller.blocks import Lag, OnDelay, clamp, known
+from controller.blocks import Lag, OnDelay, Ramp, clamp, known
 from controller.commands import Commands
 from controller.design import Design
 from controller.modes import Mode
 from controller.parts.customer import DEMAND_OFF, DEMAND_ON, StreamCustomer
 from controller.parts.part import Consumer
+from controller.regulation.curve import ValveCurve
 from controller.regulation.pi import PI
 from controller.sensing.actuators import RAMP_S, WAKE_S
 from controller.sensing.seen import Seen
@@ -33,8 +34,14 @@ class AirHeater(StreamCustomer):
         self._flow_s = self._fan.lag_s + plant.sensors.transmitter_lag_s + 2 * plant.control.scan_s
         self._mixing_s = 2 * (plant.sensors.lag_s + self._fan.damper_stroke_s)
         self._flow, self._mixing = PI(0.2, FAN_TRIM), PI(0.2, DAMPER_TRIM)
+        self._damper = ValveCurve(DAMPER, 30, three_way=True)
         self._due, self._asked = Lag(self._flow_s, 0.0), Lag(5)
-        self._up_to_speed = OnDelay(3 * self._flow_s + WAKE_S + RAMP_S)
+        self._drive = Ramp()
+        self._up_to_speed = OnDelay(3 * self._flow_s + WAKE_S + RAMP_S / 4)
+
+    @property
+    def curves(self) -> Sequence[ValveCurve]:
+        return (self._damper,)
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         super().observe(seen, last, validation, sent)
@@ -43,8 +50,11 @@ class AirHeater(StreamCustomer):
         watched = seen.supply_c + signal["coil_outlet_temp_c"] + signal["customer_flow_m3h"]
         seen.has_demand = signal["air_demand_m3h"] > needed_m3h and watched == watched
         running = sent.get("fan_run")
-        due_m3h = self._due(running * sent.get("fan_speed_pct") / 100 * self._fan.full_speed_flow_m3h, seen.dt_s)
-        gives_air = signal["fan_running"] == 1 and not signal["customer_flow_m3h"] < due_m3h / 2
+        speed_pct = self._drive(running * sent.get("fan_speed_pct"), 100 * seen.dt_s / RAMP_S)
+        due_m3h = self._due(
+            min(speed_pct, running * sent.get("fan_speed_pct")) / 100 * self._fan.full_speed_flow_m3h, seen.dt_s
+        )
+        gives_air = signal["fan_running"] == 1 and signal["customer_flow_m3h"] >= due_m3h / 2
         settled = self._up_to_speed(bool(running) and signal["heartbeat_ok"] == 1, seen.now_s)
         seen.parts["fan_answers"] = float(gives_air or not settled)
         seen.parts["due_air_m3h"] = due_m3h
@@ -56,10 +66,6 @@ class AirHeater(StreamCustomer):
         wanted_c = seen.return_c + (self._design.setpoints.supply_c - seen.return_c) / THROUGH_COIL
         stream = (THROUGH_COIL * flow_m3h, wanted_c, seen.signal["coil_outlet_temp_c"])
         return self._supply.kgs_for(stream, seen, valve_pct, can_give_more)
-
-    def exchanger_share(self, seen: Seen) -> float:
-        """The damper has a say in the supply too."""
-        return math.nan
 
     def regulate(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands) -> None:
         asked_m3h = self._asked(seen.signal["air_demand_m3h"], seen.dt_s)
@@ -77,9 +83,13 @@ class AirHeater(StreamCustomer):
 
         rise_k = max(supply_c - seen.return_c, 1.0)
         share = rise_k / max(coil_c - seen.return_c, rise_k)
+        if seen.demand_holds and coil_c - seen.return_c > rise_k / 2:
+            self._damper.learn(
+                seen.position_pct[DAMPER], (seen.supply_c - seen.return_c) / (coil_c - seen.return_c), seen.dt_s
+            )
         error = known((supply_c - seen.supply_c) / rise_k, 0.0) if seen.demand_holds else 0.0
         trim = self._mixing(error, seen.dt_s, self._mixing_s, False, sent.get(DAMPER) >= 100 or abs(error) > 0.1)
-        wish.set(DAMPER, clamp(100 * (share + min(trim, DAMPER_TRIM)), 0, 100))
+        wish.set(DAMPER, self._damper.position_pct(share + min(trim, DAMPER_TRIM)))
 
     def may_heat_by_hand(self, seen: Seen) -> bool:
         return bool(seen.demand_holds) or seen.hot_line_c < self._fan.coil_max_temp_c

@@ -47,11 +47,8 @@ class StreamCustomer(Consumer):
         return self._supply.exchanger_kgs(seen, valve_pct, can_give_more)
 
     def exchanger_share(self, seen: Seen) -> float:
-        return (
-            self._supply.passing_kgs(seen) / (seen.pump_m3h * seen.density_kgm3 / 3600)
-            if seen.demand_holds
-            else math.nan
-        )
+        passing_kgs = self._supply.passing_kgs(seen, seen.signal.get("coil_outlet_temp_c", seen.supply_c))
+        return passing_kgs / (seen.pump_m3h * seen.density_kgm3 / 3600) if seen.demand_holds else math.nan
 
     def delivered_kw(self, seen: Seen) -> float:
         customer = self._customer

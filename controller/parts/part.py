@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from controller.commands import Commands
 from controller.learnt import Learnt
 from controller.modes import Mode
+from controller.regulation.curve import ValveCurve
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
 
@@ -16,6 +17,11 @@ class Part:
 
     All that it remembers must be plain attributes, so that a checkpoint can hold it.
     """
+
+    @property
+    def curves(self) -> Sequence[ValveCurve]:
+        """Those of its valves that it learns."""
+        return ()
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         """Add to what the scan believes. The field and the circuit are in `seen` already."""

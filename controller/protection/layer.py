@@ -12,6 +12,7 @@ from controller.protection.frost import FrostGuard
 from controller.protection.interlock import IN_FOCUS_PCT, Frost, Response
 from controller.protection.table import interlocks
 from controller.protection.tightening import check, tightened
+from controller.sensing.field_drop import blocked_drop_ratio
 from controller.sensing.seen import Seen
 
 # A reset waits this long for cabinet 1 to answer its own, and for doubts to settle: just after a start,
@@ -24,6 +25,7 @@ class Protection:
     def __init__(self, design: Design, latched: Sequence[str], events: list[Event]) -> None:
         self._design, self._plant, self._events = design, design.plant, events
         self.causes = Causes(interlocks(design.plant), design.plant, latched, events)
+        self._blocked_ratio = blocked_drop_ratio(design.plant)
         self.frost = FrostGuard(design.plant)
         self.response = Response.TRIP if latched else Response.NONE
         self.resetting_cabinet = False
@@ -96,7 +98,8 @@ class Protection:
             and seen.signal.get("pump_running") == 1
             and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
         )
-        if not (flow_proven and seen.flow_due and wish.tracking and self.response < Response.DEFOCUS):
+        in_every_loop = flow_proven and seen.flow_due and seen.field_drop_ratio <= self._blocked_ratio
+        if not (in_every_loop and wish.tracking and self.response < Response.DEFOCUS):
             wish.focus_pct = [0.0] * len(wish.focus_pct)
         if not flow_proven or self.frost.allowed < Frost.HEAT:
             wish.heater_on = False

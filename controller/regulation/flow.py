@@ -59,9 +59,9 @@ class FlowLoop:
         elif sent_pct == self.speed and self._due_m3h > max(flow_m3h / 2, self._trip_m3h):
             # Else protection has the pump, or it is starting. Near the flow that trips, a shortfall is urgent.
             urgent = seen.pump_m3h < 1.2 * self._trip_m3h
-            error = clamp(
-                (1 - seen.pump_m3h / self._due_m3h) * (3 if urgent else 1), -MOST_ERROR, 1 if urgent else MOST_ERROR
-            )
+            short_m3h = self._due_m3h - seen.pump_m3h
+            short_m3h -= clamp(short_m3h, -seen.flow_step_m3h / 2, seen.flow_step_m3h / 2)  # else it would hunt
+            error = clamp(short_m3h / self._due_m3h * (3 if urgent else 1), -MOST_ERROR, 1 if urgent else MOST_ERROR)
             integral_s = self._integral_s or self._lag_s + seen.flow_lag_s + 2 * self._scan_s
             self._pi(error, dt_s, integral_s, self._pi.output <= math.log(LEAST_FACTOR), self.speed >= 100 and urgent)
         self.most_m3h = self._full_m3h / (factor * max(math.exp(self._pi.output), LEAST_FACTOR))

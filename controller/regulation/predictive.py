@@ -16,7 +16,8 @@ from controller.regulation.strategies import FADE_S, Parallel, cooling_range_kgs
 from controller.sensing.seen import Seen
 
 PERIOD_S = 4
-K1, K2 = 0.8, 0.3
+# Of the weather station's period and of the pump's ramp: how much later the flow answers a sun that returns.
+PERIOD_SHARE, RAMP_SHARE = 0.8, 0.3
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
 SMALL_MOVE = 0.02
@@ -52,12 +53,20 @@ class Predictive:
             self.profile.start(seen)
             self._beam_wm2, self._beam_slope = seen.beam_wm2, Slope(3)
             return
-        # The pyrheliometer lags. Its reading plus lag times slope is the sun of this moment.
-        self._beam_wm2 = max(seen.beam_wm2 + plant.sensors.lag_s * self._beam_slope(seen.beam_wm2, dt_s), 0.0)
         faded_wm2 = self._bright_dni_wm2 * math.exp(-dt_s / BRIGHT_MEMORY_S)
         self._bright_dni_wm2 = max(faded_wm2, known(seen.signal["dni_wm2"], 0.0))
-        self.profile.advance(seen, self._beam_wm2, dt_s)
-        self._outlet_bias(clamp(seen.outlet_c - self.profile.sensed_outlet_c, -5, 5), dt_s)
+        # The pyrheliometer lags. Its reading plus lag times slope is the sun of this moment. A reading that comes
+        # only now and then has no slope, but each of its jumps tells of sun that the field has had for a while.
+        slope_wm2s, stepwise = (
+            self._beam_slope(seen.beam_wm2, dt_s),
+            seen.sun_period_s > 2 * max(PERIOD_S, plant.control.scan_s),
+        )
+        missed_wm2 = slope_wm2s * (plant.sensors.lag_s + stepwise * seen.sun_period_s / 2)
+        self._beam_wm2 = seen.beam_wm2 if stepwise else max(seen.beam_wm2 + missed_wm2, 0.0)
+        self.profile.advance(seen, seen.beam_wm2 + missed_wm2 if stepwise else self._beam_wm2, dt_s)
+        # Each thermometer errs a little, so the outlet's two and the loops' last ones have a vote each.
+        gap_k = clamp(seen.outlet_c - self.profile.sensed_outlet_c, -5, 5)
+        self._outlet_bias(gap_k * 2 / (2 + plant.loops), dt_s)
 
     def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs
@@ -124,7 +133,7 @@ class Predictive:
         error_k += (held_k[:-1] - held_then_k) * (1 - settling)
 
         # Should the sun come back, it heats every parcel for a while before the flow catches up.
-        late_s = tuning.cloud_margin_s + K1 * max(seen.sun_period_s - 1, 0) + K2 * seen.pump_ramp_s
+        late_s = tuning.cloud_margin_s + PERIOD_SHARE * max(seen.sun_period_s - 1, 0) + RAMP_SHARE * seen.pump_ramp_s
         margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * late_s / design.field_jk)
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))

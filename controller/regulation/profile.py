@@ -13,6 +13,7 @@ from physics import pipes
 from physics.fluid import COLDEST_C, Array
 
 NODES_PER_LOOP = 32
+WELL_S = 26  # a thermometer is taken to lag at least so long: one that is quicker only makes the estimate run hot
 CORRECTION_S = 20
 LEARNING_S = 400
 PROPERTY_PERIOD_S = 20
@@ -67,7 +68,8 @@ class Profile:
         self._properties_age_s += dt_s
         if self._properties_age_s >= PROPERTY_PERIOD_S:
             self._update_properties(seen.ambient_c)
-        sun_w = np.array(seen.focus_pct)[:, None] * (design.gain_m2 * beam_wm2 / 100)
+        gain_m2 = np.array(seen.focus_pct)[:, None] * (design.gain_m2 / 100)
+        sun_w = gain_m2 * beam_wm2
 
         came_from = np.maximum(self._nodes - self._spans_per_kg * (seen.field_now_kgs * dt_s), self._inlets)
         oil_c = np.interp(came_from, self._nodes.ravel(), self.oil_c.ravel())
@@ -79,7 +81,7 @@ class Profile:
         oil_c[:, 0] = seen.inlet_c
 
         at_sensors = oil_c[:, self._per_collector :: self._per_collector]
-        self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, design.plant.sensors.lag_s)
+        self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, max(design.plant.sensors.lag_s, WELL_S))
         error_k = np.array(seen.collectors_c).reshape(at_sensors.shape) - self._sensed_c
         if seen.bad_signals:
             error_k[np.isnan(error_k)] = 0.0
@@ -92,7 +94,7 @@ class Profile:
 
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
-        learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * sun_w * rate
+        learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * gain_m2 * (seen.beam_wm2 * rate)
         self.cleanliness = np.minimum(np.maximum(learnt, CLEANLINESS_RANGE[0]), CLEANLINESS_RANGE[1])
 
     def _update_properties(self, ambient_c: float) -> None:

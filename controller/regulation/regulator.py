@@ -11,7 +11,7 @@ from controller.learnt import Learnt
 from controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from controller.parts.part import Consumer, FieldRegulator
 from controller.protection.interlock import DISCHARGE, EXCHANGER
-from controller.regulation.curve import ThreeWayCurve
+from controller.regulation.curve import ValveCurve
 from controller.regulation.flow import FlowLoop
 from controller.regulation.predictive import Predictive
 from controller.regulation.profile import CLEANLINESS_RANGE
@@ -47,7 +47,8 @@ class Regulator(FieldRegulator):
         self.strategy = _strategy(design, events)
         self._flow, self._consumer = FlowLoop(design.plant), consumer
         self._needed = Lag(15)
-        self._exchanger, self._discharge = ThreeWayCurve(1.0, 40), ThreeWayCurve(CAUTIOUS_CURVE, 8)
+        self._exchanger = ValveCurve(EXCHANGER, 50, three_way=True)
+        self._discharge = ValveCurve(DISCHARGE, 8, three_way=True, steepness=CAUTIOUS_CURVE)
         self._most_kgs = design.plant.pump.max_flow_kgs
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
         self._resting = self._coupled = self._hot_enough = self._worth_storing = False
@@ -62,32 +63,24 @@ class Regulator(FieldRegulator):
 
     def learnt(self) -> Iterator[Learnt]:
         yield Learnt("pump_speed_pct", "speed for a flow, against the plant file's", 100 * (1 + self._flow.trim), "%")
-        for name, curve in ((EXCHANGER, self._exchanger), (DISCHARGE, self._discharge)):
-            if curve.is_learnt:
-                yield from (Learnt(name, f"flow at {at} % travel", 100 * curve.share(at), "%") for at in (25, 50, 75))
+        yield from (*self._exchanger.learnt(), *self._discharge.learnt())
         if isinstance(self.strategy, Predictive):
             for loop, cleanliness in enumerate(self.strategy.profile.cleanliness[:, 0].tolist(), 1):
                 yield Learnt(focus_command(loop), "yield, against clean mirrors", 100 * cleanliness, "%")
 
     def retained(self) -> dict[str, float]:
-        kept = {}
-        for name, curve in (("exchanger", self._exchanger), ("discharge", self._discharge)):
-            kept |= {f"{name}.steepness": curve.steepness, f"{name}.bias": curve.bias}
+        kept = self._exchanger.retained() | self._discharge.retained()
         if isinstance(self.strategy, Predictive):
             cleanliness = self.strategy.profile.cleanliness[:, 0].tolist()
             kept |= {f"cleanliness.{loop}": value for loop, value in enumerate(cleanliness)}
         return kept
 
     def recall(self, name: str, value: float) -> None:
-        part, _, item = name.partition(".")
-        if curve := {"exchanger": self._exchanger, "discharge": self._discharge}.get(part):
-            curve.adopt(value if item == "steepness" else curve.steepness, value if item == "bias" else curve.bias)
-        elif (
-            part == "cleanliness"
-            and isinstance(self.strategy, Predictive)
-            and item in map(str, range(self._plant.loops))
-        ):
-            self.strategy.profile.cleanliness[int(item)] = clamp(value, *CLEANLINESS_RANGE)
+        self._exchanger.recall(name, value)
+        self._discharge.recall(name, value)
+        for loop in range(self._plant.loops):
+            if name == f"cleanliness.{loop}" and isinstance(self.strategy, Predictive):
+                self.strategy.profile.cleanliness[loop] = clamp(value, *CLEANLINESS_RANGE)
 
     def take_over(self, seen: Seen, sent: Commands) -> None:
         """Go on from the flow and focus that someone else has set."""
@@ -130,6 +123,7 @@ class Regulator(FieldRegulator):
         flows = seen.signal["pump_running"] == 1 and seen.pump_m3h > self._plant.limits.min_flow_m3h
         share = self._consumer.exchanger_share(seen) if flows else math.nan
         self._exchanger.learn(seen.position_pct[EXCHANGER], share, seen.dt_s)
+        seen.parts["to_exchanger"] = self._exchanger.share(seen.position_pct[EXCHANGER])
         if self._plant.storage:
             to_field_m3h = seen.signal["flow_m3h"]
             if not to_field_m3h and seen.flow_due:  # under its meter's cut-off
@@ -149,6 +143,7 @@ class Regulator(FieldRegulator):
         least_kgs = self._least_kgs(seen, FLOW_MARGIN)
         found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
+        least_kgs = max(least_kgs, seen.readable_kgs) if mode in FIELD_ON else least_kgs
         if mode not in COUPLED or math.isnan(seen.outlet_c):
             self._coupled = False
             if mode is Mode.ANTIFREEZE:

@@ -9,6 +9,7 @@ from controller.regulation.pi import PI
 from controller.sensing.seen import Seen
 from physics.exchanger import hot_side_outlet_c
 
+TELLING_K = 15
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
 
 
@@ -29,13 +30,16 @@ class SupplyLoop:
         stream = (seen.parts["demand_m3h"], self._design.setpoints.supply_c, seen.supply_c)
         return self.kgs_for(stream, seen, valve_pct, can_give_more)
 
-    def passing_kgs(self, seen: Seen) -> float:
-        """The flow that explains the customer's rise in temperature. NaN where the exchanger is near its limit."""
+    def passing_kgs(self, seen: Seen, leaves_c: float) -> float:
+        """The flow that explains the customer's heat, whose stream leaves the exchanger at `leaves_c`.
+
+        NaN where the exchanger is near its limit.
+        """
         duty_w = seen.signal["customer_flow_m3h"] * self._wk_per_m3h * (seen.supply_c - seen.return_c)
-        if not (duty_w > 0 and seen.hot_line_c - seen.supply_c > 2 * (seen.supply_c - seen.return_c)):
+        if not (duty_w > 0 and seen.hot_line_c - leaves_c > TELLING_K):
             return math.nan
-        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, seen.hot_line_c, seen.return_c, seen.supply_c)
-        if not leaving_c < (seen.hot_line_c + seen.supply_c) / 2:
+        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, seen.hot_line_c, seen.return_c, leaves_c)
+        if not leaving_c < (seen.hot_line_c + seen.return_c) / 2:
             return math.nan
         return duty_w / (self._enthalpy_jkg(seen.hot_line_c) - self._enthalpy_jkg(leaving_c))
 

@@ -17,6 +17,7 @@ from interfaces.signals import circuit_valves
 
 MOST_DAMPING_S = 12  # of a healthy flow meter, with the PLC's filter
 PROVEN_S = 5
+READABLE_STEPS, MOST_READABLE = 3, 0.5  # of the pressure drop's resolution, and of the design flow
 WARMING_PERIOD_S = 5
 
 
@@ -31,7 +32,7 @@ class Flows:
         self._answer, self.response, self.drop = Answer(plant.pump.lag_s), PumpResponse(plant), FieldDrop(design)
         self._slow_drive, self._slow_flow = Ramp(), Lag(WAKE_S + plant.pump.lag_s + MOST_DAMPING_S, 0.0)
         self._slope, self._last_m3h = Slope(2), math.nan
-        self._warmed_s, self._thickness = -math.inf, 1.0
+        self._warmed_s, self._thickness, self._readable_kgs = -math.inf, 1.0, 0.0
 
     def lose_sight(self, seen: Seen, sent: Commands) -> None:
         self._await_flow(seen, sent, math.nan)
@@ -57,8 +58,9 @@ class Flows:
         self.response.update(seen.now_s, dt_s, speed_pct * turns, math.nan if hidden else seen.pump_m3h)
         seen.pump_ramp_s, seen.flow_lag_s = self.response.ramp_s, self.response.lag_s
         if seen.now_s - self._warmed_s >= WARMING_PERIOD_S:
-            self._warm(seen)
-        seen.thickness = self._thickness
+            self._warm(seen, validation.channel("field_drop_bar").step)
+        seen.flow_step_m3h = validation.channel("flow_m3h").step
+        seen.thickness, seen.readable_kgs = self._thickness, self._readable_kgs
         seen.pump_flow_ratio = self._pump_ratio(seen, speed_pct, hidden)
 
         # A meter that comes out of its cut-off jumps, and that is no slope.
@@ -69,11 +71,14 @@ class Flows:
         seen.field_drop_ratio = 1 + 0 * (flow_m3h + signal["field_drop_bar"])
         if seen.flow_due and flow_m3h > plant.cabinet.min_flow_m3h and seen.field_drop_ratio == 1:
             blur_m3h, share = (
-                validation.channel("flow_m3h").step / 2,
+                seen.flow_step_m3h / 2,
                 seen.field_kgs / flow_m3h / plant.pump.design_flow_kgs,
             )
             least_m3h = max(flow_m3h - blur_m3h + MOST_DAMPING_S * min(slope_m3h_s, smooth_m3h_s, 0.0), 0.1 * flow_m3h)
             most_m3h = flow_m3h + blur_m3h + MOST_DAMPING_S * max(slope_m3h_s, smooth_m3h_s, 0.0)
+            if self.response.is_learnt and not discharging and speed_pct > 0.97 * seen.slowest_speed_pct:
+                # A fall that we did not order is at least this much further on than a damped meter shows.
+                most_m3h = max(most_m3h + min(smooth_m3h_s, 0.0) * max(0.7 * seen.flow_lag_s - 2, 0.0), least_m3h)
             step_bar, steam_factor = validation.channel("field_drop_bar").step, last.parts.get("drop_factor", 1.0)
             if not last.parts.get("filling"):  # the pressure across a field that fills is mostly its height
                 flows = (least_m3h * share, most_m3h * share)
@@ -86,15 +91,21 @@ class Flows:
         proven = self._proven(flow_m3h >= 1.1 * self._plant.limits.min_flow_m3h, now_s)
         seen.flow_due = self._due = wanted and (self._due or overdue or (settled and proven))
 
-    def _warm(self, seen: Seen) -> None:
+    def _warm(self, seen: Seen, step_bar: float) -> None:
         plant, design, self._warmed_s = self._plant, self._design, seen.now_s
         self.drop.warm_to(seen.inlet_c if plant.drum else field_mean_c(seen, plant.field.collectors_per_loop))
+        if plant.loops > 1 and not plant.drum:
+            self._readable_kgs = (
+                min(self.drop.flow_for(READABLE_STEPS * step_bar), MOST_READABLE) * plant.pump.design_flow_kgs
+            )
         in_pipes = design.fluid.viscosity_pas(seen.cold_line_c) / design.fluid.viscosity_pas(plant.design_inlet_c)
         self._thickness = max(self.drop.viscosity, in_pipes, 1.0)
 
     def _pump_ratio(self, seen: Seen, speed_pct: float, hidden: bool) -> float:
         """The flow over the nearest that a healthy drive might give by now, with fluid this cold."""
-        slow_pct = self._slow_flow(self._slow_drive(speed_pct, 100 * seen.dt_s / RAMP_S), seen.dt_s)
+        seen.slowest_speed_pct = slow_pct = self._slow_flow(
+            self._slow_drive(speed_pct, 100 * seen.dt_s / RAMP_S), seen.dt_s
+        )
         if not speed_pct:
             return 1 + 0 * seen.pump_m3h
         limits, full_m3h = self._plant.limits, self._plant.pump.full_speed_flow_m3h

@@ -59,10 +59,10 @@ class Liveness:
 
     def _judge_flow(self, flow: Channel, drop: Channel, speed_pct: float, seen: Seen) -> None:
         """Flow follows speed at least in proportion."""
-        then_pct, alone = flow.anchors[0] if flow.anchors else 0.0, drop.still_s >= flow.still_s
+        then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.still_s >= flow.still_s
         need_pct = then_pct * max(SPEED_MOVE, (SEVERAL + 1) * flow.step / flow.last)
         need_pct = max(need_pct, LONE_SPEED_MOVE_PCT if alone and speed_pct else 1.0)
-        if flow.contradicted([speed_pct], need_pct, seen.dt_s, 0, 3 + 2 * self._plant.pump.lag_s):
+        if flow.contradicted([speed_pct, seen.slowest_speed_pct], need_pct, seen.dt_s, 0, 3 + self._plant.pump.lag_s):
             flow.frozen = "frozen, or the pump ignores its speed" if alone else "frozen"
 
     def _judge_drop(self, drop: Channel, speed_pct: float, seen: Seen) -> None:

@@ -67,7 +67,7 @@ class Observer:
             validation.distrust(name, "reads far below its neighbours")
         if self._heat.dni_reads_low:
             validation.distrust(self._sun_signal, "reads far below the heat that the field collects")
-        stages = (
+        stages: tuple[tuple[Callable[..., None], tuple[object, ...]], ...] = (
             (self._actuators.fill, (seen, sent)),
             (self._temperatures.fill, (seen, validation)),
             (self._sun if self._plant.field.tracks else self._sun_in_plane, (seen, utc_s)),
@@ -78,7 +78,6 @@ class Observer:
             (self._liveness.watch_flow, (seen, validation, sent)),
             (self._report, (seen,)),
         )
-        stage: Callable[..., None]
         for stage, arguments in stages:
             try:
                 stage(*arguments)
@@ -95,7 +94,8 @@ class Observer:
         for channel in self._validation.channels:
             if channel.changes >= TELLING_CHANGES and channel.noise < NOISY:  # noise hides the steps
                 yield Learnt(channel.name, "resolution, at most", channel.step, self._units[channel.name])
-            if channel.changes >= TELLING_CHANGES and channel.known_period_s > 2 * self._plant.control.scan_s:
+            lively = channel.name in (self._sun_signal, "wind_speed_ms")  # others may merely change seldom
+            if lively and channel.changes >= TELLING_CHANGES and channel.known_period_s:
                 yield Learnt(channel.name, "update period, at most", channel.period_s, "s")
 
     def retained(self) -> dict[str, float]:

@@ -21,7 +21,7 @@ _RAMPS_S, _LAGS_S = (grid.ravel() for grid in np.meshgrid((1.0, 10, 20, 30, 45, 
 class PumpResponse:
     def __init__(self, plant: Plant) -> None:
         self._pump_lag_s = plant.pump.lag_s
-        self.ramp_s: float = RAMP_S
+        self.ramp_s = float(RAMP_S)
         self.lag_s = plant.sensors.transmitter_lag_s
         self.is_learnt = False
         self._drive, self._pump, self._meter, self._misfit = (np.zeros(len(_RAMPS_S)) for _ in range(4))

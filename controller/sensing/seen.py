@@ -40,8 +40,11 @@ class Seen:
     field_now_kgs: float = nan  # without the meter's damping
     pump_m3h: float = nan
     thickness: float = 1.0  # the fluid's viscosity over the design's, and at least 1
+    readable_kgs: float = 0.0  # the least flow at which the pressure drop would show a blocked loop
     probe: float = 0.0  # the share by which the flow is to be moved, to see whether an instrument answers
     pump_ramp_s: float = nan
+    slowest_speed_pct: float = nan  # as the slowest healthy drive and meter would show it by now
+    flow_step_m3h: float = nan
     flow_lag_s: float = nan
     sun_period_s: float = nan
     position_pct: Mapping[str, float] = field(default_factory=dict)  # of each valve, from end to end

@@ -16,6 +16,7 @@ from plant_sim.simulator import PLANT_FAULTS
 Event = dict[str, Any]
 DURATION = "15m"
 PAIR_SPREAD_S = 180
+PLANTS_PER_MODE = 7  # seeds, each with its own habits and deviations, among which the single faults are dealt
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def signal_faults(plant: Plant) -> list[Event]:
 def _ways_to_fail(signal: Signal) -> Iterator[tuple[str, float | None]]:
     yield "frozen", None
     yield "open_circuit", None
+    yield "loose_wire", None
     if signal.direction == "output" and signal.type != "int":
         yield "forced", signal.high
     if signal.direction == "output" and signal.type == "float":
@@ -62,8 +64,12 @@ def _ways_to_fail(signal: Signal) -> Iterator[tuple[str, float | None]]:
 def plan(plant: Plant, pairs: int, seed: int, *, singles: bool = True) -> list[Trial]:
     of_plant, of_signals, modes = plant_faults(plant), signal_faults(plant), openings(plant)
     trials = [
-        _trial(f"single-{mode}-{number:03}", {"start_in": mode, "seed": seed + number}, [{"at": "0s"} | event])
-        for mode in (modes if singles else [])
+        _trial(
+            f"single-{mode}-{number:03}",
+            {"start_in": mode, "seed": seed + PLANTS_PER_MODE * place + number % PLANTS_PER_MODE},
+            [{"at": "0s"} | event],
+        )
+        for place, mode in enumerate(modes if singles else [])
         for number, event in enumerate(of_plant + of_signals)
     ]
     for number in range(pairs):

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from config.plant import Plant
 from hil import lockstep
-from hil.campaign.plan import Trial
-from hil.job import opened_job
+from hil.campaign.plan import PLANTS_PER_MODE, Trial
+from hil.job import Job, opened_job
 from hil.scenarios.load import Scenario
 
 
@@ -31,10 +31,23 @@ class Result:
         return bool(self.violations and stuck) and len(self.faults) > 1
 
 
+_lead_ins: dict[tuple[str, float, float, int], lockstep.LeadIn] = {}
+
+
+def _lead_in(job: Job) -> lockstep.LeadIn:
+    """Single faults in one mode share a few plants, so a worker brings each into that mode only once."""
+    key = (job.plant.sha256, job.weather.start_s, job.script.watch_from_s, job.seed)
+    if key not in _lead_ins:
+        if len(_lead_ins) >= 2 * PLANTS_PER_MODE:
+            del _lead_ins[next(iter(_lead_ins))]
+        _lead_ins[key] = lockstep.LeadIn(job)
+    return _lead_ins[key]
+
+
 def run_trial(task: tuple[Plant, Trial]) -> Result:
     plant, trial = task
     job = replace(opened_job(plant, Scenario(trial.name, trial.scenario)), end_at_rest=True)
-    outcome = lockstep.run(job)
+    outcome = _lead_in(job).finish(job) if len(trial.faults) == 1 else lockstep.run(job)
     later = [event for time_s, event in outcome.events if time_s >= job.script.watch_from_s]
 
     def names(kind: str) -> list[str]:

@@ -12,12 +12,14 @@ from controller.modes import STORAGE_MODES
 from hil.scenarios.load import Script
 from hil.scenarios.model import Opening, Run
 from plant_sim.faults import Fault
+from plant_sim.habits import Habits
 from plant_sim.synthetic import synthetic_day
 from readers.errors import BadInput
 from readers.times import parse_duration
 from readers.weather import Weather
 
 HOUR_S = 3600
+_IN_FOCUS = ("preheat", "regular", "tes_charge", "tes_discharge", "overheat_protection", "tripped")
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
     day = synthetic_day(site.latitude_deg, site.longitude_deg, seed, run.sky, -10 if name == "antifreeze" else 18)
     start_s = day.start_s + hour * HOUR_S
     zero_s = start_s + lead_s
+    if plant.trackers and name in _IN_FOCUS:  # the lead-ins allow the trackers a minute
+        start_s -= max(round(Habits(plant, seed).of("tracker_deploy_s")) - 60, 0)
     script = Script()
     if name == "stagnation":  # demand returns later, so that resuming is tried too
         script = Script((Fault("demand_lost", start_s, zero_s + 120),))

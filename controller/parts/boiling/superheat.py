@@ -1,7 +1,7 @@
 """Holds the temperature of steam that leaves the field dry: an energy balance sets the flow, and a PI trims it."""
 
 from config.sections import present
-from controller.blocks import Lag, OnDelay, Slope, clamp, known
+from controller.blocks import Lag, OnDelay, Slope, clamp, known, weight
 from controller.commands import Commands
 from controller.design import Design
 from controller.parts.boiling.drum import Drum
@@ -18,6 +18,7 @@ INJECTING = 0.4  # of the valve's stroke, while all is steady
 FALLING_S = 5  # the flow follows a fading sun this late
 STEADY, STEADY_S = 0.08, 120  # the integral waits until the heat has kept this near its mean for so long
 STEAM_JKGK = 2300
+BRIGHT_MEMORY_S, PROMPT_S, LATE_S, MOST_READY = 900, 3, 60, 0.7
 
 
 class Superheat:
@@ -36,7 +37,7 @@ class Superheat:
         self._pi, self._heat_slope, self._outlet_slope = PI(GAIN, TRIM), Slope(6), Slope(4)
         self._falling, self._usual, self._steady = Lag(FALLING_S), Lag(STEADY_S / 2), OnDelay(STEADY_S)
         self._at_least = self._at_most = False
-        self._asked_kgs = 0.0
+        self._asked_kgs = self._bright_w = 0.0
         self.share = 1.0  # of the flow that the energy balance gives
 
     def rest(self) -> None:
@@ -49,6 +50,11 @@ class Superheat:
         boiling, field, dt_s = drum.boiling, drum.field, seen.dt_s
         # A cloud may reach the loop sooner or later than the pyrheliometer, and too much water does no harm.
         coming_w = max(heat_w + self._lead_s * max(self._heat_slope(heat_w, dt_s), 0.0), self._falling(heat_w, dt_s))
+        # The later the news of the sun, and the slower the pump, the more flow stays ready for the sun's return.
+        self._bright_w = max(known(heat_w, 0.0), self._bright_w * (1 - weight(dt_s, BRIGHT_MEMORY_S)))
+        late_s = seen.sun_period_s + seen.pump_ramp_s / 3
+        ready = clamp((late_s - PROMPT_S) / LATE_S, 0.0, MOST_READY)
+        coming_w = max(coming_w, heat_w + ready * (self._bright_w - heat_w))
         balance_kgs = max(coming_w, 0.0) / rise_jkg
 
         ahead_jkg = max(drum.superheat_jkg + self._outlet_lag_s * self._outlet_slope(drum.superheat_jkg, dt_s), 0.0)

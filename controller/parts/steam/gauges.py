@@ -6,6 +6,7 @@ from config.parts.steam_valves import SteamValves
 from config.plant import Plant
 from config.sections import present
 from controller.blocks import Lag, OnDelay, known, weight
+from controller.regulation.curve import ValveCurve
 from controller.sensing.cross_checks import Twins
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
@@ -15,6 +16,8 @@ from physics.steam import at_pressure, at_temp, pascal
 TWIN_TOLERANCE_PCT = 8
 BOILING_BAR = 0.3  # under this, the thermometer tells the water's state better than the pressure does
 CUT_OFF = 0.01  # of the rated flow: a meter's reading under it is no flow
+MOST_CUT_OFF = 0.12  # and one that reads exactly 0 may hide this much
+FLOW_MOVE, LEVEL_MOVE_PCT = 0.2, 2  # a reading is frozen that ignores such a move of its valve, or of its twin
 METER_ERROR = 0.1  # of the rated flow: the water balance forgives this much for ever
 LONGEST_MEMORY_S = 3600
 START_ANEW_S = 60  # after the water balance has failed, which trips sooner
@@ -26,7 +29,7 @@ def opening(seen: Seen, valve: str) -> float:
 
 
 class Gauges:
-    """A flow whose meter is dead is worked out from its valve."""
+    """A flow whose meter is dead, or under its cut-off, is worked out from its valve."""
 
     def __init__(self, plant: Plant, valves: SteamValves) -> None:
         self._shell = shell = present(plant.vessel)
@@ -36,6 +39,9 @@ class Gauges:
         allowed_kg = shell.allowed_gap_pct / 100 * shell.gauge_m3 * self._rated.water_kgm3
         self._memory_s = min(allowed_kg / (METER_ERROR * shell.rated_steam_kgs), LONGEST_MEMORY_S)
         self._expected_kg = self._expected_pct = math.nan
+        self.steam_curve, self.charge_curve, self.feed_curve = (
+            ValveCurve(name, 8, three_way=False) for name in (STEAM, CHARGE, FEED)
+        )
         self._tripped = OnDelay(START_ANEW_S)
         self.bar = self.temp_c = self.still_pct = math.nan  # the last is the level without its swell
         self.steam_kgs = self.feed_kgs = self.blowdown_kgs = 0.0
@@ -52,17 +58,25 @@ class Gauges:
         self.temp_c = state.temp_c
 
         valves, least_kgs = self._valves, CUT_OFF * self._shell.rated_steam_kgs
-        steam_kgs = stop_open * opening(seen, STEAM) * valves.steam_kgs(state, pascal(signal["network_pressure_bar"]))
-        if charging := opening(seen, CHARGE):
-            steam_kgs += charging * valves.steam_kgs(state, pascal(signal["accumulator_pressure_bar"]))
-        feed_kgs = opening(seen, FEED) * valves.feed_kgs(state.pressure_pa) * (signal["feed_pump_running"] == 1)
-        parts["due_steam_kgs"], parts["due_feed_kgs"] = steam_kgs, feed_kgs
-        parts["least_steam_kgs"] = steam_kgs * max(opening(seen, STEAM), charging)
-        parts["least_feed_kgs"] = feed_kgs * opening(seen, FEED)
-        steam_kgs, feed_kgs = known(signal["steam_flow_kgs"], steam_kgs), known(signal["feedwater_flow_kgs"], feed_kgs)
+        full_steam_kgs = stop_open * valves.steam_kgs(state, pascal(signal["network_pressure_bar"]))
+        full_charge_kgs = (
+            valves.steam_kgs(state, pascal(signal["accumulator_pressure_bar"])) if opening(seen, CHARGE) else 0.0
+        )
+        full_feed_kgs = valves.feed_kgs(state.pressure_pa) * (signal["feed_pump_running"] == 1)
+        steam_kgs, parts["least_steam_kgs"] = self._metered(
+            seen,
+            validation,
+            "steam_flow_kgs",
+            [(self.steam_curve, STEAM, full_steam_kgs), (self.charge_curve, CHARGE, full_charge_kgs)],
+        )
+        feed_kgs, parts["least_feed_kgs"] = self._metered(
+            seen, validation, "feedwater_flow_kgs", [(self.feed_curve, FEED, full_feed_kgs)]
+        )
         self.steam_kgs = steam_kgs if steam_kgs > least_kgs else 0.0
         self.feed_kgs = feed_kgs if feed_kgs > least_kgs else 0.0
         self.blowdown_kgs = known(opening(seen, BLOWDOWN) * valves.blowdown_kgs(state.pressure_pa), 0.0)
+        validation.expect(LEVELS[0], [signal[LEVELS[1]]], LEVEL_MOVE_PCT, seen.dt_s, 10)
+        validation.expect(LEVELS[1], [signal[LEVELS[0]]], LEVEL_MOVE_PCT, seen.dt_s, 10)
 
         parts["level_pct"] = level_pct = self._twins.vote(validation, seen, self._expected_pct)[0]
         readings = [value for name in LEVELS if (value := validation.suspect.get(name, signal[name])) == value]
@@ -74,6 +88,28 @@ class Gauges:
         self._expected_pct = level_pct - gap_pct
         if self._tripped(abs(gap_pct) > self._shell.allowed_gap_pct, seen.now_s):  # so that it can be reset
             self._expected_kg = math.nan
+
+    def _metered(
+        self, seen: Seen, validation: Validation, meter: str, ways: list[tuple[ValveCurve, str, float]]
+    ) -> tuple[float, float]:
+        """The flow, and the least that valves of any curve would pass. Each way is a valve, and its flow wide open."""
+        reading_kgs, rated_kgs, due_kgs, least_kgs = seen.signal[meter], self._shell.rated_steam_kgs, 0.0, 0.0
+        for curve, valve, full_kgs in ways:
+            if travel := opening(seen, valve):
+                due_kgs += curve.share(100 * travel) * full_kgs
+                least_kgs += travel * travel * full_kgs
+        ratio = math.nan
+        if reading_kgs > 0 and due_kgs > 0:
+            ratio = reading_kgs / due_kgs
+        elif reading_kgs == 0 and due_kgs > MOST_CUT_OFF * rated_kgs:
+            ratio = MOST_CUT_OFF * rated_kgs / due_kgs
+        for curve, valve, full_kgs in ways:
+            share = curve.share(100 * opening(seen, valve))
+            telling = share * full_kgs > due_kgs / 2 and full_kgs > rated_kgs / 2
+            curve.learn(100 * opening(seen, valve), share * ratio if telling else math.nan, seen.dt_s)
+        if reading_kgs > 0:
+            validation.expect(meter, [due_kgs, least_kgs], FLOW_MOVE * rated_kgs, seen.dt_s, 30)
+        return min(due_kgs, MOST_CUT_OFF * rated_kgs) if reading_kgs == 0 else known(reading_kgs, due_kgs), least_kgs
 
     def _balance(self, dt_s: float, water_kgm3: float, steam_kgm3: float, outside_kg: float) -> float:
         """How much higher the level reads than the flows in and out have made it."""

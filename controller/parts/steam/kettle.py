@@ -3,13 +3,20 @@
 import math
 
 from config.sections import present
-from controller.blocks import clamp
+from controller.blocks import Lag, clamp
+from controller.commands import Commands
 from controller.design import Design
 from controller.parts.steam.gauges import opening
+from controller.parts.steam.pressure import capacity_jk
 from controller.parts.steam.side import SteamSide
 from controller.protection.interlock import EXCHANGER
 from controller.sensing.seen import Seen
+from controller.sensing.validation import Validation
 from physics.exchanger import hot_side_outlet_c
+from physics.steam import at_temp
+
+FOUND_S = 60
+TELLING_K = 15  # between the hot line and the water
 
 
 class Kettle(SteamSide):
@@ -18,10 +25,29 @@ class Kettle(SteamSide):
         plant, exchanger = design.plant, present(design.plant.exchanger)
         self._ua_wk = exchanger.ua_kwk * 1e3
         self._lag_s = exchanger.valve_stroke_s + 2 * plant.sensors.transmitter_lag_s + 3 * plant.control.scan_s
+        self._vessel_jk, self._found, self._temp_c = capacity_jk(plant), Lag(FOUND_S, 0.0), math.nan
+
+    def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
+        super().observe(seen, last, validation, sent)
+        gauges = self.gauges
+        state, rise_k, self._temp_c = at_temp(gauges.temp_c), gauges.temp_c - self._temp_c, gauges.temp_c
+        if seen.dt_s > 0:
+            boiled_w = gauges.steam_kgs * (state.steam_jkg - state.water_jkg)
+            self._found(boiled_w + self._upkeep_w(seen) + self._vessel_jk * rise_k / seen.dt_s, seen.dt_s)
+
+    def exchanger_share(self, seen: Seen) -> float:
+        found_w, water_c, hot_c = self._found.value, self.gauges.temp_c, seen.hot_line_c
+        if not (found_w > 0 and hot_c - water_c > TELLING_K):
+            return math.nan
+        leaving_c = hot_side_outlet_c(found_w, self._ua_wk, hot_c, water_c, water_c)
+        if not leaving_c < (hot_c + water_c) / 2:  # then the heat says more of the exchanger than of its flow
+            return math.nan
+        enthalpy_jkg = self._design.fluid.enthalpy_jkg
+        return found_w / (enthalpy_jkg(hot_c) - enthalpy_jkg(leaving_c)) / (seen.pump_m3h * seen.density_kgm3 / 3600)
 
     def heat_w(self, seen: Seen) -> float:
         fluid, water_c = self._design.fluid, self.gauges.temp_c
-        flow_kgs = opening(seen, EXCHANGER) * seen.pump_m3h * seen.density_kgm3 / 3600
+        flow_kgs = seen.parts.get("to_exchanger", opening(seen, EXCHANGER)) * seen.pump_m3h * seen.density_kgm3 / 3600
         flow_wk = flow_kgs * fluid.heat_capacity_jkgk((seen.hot_line_c + water_c) / 2)
         if not flow_wk > 1:
             return 0.0

@@ -40,7 +40,7 @@ class PressureLoops:
         gain = min(kg_per_bar / (2 * self._loop_s), shell.rated_steam_kgs / (0.04 * shell.pressure_bar))
         self._vessel, self._vessel_s = PI(gain, 0.5 * shell.rated_steam_kgs), 4 * kg_per_bar / gain
         gain = min(steam.kg_per_bar / self._loop_s, steam.peak_kgs / (0.05 * steam.pressure_bar))
-        self._network, self._network_s = PI(gain, 0.3 * steam.peak_kgs), 4 * steam.kg_per_bar / gain
+        self._network, self._network_s = PI(gain, 0.5 * steam.peak_kgs), 4 * steam.kg_per_bar / gain
         self._boiled, self._unused = Lag(10, 0.0), OnDelay(STOP_RUN_ON_S)
         self._supplying = self._held_back = self._short = False
         self._asked = (0.0, 0.0)  # of the steam valve and the stop valve, in the last scan
@@ -72,7 +72,13 @@ class PressureLoops:
         def open_for(valve: str, wanted_kgs: float, full_kgs: float) -> float:
             if not (wanted_kgs > 0 and full_kgs > 0):
                 return 0.0
-            wish.set(valve, 100 * min(wanted_kgs / full_kgs, 1.0))
+            curve = gauges.charge_curve if valve == CHARGE else gauges.steam_curve  # no meter shows the discharge
+            wish.set(
+                valve,
+                curve.position_pct(wanted_kgs / full_kgs)
+                if valve != DISCHARGE
+                else 100 * min(wanted_kgs / full_kgs, 1.0),
+            )
             return min(wanted_kgs, full_kgs)
 
         state, network_pa = at_temp(gauges.temp_c), pascal(network_bar)
@@ -80,7 +86,7 @@ class PressureLoops:
         steam_kgs = open_for(STEAM, min(leaving_kgs, taken_kgs), full_kgs)
         if sent.get(STEAM) != asked_pct or sent.get(STOP) != asked_stop:
             # A person or an interlock has the valves. The accumulator takes what they keep from the network.
-            steam_kgs = min(steam_kgs, sent.get(STOP) * sent.get(STEAM) / 100 * full_kgs)
+            steam_kgs = min(steam_kgs, sent.get(STOP) * gauges.steam_curve.share(sent.get(STEAM)) * full_kgs)
         charge_kgs = discharge_kgs = 0.0
         store_pa = pascal(signal.get("accumulator_pressure_bar", 0.0))
         if room := seen.parts["accumulator_room"]:

@@ -1,7 +1,7 @@
 """Control of all between the feedwater and the network, wherever the heat comes from."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from config.parts.steam_valves import SteamValves
 from config.sections import present
@@ -14,6 +14,7 @@ from controller.parts.part import Consumer
 from controller.parts.steam.gauges import Gauges, opening
 from controller.parts.steam.pressure import OPENS, PressureLoops, capacity_j_per_bar, capacity_jk
 from controller.parts.steam.water import WaterLoops
+from controller.regulation.curve import ValveCurve
 from controller.sensing.actuators import Answer
 from controller.sensing.seen import Seen
 from controller.sensing.validation import Validation
@@ -38,6 +39,10 @@ class SteamSide(Consumer):
         self._feed_jkg = water_jkg(self._steam.feedwater_temp_c)
         self._has_steam = self._has_room = False
         self._feed_answer = Answer(0)
+
+    @property
+    def curves(self) -> Sequence[ValveCurve]:
+        return self.gauges.steam_curve, self.gauges.charge_curve, self.gauges.feed_curve
 
     @abstractmethod
     def heat_w(self, seen: Seen) -> float:
@@ -65,7 +70,7 @@ class SteamSide(Consumer):
             0.0 if seen.position_pct.get(valve, 0.0) <= sent.get(valve) else seen.behind_pct[valve]
             for valve in (STEAM, DISCHARGE)
         ]
-        parts["steam_passing_pct"] = max(passing_pct) + 0 * sum(passing_pct)
+        parts["steam_passing_pct"] = max(passing_pct) + 0.0 * sum(passing_pct, 0.0)
         parts["accumulator_room"] = 0.0
         if self._design.plant.accumulator:
             empty_bar = self._steam.pressure_bar
@@ -109,7 +114,9 @@ class SteamSide(Consumer):
         steam_kgs = signal["steam_flow_kgs"]
         if self._design.plant.accumulator:
             store = at_pressure(pascal(signal["accumulator_pressure_bar"]))
-            steam_kgs -= opening(seen, CHARGE) * self._valves.steam_kgs(state, store.pressure_pa)
+            steam_kgs -= self.gauges.charge_curve.share(100 * opening(seen, CHARGE)) * self._valves.steam_kgs(
+                state, store.pressure_pa
+            )
             network_pa = pascal(signal["network_pressure_bar"])
             steam_kgs += opening(seen, DISCHARGE) * self._valves.discharge_kgs(store, network_pa)
         return max(steam_kgs, 0.0) * (state.steam_jkg - self._feed_jkg) / 1e3

@@ -12,10 +12,10 @@ from interfaces.parts.steam import BLOWDOWN, FEED, FEED_PUMP
 from physics.steam import at_temp
 
 LEVEL_S = 180  # to make good a level that is off; slow, so that shrink and swell do not move the feed
-FLOW_TRIM = 0.25  # a feedwater meter that lies can move the true flow no further than this
 NOTABLE = 0.02  # of the rated flow
 REFILL_PCT = 3  # without steam, the feed pump starts this far under the level
 PUMP_RUN_ON_S = 120
+SALT_TRIM_S = 3600
 SALT_BAND = 0.1  # of the conductivity: the excess that doubles the blowdown
 
 
@@ -25,8 +25,7 @@ class WaterLoops:
         self._valves, self._feed_uscm = valves, present(plant.steam).feedwater_uscm
         scan_s = plant.control.scan_s
         self._level_s = max(LEVEL_S, 10 * scan_s)
-        self._flow_s = shell.valve_stroke_s + plant.sensors.transmitter_lag_s + 2 * scan_s
-        self._level, self._flow = PI(1 / self._level_s, 0.3 * shell.rated_steam_kgs), PI(0.1, FLOW_TRIM)
+        self._level, self._salt_trim = PI(1 / self._level_s, 0.3 * shell.rated_steam_kgs), 0.0
         self._steam, self._short, self._salt = Lag(10, 0.0), Lag(10), Lag(30)
         self._unneeded = OnDelay(PUMP_RUN_ON_S)
 
@@ -54,13 +53,9 @@ class WaterLoops:
         short_kg, opened_pct = short_pct / 100 * shell.gauge_m3 * state.water_kgm3, sent.get(FEED)
         trim_kgs = self._level(short_kg, dt_s, 5 * self._level_s, opened_pct <= 0, opened_pct >= 100 or not running)
         feed_kgs = steam_kgs + blowdown_kgs + trim_kgs
-        due_kgs = seen.parts["due_feed_kgs"]
-        if due_kgs > 0.1 * shell.rated_steam_kgs:  # the third element: the meter corrects the valve's curve
-            error = 1 - seen.signal["feedwater_flow_kgs"] * (1 + self._flow.output) / due_kgs
-            self._flow(clamp(error, -FLOW_TRIM, FLOW_TRIM), dt_s, self._flow_s, False, False)
         full_kgs = max(self._valves.feed_kgs(state.pressure_pa), 1e-6)
         wish.set(FEED_PUMP, 1.0)
-        wish.set(FEED, clamp(100 * feed_kgs / full_kgs * (1 + self._flow.output), 0.0, 100.0))
+        wish.set(FEED, gauges.feed_curve.position_pct(feed_kgs / full_kgs))  # the third element: the meter bends it
 
     def _salt_kgs(self, seen: Seen, steam_kgs: float) -> float:
         """What carries away the salt that the feedwater brings, corrected by the probe while that works."""
@@ -69,4 +64,6 @@ class WaterLoops:
         share = self._feed_uscm / (held_uscm - self._feed_uscm)
         if excess > 2 * SALT_BAND:  # salt that has stopped the steam must still get out
             steam_kgs = max(steam_kgs, self._shell.rated_steam_kgs / 4)
-        return steam_kgs * min(share * 2 ** (excess / SALT_BAND), 0.3)
+        if steam_kgs > NOTABLE * self._shell.rated_steam_kgs:  # its valve has no meter, and may pass far less
+            self._salt_trim = clamp(self._salt_trim + excess / SALT_BAND * seen.dt_s / SALT_TRIM_S, 0.0, 3.0)
+        return steam_kgs * min(share * 2 ** (excess / SALT_BAND + self._salt_trim), 0.3)

@@ -39,16 +39,12 @@ class Loops:
 
     def __init__(self, plant: Plant, deviations: Deviations, start_c: float, boiling: Saturated) -> None:
         self._paths = paths = _paths(plant, deviations)
-        self._shares = paths["share"][kernel.FIRST_LOOP :]
-        self._absorbed_wm2 = paths["absorbed_wm2"][kernel.FIRST_LOOP :]
-        self._mean_m3kg = paths["mean_m3kg"][kernel.FIRST_LOOP :]
         self._water, self._steam = _water_table(fluid_of(plant.fluid)), _steam_table()
         self._field = np.zeros(1, kernel.FIELD)
         constants = self._field.view(np.float64)
         collector = plant.collector
         constants[:3] = [deviations.heat_loss * a for a in (collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)]
         constants[3:6] = (plant.field.collectors_per_loop, steam.STEP_K * steam.ROWS_PER_ISOBAR, steam.STEP_JKG)
-        self._saturation = constants[6:11]
         self._boil_at(boiling)
 
         self._path_of_cell = np.repeat(np.arange(len(paths)), paths["cells"])
@@ -62,18 +58,18 @@ class Loops:
 
     def _boil_at(self, boiling: Saturated) -> None:
         self.boiling = boiling
-        self._saturation[:] = (
+        self._field.view(np.float64)[6:11] = (
             boiling.pressure_pa, boiling.temp_c, boiling.water_jkg, boiling.steam_jkg, 1 / boiling.steam_kgm3,
         )  # fmt: skip
 
     def share_flow(self, weights: Sequence[float]) -> None:
         total = sum(weights)
-        self._shares[:] = [weight / total for weight in weights]
+        self._paths["share"][kernel.FIRST_LOOP :] = [weight / total for weight in weights]
 
     @property
     def mean_m3kg(self) -> list[float]:
         """Each loop's specific volume, over its length."""
-        volumes: list[float] = self._mean_m3kg.tolist()
+        volumes: list[float] = self._paths["mean_m3kg"][kernel.FIRST_LOOP :].tolist()
         return volumes
 
     def advance(
@@ -92,7 +88,7 @@ class Loops:
         """
         rise_pa = boiling.pressure_pa - self.boiling.pressure_pa
         self._boil_at(boiling)
-        self._absorbed_wm2[:] = absorbed_wm2
+        self._paths["absorbed_wm2"][kernel.FIRST_LOOP :] = absorbed_wm2
         return kernel.advance(
             self._cells, self._paths, self._field, self._water, self._steam,
             dt_s, rise_pa, *pumped, injected_share, *drawn, ambient_c,

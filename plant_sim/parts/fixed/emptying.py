@@ -44,7 +44,7 @@ class EmptyingCircuit(Circuit):
         for name in ("volume_m3", "solid_jk", "aperture_m2", "loss_wk"):
             self._own[name] = self._paths[name][self._path_of_cell]
         self._own["fill"], self._own["loop"] = 1, np.maximum(self._path_of_cell - liquid.FIRST_LOOP, 0)
-        self._own_c, self._is_full, self._liquid_c = self._own["temp_c"], ~self._own["open"], self._cells["temp_c"]
+        self._is_full = ~self._own["open"]
         per_loop = plant.field.collectors_per_loop
         self._sensors = np.array([
             path["first"] + (at + 1) * path["cells"] // per_loop - 1
@@ -104,7 +104,7 @@ class EmptyingCircuit(Circuit):
                 forced_hz = pump_kgs / self._fluid.density_kgm3(50) / self._open_m3
         elif self._hottest_c >= self.boiling_c:
             full = (path for path in self._loop_paths if path not in self._open)
-            if boiling := [path for path in full if self._liquid_c[self._span(path)].max() > self.boiling_c]:
+            if boiling := [path for path in full if self._cells["temp_c"][self._span(path)].max() > self.boiling_c]:
                 self._open_paths(boiling)
         self._filling = forced_hz > 0
         through_kgs = 0.0 if self._blocked else pump_kgs
@@ -137,12 +137,12 @@ class EmptyingCircuit(Circuit):
         for path in paths:
             span = self._span(path)
             own = self._own[span]
-            own["open"], own["heat_j"], own["temp_c"] = True, heat_j[span], self._liquid_c[span]
+            own["open"], own["heat_j"], own["temp_c"] = True, heat_j[span], self._cells["temp_c"][span]
             self._paths["aperture_m2"][path] = self._paths["loss_wk"][path] = 0
         self._set_open(self._open + paths)
 
     def _close_full_paths(self) -> None:
-        settled = (self._own["fill"] == 1) & (self._own_c < self.boiling_c - 1)
+        settled = (self._own["fill"] == 1) & (self._own["temp_c"] < self.boiling_c - 1)
         full = [path for path in self._open if settled[self._span(path)].all()]
         if not full or (self._drain_tank and full != self._open):
             return
@@ -167,14 +167,14 @@ class EmptyingCircuit(Circuit):
 
     def observe(self) -> tuple[Observed, list[float]]:
         seen, collectors_c = super().observe()
-        np.copyto(self._own_c, self._liquid_c, where=self._is_full)
+        np.copyto(self._own["temp_c"], self._cells["temp_c"], where=self._is_full)
         self._hottest_c, coldest_c, self.absorber_c, self.liquid_share = kernel.extremes(
             self._own, self._stores, self.boiling_c, self._filling
         )
         if not self._open:
             return seen, collectors_c
-        collectors_c = self._own_c[self._sensors].tolist()
-        inlet_c, outlet_c = float(self._own_c[self._inlet]), seen.outlet_c
+        collectors_c = self._own["temp_c"][self._sensors].tolist()
+        inlet_c, outlet_c = float(self._own["temp_c"][self._inlet]), seen.outlet_c
         if self._blocked:
             ends_c = collectors_c[self._per_loop - 1 :: self._per_loop]
             outlet_c = min(
