@@ -56,7 +56,7 @@ class FlowLoop:
             self._pi.start_at(
                 max(min(self._pi.output, 0.4), COLD_START * math.log(seen.thickness) + min(self._pi.output, 0.0)), 0.0
             )
-        elif sent_pct == self.speed and self._due_m3h > max(flow_m3h / 2, self._trip_m3h):
+        elif sent_pct == self.speed and not seen.probe and self._due_m3h > max(flow_m3h / 2, self._trip_m3h):
             # Else protection has the pump, or it is starting. Near the flow that trips, a shortfall is urgent.
             urgent = seen.pump_m3h < 1.2 * self._trip_m3h
             short_m3h = self._due_m3h - seen.pump_m3h

@@ -27,7 +27,9 @@ class Travel:
         self._command_pct = self._low_pct = self._high_pct = math.nan
 
     def lose_sight(self) -> None:
+        """It may be anywhere, and the cabinet may have sent it to its safe end."""
         self._low_pct = self._high_pct = math.nan
+        self._command_pct = 0.0
 
     def behind_pct(self, command_pct: float, position_pct: float, seen: Seen) -> float:
         earlier, reach_pct = self._earlier, self._speed_pct_s * seen.dt_s

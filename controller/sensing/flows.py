@@ -16,6 +16,7 @@ from controller.sensing.validation import Validation
 from interfaces.signals import circuit_valves
 
 MOST_DAMPING_S = 12  # of a healthy flow meter, with the PLC's filter
+DROP_LAG_S = 3  # the most by which the pressure drop may lag the flow meter
 PROVEN_S = 5
 READABLE_STEPS, MOST_READABLE = 3, 0.5  # of the pressure drop's resolution, and of the design flow
 WARMING_PERIOD_S = 5
@@ -31,7 +32,7 @@ class Flows:
         self._proven, self._due = OnDelay(PROVEN_S), False
         self._answer, self.response, self.drop = Answer(plant.pump.lag_s), PumpResponse(plant), FieldDrop(design)
         self._slow_drive, self._slow_flow = Ramp(), Lag(WAKE_S + plant.pump.lag_s + MOST_DAMPING_S, 0.0)
-        self._slope, self._last_m3h = Slope(2), math.nan
+        self._slope, self._drop_slope, self._last_m3h = Slope(2), Slope(2), math.nan
         self._warmed_s, self._thickness, self._readable_kgs = -math.inf, 1.0, 0.0
 
     def lose_sight(self, seen: Seen, sent: Commands) -> None:
@@ -69,20 +70,25 @@ class Flows:
         self._last_m3h = flow_m3h or math.nan
         seen.field_now_kgs = max(flow_m3h + smooth_m3h_s * seen.flow_lag_s, 0.0) * seen.density_kgm3 / 3600
         seen.field_drop_ratio = 1 + 0 * (flow_m3h + signal["field_drop_bar"])
-        if seen.flow_due and flow_m3h > plant.cabinet.min_flow_m3h and seen.field_drop_ratio == 1:
-            blur_m3h, share = (
-                seen.flow_step_m3h / 2,
-                seen.field_kgs / flow_m3h / plant.pump.design_flow_kgs,
-            )
-            least_m3h = max(flow_m3h - blur_m3h + MOST_DAMPING_S * min(slope_m3h_s, smooth_m3h_s, 0.0), 0.1 * flow_m3h)
-            most_m3h = flow_m3h + blur_m3h + MOST_DAMPING_S * max(slope_m3h_s, smooth_m3h_s, 0.0)
-            if self.response.is_learnt and not discharging and speed_pct > 0.97 * seen.slowest_speed_pct:
-                # A fall that we did not order is at least this much further on than a damped meter shows.
+        drop_holds = self._drop_slope(signal["field_drop_bar"], dt_s) > -0.01 * signal["field_drop_bar"]
+        # The pressure across a field that fills is mostly its height.
+        if (
+            seen.flow_due
+            and flow_m3h > plant.cabinet.min_flow_m3h
+            and seen.field_drop_ratio == 1
+            and not last.parts.get("filling")
+        ):
+            falling_m3h_s, rising_m3h_s = -min(slope_m3h_s, smooth_m3h_s, 0.0), max(slope_m3h_s, smooth_m3h_s, 0.0)
+            least_m3h = max(flow_m3h - seen.flow_step_m3h / 2 - MOST_DAMPING_S * falling_m3h_s, 0.1 * flow_m3h)
+            most_m3h = flow_m3h + seen.flow_step_m3h / 2 + MOST_DAMPING_S * rising_m3h_s
+            if discharging or speed_pct < 0.97 * seen.slowest_speed_pct or not drop_holds:
+                most_m3h += DROP_LAG_S * falling_m3h_s
+            elif self.response.is_learnt:  # a fall that we did not order is further on than a damped meter shows
                 most_m3h = max(most_m3h + min(smooth_m3h_s, 0.0) * max(0.7 * seen.flow_lag_s - 2, 0.0), least_m3h)
+            share = seen.density_kgm3 / 3600 / plant.pump.design_flow_kgs
             step_bar, steam_factor = validation.channel("field_drop_bar").step, last.parts.get("drop_factor", 1.0)
-            if not last.parts.get("filling"):  # the pressure across a field that fills is mostly its height
-                flows = (least_m3h * share, most_m3h * share)
-                seen.field_drop_ratio = self.drop.ratio(signal["field_drop_bar"], step_bar, flows, steam_factor, dt_s)
+            flows = (least_m3h * share, most_m3h * share)
+            seen.field_drop_ratio = self.drop.ratio(signal["field_drop_bar"], step_bar, flows, steam_factor, dt_s)
 
     def _await_flow(self, seen: Seen, sent: Commands, flow_m3h: float) -> None:
         """Flow is due once it has come, or has had the time that the slowest drive would need."""

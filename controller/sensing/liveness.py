@@ -21,7 +21,8 @@ LAG_S = 60  # two thermometers in one stream have long agreed by then
 TEMP_MOVE_K = 5
 PIPE_TURNS = 3  # of its fluid, until a front has passed a pipe and its steel
 SPEED_MOVE, LONE_SPEED_MOVE_PCT = 0.08, 15  # where nothing else answers, the drive may be at its own least speed
-PROBE_PER_S, MOST_PROBE, PROBE_S = 0.005, 0.3, 90
+FIRST_PROBE, FIRST_PROBE_S = 0.01, 8  # of the flow: enough for most meters
+PROBE_PER_S, MOST_PROBE, PROBE_S = 0.01, 0.3, 80
 _OWN_NOISE = ("_feedback_pct", "air_demand_m3h", "dni_forecast_wm2")  # it is another controller's, and may well end
 
 
@@ -92,10 +93,15 @@ class Liveness:
             elif self._probing_s > PROBE_S:
                 self._probed, self._unanswered = "", self._probed
             else:
-                seen.probe = self._way * min(PROBE_PER_S * self._probing_s, MOST_PROBE)
+                most = (
+                    min(max(1.5 * SPEED_MOVE, 2 * SEVERAL * flow.step / flow.last), MOST_PROBE)
+                    if self._probed == flow.name
+                    else MOST_PROBE
+                )
+                seen.probe = self._way * min(FIRST_PROBE + PROBE_PER_S * max(self._probing_s - FIRST_PROBE_S, 0), most)
         else:
             self._rested_s += seen.dt_s
-            for channel, longest_s in ((flow, 2.5 * self._after_s), (drop, 7.5 * self._after_s)):
+            for channel, longest_s in ((flow, self._after_s), (drop, 5 * self._after_s)):
                 still_s = min(channel.still_s, self._rested_s)
                 due = still_s >= longest_s or (still_s >= self._after_s / 4 and channel.has_lost_its_noise(0))
                 if due and channel.last * MOST_PROBE > 2 * channel.step:
