@@ -23,6 +23,7 @@ LOWEST = Factors(0.2, 0.2, 0, 0.2, 0.2, -120, -6, -0.9, 0, 0)
 HIGHEST = Factors(2, 5, 4, 5, 400, 120, 6, 0.9, 400, 400)
 SETTLING_TRANSITS = 1.5  # at the start of a stretch, while the unknown heat in the loops leaves them
 MOST_PASSES = 6
+HELD_FLOW = 0.0035  # its median change in a minute: up to 0.002 in step tests, and from 0.006 under a controller
 # However well it fits, a model is taken to be this wrong, for half a transit at a time.
 LEAST_ERROR_K = 0.1
 # What one pipe for all loops, and ISO 9806 for the receiver, can be trusted to (95 %).
@@ -110,9 +111,15 @@ def fit_trace(model: FieldModel, trace: Trace, lags: Lags) -> Fit | None:
 
 
 def _prior(trace: Trace, lags: Lags) -> Array:
-    """Two thermometers that lie anywhere within class B differ by 0.8 of it, as a standard deviation."""
+    """Two thermometers that lie anywhere within class B differ by 0.8 of it, as a standard deviation.
+
+    Only held flows tell that from dirt. Where a controller holds the rise, a free offset would soak up the clouds'
+    errors; it is left in the optics, which is where that controller meets it.
+    """
+    minute = max(round(60 / trace.step_s), 1)
+    held = np.median(np.abs(trace.flow_kgs[minute:] / trace.flow_kgs[:-minute] - 1)) < HELD_FLOW
     well, damping = (max(spread_s / lag_s, PRIOR.sensor_lag) for spread_s, lag_s in zip(LAG_SPREAD, lags, strict=True))
-    offset_k = 0.8 * class_b_k(float(trace.outlet_c.mean()))
+    offset_k = 0.8 * class_b_k(float(trace.outlet_c.mean())) if held else PRIOR.offset_k
     return np.array(PRIOR._replace(sensor_lag=well, inlet_lag=well, meter_lag=damping, offset_k=offset_k))
 
 
