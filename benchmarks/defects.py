@@ -46,7 +46,7 @@ DEFECTS = [
         "io-outputs", "their commands are swapped",
     ),
     Defect(
-        "A thermometer 4 K off", _event("offset", "field_outlet_twin_temp_c", value=4),
+        "A thermometer 4 K off, on a cold plant", _event("offset", "field_outlet_twin_temp_c", value=4),
         "data-link", "Calibrate field_outlet_temp_c and field_outlet_twin_temp_c",
         fluid_c=30.0,  # hot, two healthy thermometers may differ by as much
     ),

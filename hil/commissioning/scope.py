@@ -4,6 +4,7 @@ import ast
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from config.plant import Plant
@@ -17,6 +18,11 @@ from station.frame import Frame
 MAX_SCANS = 50_000
 POWERS = ("collected_kw", "delivered_kw")
 _NOT_A_READING = ("stale", "quality", "no value")
+# The controller holds their mean, from which either may be off by its class.
+_TWINS = {
+    "twins.outlet_c": ("field_outlet_temp_c", "field_outlet_twin_temp_c"),
+    "twins.supply_c": ("supply_temp_c", "supply_twin_temp_c"),
+}
 _NOT_YET = "is known only while the procedure runs"
 
 
@@ -133,12 +139,16 @@ class Scope:
             "hottest_outlet_c": lambda _: max(map(read, temps[per_loop - 1 :: per_loop])),
             "beam_wm2": lambda frame: read(light) * (sun.beam_share(frame.time_s) if plant.field.tracks else 1),
         }
+        twinned = {name: [s for s in pair if s in self.signals] for name, pair in _TWINS.items()}
+        for name, pair in twinned.items():
+            if pair:
+                derived[name] = partial(lambda pair, _: _mean(list(map(read, pair))), pair)
         if plant.customer:
             derived["supply_setpoint_c"] = lambda frame: frame.setpoints["customer.supply_temp_c"]
         if commands:
             derived["focus_pct"] = lambda _: sum(s * read(name) for s, name in zip(shares, positions, strict=True))
             derived["most_focus_pct"] = lambda _: max(map(read, positions))
-        return derived, [*positions, *temps, light, "customer_flow_m3h"]
+        return derived, [*positions, *temps, light, "customer_flow_m3h", *chain(*twinned.values())]
 
     def _recorded(self) -> list[Frame]:
         if not self.window:

@@ -19,9 +19,9 @@ _DEMAND_ENDED = "customer and lowest(customer_flow_m3h) < 0.05 * highest(custome
 # A loop that swings is at each of its stops for less than half the time.
 _TOO_MUCH_SUN = (
     "highest(mode == 'overheat_protection') or "
-    "share_pct(flow_m3h > 0.95 * highest_flow_m3h and field_outlet_temp_c > setpoint_c) > 50"
+    "share_pct(flow_m3h > 0.95 * highest_flow_m3h and twins.outlet_c > setpoint_c) > 50"
 )
-_TOO_LITTLE_SUN = "share_pct(flow_m3h < 1.1 * lowest_flow_m3h and field_outlet_temp_c < setpoint_c) > 50"
+_TOO_LITTLE_SUN = "share_pct(flow_m3h < 1.1 * lowest_flow_m3h and twins.outlet_c < setpoint_c) > 50"
 _ANOTHER_HOUR = "Try at another hour; in a rehearsal, with --from or --weather."
 
 
