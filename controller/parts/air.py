@@ -4,6 +4,7 @@ The coil is heavy and slow, so the oil valve holds its air a little hotter than 
 damper mixes that down. The fan gives the flow that the dryer asks for, while there is heat to carry.
 """
 
+import math
 from collections.abc import Sequence
 
 from config.sections import present
@@ -13,10 +14,12 @@ from controller.design import Design
 from controller.modes import Mode
 from controller.parts.customer import DEMAND_OFF, DEMAND_ON, StreamCustomer
 from controller.parts.part import Consumer
-from controller.regulation.curve import ValveCurve
+from controller.regulation.curve import Positioner, ValveCurve
 from controller.regulation.pi import PI
+from controller.regulation.profile import WELL_S
 from controller.sensing.actuators import RAMP_S, WAKE_S
 from controller.sensing.seen import Seen
+from controller.sensing.temperatures import Ahead
 from controller.sensing.validation import Validation
 from interfaces.parts.air import DAMPER
 
@@ -34,9 +37,10 @@ class AirHeater(StreamCustomer):
         self._flow_s = self._fan.lag_s + plant.sensors.transmitter_lag_s + 2 * plant.control.scan_s
         self._mixing_s = 2 * (plant.sensors.lag_s + self._fan.damper_stroke_s)
         self._flow, self._mixing = PI(0.2, FAN_TRIM), PI(0.2, DAMPER_TRIM)
-        self._damper = ValveCurve(DAMPER, 30, three_way=True)
+        self._damper = ValveCurve(DAMPER, 60, three_way=True)
         self._due, self._asked = Lag(self._flow_s, 0.0), Lag(5)
-        self._drive = Ramp()
+        self._drive, self._positioner = Ramp(), Positioner()
+        self._coil_ahead = Ahead(WELL_S, math.inf)
         self._up_to_speed = OnDelay(3 * self._flow_s + WAKE_S + RAMP_S / 4)
 
     @property
@@ -82,14 +86,15 @@ class AirHeater(StreamCustomer):
         wish.set("fan_speed_pct", clamp(speed_pct, LEAST_SPEED_PCT, 100))
 
         rise_k = max(supply_c - seen.return_c, 1.0)
-        share = rise_k / max(coil_c - seen.return_c, rise_k)
+        share = rise_k / max(self._coil_ahead(coil_c, seen.dt_s, 1.0) - seen.return_c, rise_k)
         if seen.demand_holds and coil_c - seen.return_c > rise_k / 2:
             self._damper.learn(
                 seen.position_pct[DAMPER], (seen.supply_c - seen.return_c) / (coil_c - seen.return_c), seen.dt_s
             )
         error = known((supply_c - seen.supply_c) / rise_k, 0.0) if seen.demand_holds else 0.0
         trim = self._mixing(error, seen.dt_s, self._mixing_s, False, sent.get(DAMPER) >= 100 or abs(error) > 0.1)
-        wish.set(DAMPER, self._damper.position_pct(share + min(trim, DAMPER_TRIM)))
+        wanted_pct = self._damper.position_pct(share + min(trim, DAMPER_TRIM))
+        wish.set(DAMPER, self._positioner(wanted_pct, seen.position_pct[DAMPER], seen.dt_s))
 
     def may_heat_by_hand(self, seen: Seen) -> bool:
         return bool(seen.demand_holds) or seen.hot_line_c < self._fan.coil_max_temp_c

@@ -29,6 +29,9 @@ class StreamCustomer(Consumer):
         self._usual_demand = Lag(60)
         self._demand_slope = Slope(1)
         self._supply = SupplyLoop(design)
+        sink = plant.sink
+        holdup_s = 1e3 * present(plant.exchanger).customer_side_mjk * (sink.supply_c - sink.return_c) / sink.peak_kw
+        self.heat_lag_s = max(self.heat_lag_s, 3 * holdup_s)
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         seen.supply_c, seen.supply_peak_c = self._twins.vote(validation, seen)

@@ -41,6 +41,7 @@ class Consumer(Part, ABC):
     """Takes the heat. `observe` sets `has_demand`, `demand_holds` and, where there are such, `supply_c` and its kin."""
 
     storing = 0.0  # into a store of its own, as a share of its rated flow. The storage modes follow it
+    heat_lag_s = 50.0  # how late its heat shows a move of the exchanger's valve
 
     @abstractmethod
     def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:

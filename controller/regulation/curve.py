@@ -1,4 +1,4 @@
-"""Learns how much flow a valve's travel gives."""
+"""How much flow a valve's travel gives, and how to get it there."""
 
 import math
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from controller.learnt import Learnt
 
 STEEPNESS = (0.5, 2.6)  # a meter that lies can bend the curve no further
 CALM_PCT = 4
+MOST_LEAD_PCT, STILL_PCT, LEAD_S = 2.5, 0.2, 8
 
 
 class ValveCurve:
@@ -71,3 +72,18 @@ class ValveCurve:
             self._adopt(value, self.bias)
         elif name == f"{self._name}.bias":
             self._adopt(self.steepness, value)
+
+
+class Positioner:
+    """Leads a valve through its dead band, in which a PI would otherwise hunt."""
+
+    def __init__(self) -> None:
+        self._lead_pct = 0.0
+
+    def __call__(self, wanted_pct: float, position_pct: float, dt_s: float) -> float:
+        if not 0 < wanted_pct < 100:
+            self._lead_pct = 0.0
+            return wanted_pct
+        if STILL_PCT < abs(short_pct := wanted_pct - position_pct) < 2 * MOST_LEAD_PCT:
+            self._lead_pct = clamp(self._lead_pct + short_pct * weight(dt_s, LEAD_S), -MOST_LEAD_PCT, MOST_LEAD_PCT)
+        return clamp(wanted_pct + self._lead_pct, 0.0, 100.0)

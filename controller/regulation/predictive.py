@@ -21,6 +21,7 @@ PERIOD_SHARE, RAMP_SHARE = 0.8, 0.3
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
 SMALL_MOVE = 0.02
+OUTLET_VOTE = 0.7
 MAX_ERROR_K = 10
 RETURN_AFTER_S = 600
 _STEPS = np.geomspace(0.008, 1.2, 10)
@@ -64,9 +65,9 @@ class Predictive:
         missed_wm2 = slope_wm2s * (plant.sensors.lag_s + stepwise * seen.sun_period_s / 2)
         self._beam_wm2 = seen.beam_wm2 if stepwise else max(seen.beam_wm2 + missed_wm2, 0.0)
         self.profile.advance(seen, seen.beam_wm2 + missed_wm2 if stepwise else self._beam_wm2, dt_s)
-        # Each thermometer errs a little, so the outlet's two and the loops' last ones have a vote each.
+        # Each thermometer errs a little, so the loops' last ones have a say beside the outlet's two.
         gap_k = clamp(seen.outlet_c - self.profile.sensed_outlet_c, -5, 5)
-        self._outlet_bias(gap_k * 2 / (2 + plant.loops), dt_s)
+        self._outlet_bias(OUTLET_VOTE * gap_k, dt_s)
 
     def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs

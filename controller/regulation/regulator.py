@@ -11,7 +11,7 @@ from controller.learnt import Learnt
 from controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from controller.parts.part import Consumer, FieldRegulator
 from controller.protection.interlock import DISCHARGE, EXCHANGER
-from controller.regulation.curve import ValveCurve
+from controller.regulation.curve import Positioner, ValveCurve
 from controller.regulation.flow import FlowLoop
 from controller.regulation.predictive import Predictive
 from controller.regulation.profile import CLEANLINESS_RANGE
@@ -46,8 +46,8 @@ class Regulator(FieldRegulator):
         self._design, self._plant = design, design.plant
         self.strategy = _strategy(design, events)
         self._flow, self._consumer = FlowLoop(design.plant), consumer
-        self._needed = Lag(15)
-        self._exchanger = ValveCurve(EXCHANGER, 50, three_way=True)
+        self._needed, self._positioner = Lag(15), Positioner()
+        self._exchanger = ValveCurve(EXCHANGER, consumer.heat_lag_s, three_way=True)
         self._discharge = ValveCurve(DISCHARGE, 8, three_way=True, steepness=CAUTIOUS_CURVE)
         self._most_kgs = design.plant.pump.max_flow_kgs
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
@@ -195,7 +195,9 @@ class Regulator(FieldRegulator):
         if sent.pump_speed_pct != self._flow.speed:  # protection or a person has the pump
             flowing_kgs = max(measured_kgs, 0.1)
         to_exchanger = min(exchanger_kgs / flowing_kgs, 1.0) if self._hot_enough else 0.0
-        wish.exchanger_valve_pct = self._exchanger.position_pct(to_exchanger)
+        wish.exchanger_valve_pct = self._positioner(
+            self._exchanger.position_pct(to_exchanger), seen.position_pct[EXCHANGER], seen.dt_s
+        )
         if plant.storage:
             lead_k = seen.hot_line_c - seen.signal["storage_cold_temp_c"]
             self._worth_storing = lead_k > (2 if self._worth_storing else 5)

@@ -42,7 +42,7 @@ class Channel:
         self.last_change = self.noise = self.still_s = self.settled_s = self.away_s = 0.0
         self.suspect_until_s = -math.inf
         self.anchors: list[float] = []
-        self.frozen = ""  # the reason, until it moves again
+        self.frozen = ""  # the reason, until it moves again or its witnesses come back
 
     def moved(self, change: float, dt_s: float) -> None:
         size = abs(change)
@@ -91,4 +91,6 @@ class Channel:
         moves = [move for now, then in zip(witnesses, self.anchors, strict=True) if (move := now - then) == move]
         away = bool(moves) and (min(moves) > need or max(moves) < -need)
         self.away_s = self.away_s + dt_s if away else 0.0
+        if self.frozen and moves and max(map(abs, moves)) < need / 2:  # it may have been the witness that was wrong
+            self.frozen = ""
         return away and self.away_s >= patience_s + 2 * min(self.known_period_s, 5)

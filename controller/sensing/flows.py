@@ -83,7 +83,8 @@ class Flows:
             most_m3h = flow_m3h + seen.flow_step_m3h / 2 + MOST_DAMPING_S * rising_m3h_s
             if discharging or speed_pct < 0.97 * seen.slowest_speed_pct or not drop_holds:
                 most_m3h += DROP_LAG_S * falling_m3h_s
-            elif self.response.is_learnt:  # a fall that we did not order is further on than a damped meter shows
+            elif self.response.is_learnt and not plant.drum:
+                # A fall that we did not order is further on than a damped meter shows.
                 most_m3h = max(most_m3h + min(smooth_m3h_s, 0.0) * max(0.7 * seen.flow_lag_s - 2, 0.0), least_m3h)
             share = seen.density_kgm3 / 3600 / plant.pump.design_flow_kgs
             step_bar, steam_factor = validation.channel("field_drop_bar").step, last.parts.get("drop_factor", 1.0)

@@ -79,8 +79,6 @@ class Liveness:
             [least_bar * flow**2, least_bar * driven**2], need_bar, seen.dt_s, 30, 30 if plant.drum else 10
         ):
             drop.frozen = "frozen"
-        elif drop.last < drop.rests_below and not drop.away_s:  # else one that is mended at rest could never show it
-            drop.frozen = ""
 
     def _probe(self, seen: Seen, flow: Channel, drop: Channel, speed_pct: float) -> None:
         """Moves the flow further and further, until the reading that has long stood still answers."""

@@ -20,7 +20,7 @@ from station.access import passes
 from station.access.roles import may
 
 CERTIFICATE_VARIABLE = "SOLARBOP_STATION_CERT"
-TIMEOUT_S = 10
+TIMEOUT_S = 20
 # A station that has only just been started: until it holds its port, and from then until its page is served.
 PORT_S, PAGE_S = 10, 60
 _PORTS = {"http": 80, "https": 443}

@@ -3,7 +3,7 @@
 import math
 
 from config.sections import present
-from controller.blocks import Lag, clamp, known
+from controller.blocks import Lag, clamp, known, weight
 from controller.commands import Commands
 from controller.design import Design
 from controller.parts.boiling.estimate import Field
@@ -30,6 +30,7 @@ class Drum(SteamSide):
         self.superheat_jkg = 0.0  # at the field's outlet
         self._leaving_superheat, self._temp_c = Lag(30, 0.0), math.nan
         self._extra_drop = Lag(2 * plant.control.scan_s, 0.0)
+        self._drop_bar, self._ratio = 0.0, 1.0
         self.speed_factor = 1.0  # the speed that the pump needs against the steam, over that with water alone
 
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
@@ -43,7 +44,7 @@ class Drum(SteamSide):
         self._leaving_superheat(self.superheat_jkg, seen.dt_s)
         field.update(seen, self.boiling)
         field.optics.update(field.promised_w if seen.flow_due else math.nan, self._found_w(seen), seen.dt_s)
-        self._read_resistance(seen)
+        self._read_resistance(seen, validation.channel("field_drop_bar").step)
         # Most of all at a low pressure, steam would pass for a blocked loop.
         seen.parts["drop_factor"], seen.parts["speed_factor"] = field.drop_factor, self.speed_factor
         seen.yield_ratio = field.optics.ratio
@@ -51,16 +52,21 @@ class Drum(SteamSide):
         seen.parts["field_water_kg"] = field.water_kg
         seen.parts["dry_k"] = self._dry_k(seen)
 
-    def _read_resistance(self, seen: Seen) -> None:
+    def _read_resistance(self, seen: Seen, step_bar: float) -> None:
         """Steam can treble the field's resistance within a minute, which is too much for the flow's PI."""
         plant = self._design.plant
         if not seen.signal["flow_m3h"] > plant.cabinet.min_flow_m3h:
+            self._drop_bar = 0.0
             return
         water_bar = plant.field.pressure_drop_bar
-        ratio = (
-            seen.signal["field_drop_bar"] / water_bar / (seen.field_kgs / plant.pump.design_flow_kgs) ** FLOW_EXPONENT
-        )
-        extra_bar = self._extra_drop(clamp(ratio - 1, 0.0, MOST_RESISTANCE), seen.dt_s) * water_bar
+        # Damped as the flow meter is, or a pump that speeds up would seem to meet more steam.
+        lag_s = seen.flow_lag_s - plant.sensors.transmitter_lag_s
+        drop_bar = known(seen.signal["field_drop_bar"], self._drop_bar)
+        self._drop_bar += (drop_bar - self._drop_bar) * weight(seen.dt_s, lag_s)
+        ratio = self._drop_bar / water_bar / (seen.field_kgs / plant.pump.design_flow_kgs) ** FLOW_EXPONENT
+        blur = seen.flow_step_m3h / seen.signal["flow_m3h"] + step_bar / max(2 * drop_bar, step_bar, 1e-9)
+        self._ratio = clamp(self._ratio, ratio * (1 - blur), ratio * (1 + blur))  # rounding is no news
+        extra_bar = self._extra_drop(clamp(self._ratio - 1, 0.0, MOST_RESISTANCE), seen.dt_s) * water_bar
         self.speed_factor = math.sqrt(1 + extra_bar / (SHUT_OFF_HEAD * plant.pump.design_head_bar))
 
     def _found_w(self, seen: Seen) -> float:

@@ -13,7 +13,7 @@ from physics.steam import Saturated
 
 SUBCOOLED_K = 4  # a sensor this far under boiling stands in water
 EMPTYING_S = 20  # steam pushes the water out this quickly; only the pump brings it back
-SURGE = 2  # of the steam's friction, allowed to a lone loop. If that blocks, the flow meter tells
+SURGE = 8  # of the steam's friction, allowed to a lone loop. If that blocks, the flow meter tells
 UP_TO_PRESSURE = 0.9  # of the drum's setpoint
 FOLLOWING_S = 8
 BALANCE_S, LEARNING_S = 180, 600

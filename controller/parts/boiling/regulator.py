@@ -85,6 +85,10 @@ class BoilingRegulator(FieldRegulator):
             most_jkg = driest * latent_jkg
         # By the measured flow, so that the sun waits for the pump, and gives way to a pump that falls short.
         carried = self._focus_for(min(heat_w, known(seen.field_kgs, 0.0) * most_jkg))
+        if self._drum.superheats and mode in COUPLED and self._superheat.feared_sun_w > field.sun_w:
+            carried = min(
+                carried, (known(seen.field_kgs, 0.0) * most_jkg + field.loss_w) / self._superheat.feared_sun_w
+            )
         wish.tracking, wish.focus_pct = True, [100 * carried] * self._plant.loops
         self.focus = self._focus_for(heat_w)  # for the modes: waiting for the pump is no overheating
         return flow_kgs

@@ -5,7 +5,9 @@ from controller.blocks import Lag, OnDelay, Slope, clamp, known, weight
 from controller.commands import Commands
 from controller.design import Design
 from controller.parts.boiling.drum import Drum
+from controller.parts.boiling.estimate import Field
 from controller.regulation.pi import PI
+from controller.regulation.profile import WELL_S
 from controller.sensing.seen import Seen
 from interfaces.parts.boiling import INJECTION
 
@@ -13,12 +15,15 @@ from interfaces.parts.boiling import INJECTION
 GAIN, TRIM = 0.4, 0.3
 INTEGRAL_FILLS = 0.08  # of the time that the design flow would take to fill the loop with water
 WETTEST = 0.06  # the error counts up to this: a flooded loop dries by itself, and would overshoot if hurried
+WET_START = 0.12  # more flow than the balance asks for, until the integral knows better: the sun may read low
 INJECTION_GAIN = 2.0
 INJECTING = 0.4  # of the valve's stroke, while all is steady
 FALLING_S = 5  # the flow follows a fading sun this late
 STEADY, STEADY_S = 0.08, 120  # the integral waits until the heat has kept this near its mean for so long
 STEAM_JKGK = 2300
-BRIGHT_MEMORY_S, PROMPT_S, LATE_S, MOST_READY = 900, 3, 60, 0.7
+BRIGHT_MEMORY_S, PROMPT_S, LATE_S, MOST_READY = 3000, 3, 60, 0.85
+WARY = 0.03  # while more than this is added, the integral must not take it away again
+MOST_UNSETTLED, UNSETTLED_S = 0.15, 400  # more flow yet, for a while after clouds
 
 
 class Superheat:
@@ -33,12 +38,16 @@ class Superheat:
         # The outlet lags by its sensor, and by the steel of the length in which the steam is dry.
         superheat_jkg = STEAM_JKGK * (plant.control.setpoint_c - state.temp_c)
         dry_share = superheat_jkg / (superheat_jkg + state.steam_jkg - state.water_jkg)
-        self._outlet_lag_s = plant.sensors.lag_s + dry_share * design.field_steel_jk / (design_kgs * STEAM_JKGK)
+        self._outlet_lag_s = max(plant.sensors.lag_s, WELL_S) + dry_share * design.field_steel_jk / (
+            design_kgs * STEAM_JKGK
+        )
         self._pi, self._heat_slope, self._outlet_slope = PI(GAIN, TRIM), Slope(6), Slope(4)
+        self._pi.start_at(WET_START, 0.0)
         self._falling, self._usual, self._steady = Lag(FALLING_S), Lag(STEADY_S / 2), OnDelay(STEADY_S)
-        self._at_least = self._at_most = False
-        self._asked_kgs = self._bright_w = 0.0
-        self.share = 1.0  # of the flow that the energy balance gives
+        self._at_least = self._at_most = self._wary = False
+        self._gain_m2 = design.gain_m2
+        self._asked_kgs = self._bright_wm2 = self._unsettled = self.feared_sun_w = 0.0
+        self.share = 1 + WET_START  # of the flow that the energy balance gives
 
     def rest(self) -> None:
         self._steady(False, 0.0)
@@ -50,11 +59,7 @@ class Superheat:
         boiling, field, dt_s = drum.boiling, drum.field, seen.dt_s
         # A cloud may reach the loop sooner or later than the pyrheliometer, and too much water does no harm.
         coming_w = max(heat_w + self._lead_s * max(self._heat_slope(heat_w, dt_s), 0.0), self._falling(heat_w, dt_s))
-        # The later the news of the sun, and the slower the pump, the more flow stays ready for the sun's return.
-        self._bright_w = max(known(heat_w, 0.0), self._bright_w * (1 - weight(dt_s, BRIGHT_MEMORY_S)))
-        late_s = seen.sun_period_s + seen.pump_ramp_s / 3
-        ready = clamp((late_s - PROMPT_S) / LATE_S, 0.0, MOST_READY)
-        coming_w = max(coming_w, heat_w + ready * (self._bright_w - heat_w))
+        coming_w = self._ready_w(seen, field, heat_w, coming_w)
         balance_kgs = max(coming_w, 0.0) / rise_jkg
 
         ahead_jkg = max(drum.superheat_jkg + self._outlet_lag_s * self._outlet_slope(drum.superheat_jkg, dt_s), 0.0)
@@ -62,12 +67,24 @@ class Superheat:
         calm = abs(field.heat_w - self._usual(field.heat_w, dt_s)) < STEADY * heat_w and not self._at_least
         obeyed = abs(seen.field_kgs - self._asked_kgs) < STEADY * self._asked_kgs
         obeyed &= abs(field.heat_w - heat_w) < STEADY * heat_w
-        waits = not self._steady(calm and obeyed, seen.now_s)  # but never for more water
+        waits = not self._steady(calm and obeyed, seen.now_s) or self._wary  # but never for more water
         self.share = 1 + self._pi(error, dt_s, self._integral_s, waits, self._at_least or self._at_most)
         flow_kgs = balance_kgs * self.share
         self._at_least, self._at_most = flow_kgs < least_kgs, flow_kgs > self._plant.pump.max_flow_kgs
         self._asked_kgs = self._inject(wish, seen, flow_kgs, error) if self._drum.injects else flow_kgs
         return self._asked_kgs
+
+    def _ready_w(self, seen: Seen, field: Field, heat_w: float, coming_w: float) -> float:
+        """The later the news of the sun, and the slower the pump, the more flow stays ready for the sun's return."""
+        dni_wm2 = max(known(seen.signal["dni_wm2"], self._bright_wm2), 0.0)
+        self._bright_wm2 = max(dni_wm2, self._bright_wm2 * (1 - weight(seen.dt_s, BRIGHT_MEMORY_S)), 1.0)
+        self._unsettled *= 1 - weight(seen.dt_s, UNSETTLED_S)
+        self._unsettled = max(self._unsettled, min(0.95 - dni_wm2 / self._bright_wm2, MOST_UNSETTLED))
+        ready = clamp((seen.sun_period_s + seen.pump_ramp_s / 3 - PROMPT_S) / LATE_S, 0.0, MOST_READY)
+        self.feared_sun_w = field.sun_w + ready * (self._bright_wm2 - dni_wm2) * seen.beam_share * self._gain_m2
+        self._wary = ready * self._unsettled > WARY
+        focus = min((heat_w + field.loss_w) / field.sun_w, 1.0) if field.sun_w > field.loss_w else 1.0
+        return max(coming_w, heat_w + focus * (self.feared_sun_w - field.sun_w)) * (1 + ready * self._unsettled)
 
     def _inject(self, wish: Commands, seen: Seen, flow_kgs: float, error: float) -> float:
         """The pump adds what the valve takes, so that the flow into the loop's inlet does not feel it."""

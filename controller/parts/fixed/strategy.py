@@ -1,12 +1,14 @@
 """The strategies of the steam guideline, as a field of flat plates needs them."""
 
+from config.settings import ParallelTuning
 from controller.blocks import clamp, weight
 from controller.design import Design
 from controller.regulation.strategies import Parallel, Series, Strategy, TemperaturePi, integral_s
 from controller.sensing.seen import Seen
 
 LEARNING_S = 600
-OPTICS_RANGE = (0.75, 1.1)  # a meter that lies can move the balance no further
+OPTICS_RANGE = (0.75, 1.2)  # a meter that lies can move the balance no further
+FIRST_OPTICS = 1.1  # until the yield is known: the pyranometer may read low
 ECHO_SHARE = 0.3  # of the PI's gain, where no tank keeps a change of flow from coming back as one of the inlet
 
 
@@ -17,7 +19,10 @@ class PlateParallel(Parallel):
     the fluid passes, since that swings by most of the field's rise at each start.
     """
 
-    _inlet_c = _free_s = 0.0
+    def __init__(self, design: Design, tuning: ParallelTuning) -> None:
+        super().__init__(design, tuning)
+        self._optics *= FIRST_OPTICS
+        self._inlet_c = self._free_s = 0.0
 
     def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
         self._inlet_c, self._free_s = seen.inlet_c, 0.0

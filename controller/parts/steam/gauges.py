@@ -75,10 +75,10 @@ class Gauges:
         self.steam_kgs = steam_kgs if steam_kgs > least_kgs else 0.0
         self.feed_kgs = feed_kgs if feed_kgs > least_kgs else 0.0
         self.blowdown_kgs = known(opening(seen, BLOWDOWN) * valves.blowdown_kgs(state.pressure_pa), 0.0)
-        validation.expect(LEVELS[0], [signal[LEVELS[1]]], LEVEL_MOVE_PCT, seen.dt_s, 10)
-        validation.expect(LEVELS[1], [signal[LEVELS[0]]], LEVEL_MOVE_PCT, seen.dt_s, 10)
 
         parts["level_pct"] = level_pct = self._twins.vote(validation, seen, self._expected_pct)[0]
+        validation.expect(LEVELS[0], [signal[LEVELS[1]]], LEVEL_MOVE_PCT, seen.dt_s, 15)
+        validation.expect(LEVELS[1], [signal[LEVELS[0]]], LEVEL_MOVE_PCT, seen.dt_s, 15)
         readings = [value for name in LEVELS if (value := validation.suspect.get(name, signal[name])) == value]
         parts["lowest_level_pct"] = min(readings, default=math.nan)
         parts["highest_level_pct"] = max(readings, default=math.nan)
