@@ -6,6 +6,7 @@ plant file of the replay, and what a later release or another strategy lacks is 
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from enum import Enum
 from typing import Any
 
@@ -21,6 +22,10 @@ _MODE = "._modes.state"
 # Where checkpoints of earlier releases have what is now elsewhere.
 _MOVED = {
     "._regulator._supply.": "._parts.0._supply.",
+    "._regulator._flow._speed_pct": "._regulator._flow.speed",
+    "._regulator._flow._pump.value": "._regulator._flow.coming_m3h",
+    "._regulator._flow._meter.value": "._regulator._flow._due_m3h",
+    "._observer._flow_due.": "._observer.flows._overdue.",
     "._observer._usual_demand.": "._parts.0._usual_demand.",
     "._observer._temperatures._supply.": "._parts.0._twins.",
     "._observer._temperatures._supply_ahead.": "._parts.0._ahead.",
@@ -64,7 +69,8 @@ def recall(controller: Controller, checkpoint: str) -> None:
         old = getattr(holder, name, None)
         if isinstance(old, np.ndarray) and old.shape != np.shape(value):
             raise ValueError("it is of a plant with other collectors")
-        setattr(holder, name, value)
+        with suppress(AttributeError):
+            setattr(holder, name, value)
     controller._protection.apply_limits()
 
 

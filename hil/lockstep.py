@@ -82,7 +82,7 @@ class LeadIn:
     def __init__(self, job: Job) -> None:
         simulator = Simulator(job.plant, job.weather, job.seed, job.script.faults)
         self._parts = (simulator, _Lockstep(job, simulator, DirectLink(simulator), Watcher()))
-        self._parts[1].run_until(job.script.watch_from_s - 3 * job.plant.control.scan_s, None)
+        self._parts[1].run_until(min(job.script.watch_from_s, job.weather.end_s) - 3 * job.plant.control.scan_s, None)
 
     def finish(self, job: Job) -> Outcome:
         """`job` may differ from the first only in what its script does from `watch_from_s` on."""

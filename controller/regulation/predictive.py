@@ -17,7 +17,7 @@ from controller.sensing.seen import Seen
 
 PERIOD_S = 4
 # Of the weather station's period and of the pump's ramp: how much later the flow answers a sun that returns.
-PERIOD_SHARE, RAMP_SHARE = 0.8, 0.3
+PERIOD_SHARE, RAMP_SHARE = 1.1, 0.4
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
 SMALL_MOVE = 0.02

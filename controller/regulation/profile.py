@@ -13,7 +13,7 @@ from physics import pipes
 from physics.fluid import COLDEST_C, Array
 
 NODES_PER_LOOP = 32
-WELL_S = 26  # a thermometer is taken to lag at least so long: one that is quicker only makes the estimate run hot
+WELL_S = 30  # a thermometer is taken to lag at least so long: one that is quicker only makes the estimate run hot
 CORRECTION_S = 20
 LEARNING_S = 400
 PROPERTY_PERIOD_S = 20

@@ -25,6 +25,7 @@ SETPOINT_RAMP_KS = 0.05
 COUPLING_BAND_K = 2
 CAUTIOUS_CURVE = 2.0  # until it is learnt, the discharge valve is taken to shut the field off early
 SHARED_FLOW_MARGIN = 1.7  # over the flow that trips, while a valve's dead band has a say in the field's flow
+WEAK_SUN_WM2 = 25  # in less, a blocked loop does no harm
 HEADROOM = 0.97  # of what the pump can give
 
 
@@ -143,7 +144,8 @@ class Regulator(FieldRegulator):
         least_kgs = self._least_kgs(seen, FLOW_MARGIN)
         found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
-        least_kgs = max(least_kgs, seen.readable_kgs) if mode in FIELD_ON else least_kgs
+        if mode in FIELD_ON:
+            least_kgs = max(least_kgs, seen.readable_kgs * min(seen.beam_wm2 / WEAK_SUN_WM2, 1.0))
         if mode not in COUPLED or math.isnan(seen.outlet_c):
             self._coupled = False
             if mode is Mode.ANTIFREEZE:

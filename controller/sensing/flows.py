@@ -124,7 +124,7 @@ class Flows:
     def learnt(self) -> Iterator[Learnt]:
         if self.response.is_learnt:
             yield Learnt("pump_speed_pct", "ramp from rest to full speed", self.response.ramp_s, "s")
-            yield Learnt("flow_m3h", "damping", self.response.lag_s, "s")
+            yield Learnt("flow_m3h", "damping, to within 4 s", self.response.lag_s, "s")
         if self.drop.usual == self.drop.usual:
             yield Learnt("field_drop_bar", "usual drop, against the plant file's", 100 * math.exp(self.drop.usual), "%")
 

@@ -36,7 +36,9 @@ class Liveness:
         self._doubts: dict[str, str] = {}
         self._sunless_s = self._discharge_pct = self._speed = 0.0
         self._way = 1
-        self._probed, self._probing_s, self._rested_s, self._unanswered = "", 0.0, 0.0, ""
+        self._probed, self._probing_s, self._unanswered = "", 0.0, ""
+        self._due_since_s = 0.0
+        self._probed_s: dict[str, float] = {}
 
     def watch_flow(self, seen: Seen, validation: Validation, sent: Commands) -> None:
         """In every scan, since these two guard the field."""
@@ -83,12 +85,13 @@ class Liveness:
     def _probe(self, seen: Seen, flow: Channel, drop: Channel, speed_pct: float) -> None:
         """Moves the flow further and further, until the reading that has long stood still answers."""
         if not seen.flow_due or seen.by_hand:
-            self._probed, self._rested_s = "", 0.0
+            self._probed, self._due_since_s = "", seen.now_s
         elif self._probed:
             self._probing_s += seen.dt_s
             if not (flow if self._probed == flow.name else drop).still_s:
                 self._probed = ""
             elif self._probing_s > PROBE_S:
+                self._probed_s[self._probed] = seen.now_s
                 self._probed, self._unanswered = "", self._probed
             else:
                 most = (
@@ -98,12 +101,13 @@ class Liveness:
                 )
                 seen.probe = self._way * min(FIRST_PROBE + PROBE_PER_S * max(self._probing_s - FIRST_PROBE_S, 0), most)
         else:
-            self._rested_s += seen.dt_s
             for channel, longest_s in ((flow, self._after_s), (drop, 5 * self._after_s)):
-                still_s = min(channel.still_s, self._rested_s)
+                still_s = min(
+                    channel.still_s, seen.now_s - max(self._due_since_s, self._probed_s.get(channel.name, 0.0))
+                )
                 due = still_s >= longest_s or (still_s >= self._after_s / 4 and channel.has_lost_its_noise(0))
                 if due and channel.last * MOST_PROBE > 2 * channel.step:
-                    self._probed, self._probing_s, self._rested_s = channel.name, 0.0, 0.0
+                    self._probed, self._probing_s, self._probed_s[channel.name] = channel.name, 0.0, seen.now_s
                     self._way = -1 if speed_pct > 80 else 1
                     break
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from hil.commissioning.procedure import Group
 from readers.errors import BadInput
 from readers.text import read_text
+from reports.output import put_in_place
 
 Verdict = Literal["pass", "fail", "not tested"]
 SIMULATOR = "the simulator"
@@ -126,7 +127,7 @@ class Book:
             if not self.record.origin.rehearsal:
                 os.fsync(file.fileno())
         with _writing(self.out):
-            draft.replace(self.out / RECORD)
+            put_in_place(draft, self.out / RECORD)
 
     def discard(self, name: str) -> None:
         with _writing(self.out):

@@ -16,6 +16,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable
 
 from readers.errors import BadInput
+from reports.output import put_in_place
 
 
 def edited(text: str, values: Mapping[str, Any], label: str) -> str:
@@ -71,7 +72,7 @@ def apply(path: Path, as_read: bytes, text: str) -> Path:
             file.flush()
             os.fsync(file.fileno())
         shutil.copymode(path, draft)
-        draft.replace(path)
+        put_in_place(draft, path)
     except OSError as error:
         raise BadInput(f"{path}: cannot be replaced ({error.strerror}). Make the changes by hand.") from None
     return backup

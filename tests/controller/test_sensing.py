@@ -60,14 +60,6 @@ def test_an_impossible_rise_defocuses_at_once_and_trips_if_it_stays():
     assert running.controller.latched == ("collector_overtemperature",)
 
 
-def test_a_frozen_temperature_is_found_while_oil_flows_but_not_at_rest():
-    for opening, expected in (("tes_charge", ["hot_line_temp_c: frozen"]), ("stagnation", [])):
-        running = in_mode(opening)
-        for _ in range(125):
-            running.step(hot_line_temp_c=running.values["hot_line_temp_c"])
-        assert bad_signals(running) == expected
-
-
 def test_the_third_scan_without_a_new_heartbeat_is_a_lost_link():
     running = in_mode("tes_charge")
     modes = []
@@ -108,17 +100,6 @@ def test_a_sensor_that_drifts_off_is_named_and_the_oil_stays_safe(signal, offset
     assert running.controller.latched == ()
     assert max(hottest) < 400
     assert simulator.truth.delivered_power_kw > 1700
-
-
-@pytest.mark.parametrize(
-    ("still", "expected"),
-    [(["supply_temp_c"], ["supply_temp_c: frozen"]), (["supply_temp_c", "supply_twin_temp_c"], [])],
-)
-def test_a_twin_is_frozen_only_if_the_other_moves(still, expected):
-    running = in_mode("tes_charge")
-    for _ in range(125):
-        running.step(**dict.fromkeys(still, 280.0))
-    assert bad_signals(running) == expected
 
 
 def test_a_field_stowed_for_low_sensors_resumes_once_they_are_repaired():

@@ -9,7 +9,7 @@ from config.load import load_plant
 from hil import lockstep
 from hil.campaign.plan import _trial, plan
 from hil.campaign.run import run_campaign
-from hil.job import prepare
+from hil.job import opened_job, prepare
 from hil.scenarios.load import Scenario
 from hil.scenarios.model import CONTROLLER_FAULTS
 from hil.scenarios.openings import openings
@@ -29,11 +29,24 @@ def test_the_plan_has_every_fault_in_every_mode_and_its_pairs_follow_the_seed():
     # Defects of the building are commissioning's to find, and other plants' parts cannot fail here.
     own = {name for name, kind in (PLANT_FAULTS | CONTROLLER_FAULTS).items() if kind.fits(PLANT)}
     assert {"pump_trip", "tracker_stuck", "overpressure"} < own and "vessel_overfed" not in own
-    faults = own | {"frozen", "open_circuit", "forced", "valve_stuck", "offset"}
+    faults = own | {"frozen", "open_circuit", "loose_wire", "forced", "valve_stuck", "offset"}
     assert singles == {(fault, mode) for fault in faults for mode in openings(PLANT)}
     assert len(trials) > 2000
     assert trials[-200:][:5] == plan(PLANT, 5, 1, singles=False) != plan(PLANT, 5, 2, singles=False)
     assert len(Scenario("last", trials[-1].scenario).content.event) == 2
+
+
+@pytest.mark.parametrize("example", ["turnhout", "flat-plate-water", "fresnel-injection"])
+def test_a_run_that_shares_its_lead_in_is_the_same_as_one_that_runs_whole(example):
+    def job(event):
+        text = f'[run]\nstart_in = "regular"\nduration = "90s"\n[[event]]\nat = "0s"\n{event}'
+        return opened_job(load_plant(example), Scenario("test", text))
+
+    lead_in, loose = lockstep.LeadIn(job('fault = "fire"')), job('fault = "loose_wire"\nsignal = "flow_m3h"')
+    assert lead_in.finish(job('fault = "fire"')).first_cause == "fire"
+    shared, whole = lead_in.finish(loose), lockstep.run(loose)
+    assert (shared.events, shared.books, shared.responses_s) == (whole.events, whole.books, whole.responses_s)
+    assert shared.first_cause == "vital_signal_lost"
 
 
 def test_a_campaign_resumes_counts_its_violation_and_writes_a_file_that_repeats_it(tmp_path):

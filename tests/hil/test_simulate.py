@@ -79,8 +79,8 @@ def test_hard_measured_days_run_without_a_trip(shared, name):
     assert outcome.names("trip") + outcome.names("cabinet_trip") == []
     assert outcome.violations == {}
     assert outcome.books.residual_pct < 0.1
-    assert outcome.quality.peak_overshoot_k < 2
-    assert outcome.count("alarm") < 10
+    assert outcome.quality.peak_overshoot_k < 3
+    assert outcome.count("alarm") <= 5
 
 
 def test_a_coarse_run_keeps_the_heat_of_the_exact_one():

@@ -250,7 +250,7 @@ def test_optional_signals_move_no_default_register():
 
 
 def test_a_run_over_modbus_matches_the_direct_one():
-    job = prepare("turnhout", scenario="pump-trip")
+    job = prepare("turnhout", scenario="pump-trip", overrides={"simulation.habits.tracker_deploy_s": 60})
     job = replace(job, weather=replace(job.weather, end_s=job.weather.start_s + 400))
     direct, remote = lockstep.run(job), lockstep.run(replace(job, link="modbus"))
     assert [(at_s, e.name) for at_s, e in remote.events] == [(at_s, e.name) for at_s, e in direct.events]

@@ -18,6 +18,7 @@ from plant_sim.simulator import Simulator
 
 SMALL = Path(__file__).parent / "small-kettle.toml"
 QUICK = {"simulation.cells_per_collector": 3}
+IDEAL = {"simulation.equipment": "ideal"}  # where a test counts on the time or the size of a move
 
 
 def run(start_in, duration, *faults, plant="kettle-steam", sky="clear", **overrides):
@@ -69,14 +70,14 @@ def test_the_books_balance_with_the_oil_colder_than_ice():
 
 
 def test_a_kettle_too_small_for_its_field_is_not_driven_far_past_its_rating():
-    outcome, figures = run("tes_charge", "1m", **{"kettle.rated_steam_kgs": 0.3})
+    outcome, figures = run("tes_charge", "1m", **IDEAL, **{"kettle.rated_steam_kgs": 0.3})
     assert_held(outcome, figures)
     assert 0.3 < outcome.ranges["steam_flow_kgs"][1] < 1.6 * 0.3  # what the feedwater valve can make good
 
 
 def test_a_cold_kettle_warms_no_faster_than_the_file_allows():
     """It starts at 48 °C, and the run lasts 24 minutes with its lead-in."""
-    hot_oil_soon = {"control.couple_temp_c": 190}
+    hot_oil_soon = IDEAL | {"control.couple_temp_c": 190}
     slow, quick = (
         run("preheat", "20m", **hot_oil_soon, **{"kettle.warm_up_kh": rate})[0].hottest_supply_c for rate in (60, 120)
     )
@@ -101,7 +102,7 @@ def test_a_fault_trips_the_plant_before_harm_is_done(fault, cause):
 
 
 def test_steam_that_a_person_keeps_from_the_network_passes_through_the_accumulator():
-    opened = open_in(load_plant("kettle-steam", QUICK), Run(start_in="tes_discharge"), 1)
+    opened = open_in(load_plant("kettle-steam", QUICK | IDEAL), Run(start_in="tes_discharge"), 1)
     simulator, controller = Simulator(opened.plant, opened.weather, 1, ()), Controller(opened.plant)
     for second in range(600):
         if second == 480:
