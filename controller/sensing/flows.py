@@ -66,7 +66,8 @@ class Flows:
 
         # A meter that comes out of its cut-off jumps, and that is no slope.
         smooth_m3h_s = self._slope(flow_m3h or math.nan, dt_s)
-        slope_m3h_s = known((flow_m3h - self._last_m3h) / dt_s, 0.0) if dt_s else 0.0
+        change_m3h = known(flow_m3h - self._last_m3h, 0.0)
+        slope_m3h_s = (change_m3h - clamp(change_m3h, -seen.flow_step_m3h, seen.flow_step_m3h)) / dt_s if dt_s else 0.0
         self._last_m3h = flow_m3h or math.nan
         seen.field_now_kgs = max(flow_m3h + smooth_m3h_s * seen.flow_lag_s, 0.0) * seen.density_kgm3 / 3600
         seen.field_drop_ratio = 1 + 0 * (flow_m3h + signal["field_drop_bar"])
