@@ -1,5 +1,6 @@
 """Writes the pages of the docs that come from the code: python -m tools.generate_docs"""
 
+import math
 import re
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from controller.protection.interlock import Interlock
 from controller.protection.table import interlocks
 from hil.report.logic import cause_and_effect, consequences, matrix, modes
 from hil.scenarios.model import FAULTS, OF_SIGNALS
+from plant_sim.habits import HABITS
 from reports.markdown import table
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -53,6 +55,26 @@ def faults() -> str:
     return f"# Faults\n\n{NOTICE}\n\nWhat a [scenario](scenarios.md) can inject.\n\n{rows}\n"
 
 
+def habits() -> str:
+    def values(*spans: tuple[float, float]) -> str:
+        return ", or ".join(f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in spans)
+
+    rows = table(
+        ("Key under `simulation.habits.`", "Meaning", "Ideal", "Real", "Worst"),
+        (
+            [
+                f"`{name}`",
+                habit.meaning,
+                "from the plant file" if math.isnan(habit.ideal) else f"{habit.ideal:g}",
+                values(*habit.spans),
+                values(*((value, value) for value in habit.worst)),
+            ]
+            for name, habit in HABITS.items()
+        ),
+    )
+    return f"# Habits of the simulated equipment\n\n{NOTICE}\n\n[Real equipment](equipment.md) says how to use them.\n\n{rows}\n"
+
+
 def pages() -> dict[Path, str]:
     plant = load_plant("turnhout")
     whose = f"{NOTICE}\n\nFor `turnhout`. `solarbop describe PLANT` gives the same for any plant."
@@ -63,6 +85,7 @@ def pages() -> dict[Path, str]:
         ),
         DOCS / "modes.md": f"# Mode diagram\n\n{whose} {meanings}\n{modes(plant)}",
         DOCS / "faults.md": faults(),
+        DOCS / "habits.md": habits(),
     }
 
 
