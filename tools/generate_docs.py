@@ -72,7 +72,8 @@ def habits() -> str:
             for name, habit in HABITS.items()
         ),
     )
-    return f"# Habits of the simulated equipment\n\n{NOTICE}\n\n[Real equipment](equipment.md) says how to use them.\n\n{rows}\n"
+    usage = "[Real equipment](equipment.md) says how to use them."
+    return f"# Habits of the simulated equipment\n\n{NOTICE}\n\n{usage}\n\n{rows}\n"
 
 
 def pages() -> dict[Path, str]:

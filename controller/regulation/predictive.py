@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from controller.blocks import Lag, Slope, clamp, known
+from controller.blocks import Lag, Slope, clamp, known, weight
 from controller.design import Design
 from controller.events import Event
 from controller.regulation.profile import CLEANLINESS_RANGE, Profile
@@ -21,6 +21,7 @@ PERIOD_SHARE, RAMP_SHARE = 1.1, 0.4
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
 SMALL_MOVE = 0.02
+UNSEEN_SHARE = 0.25  # of the period
 OUTLET_VOTE = 0.7
 MAX_ERROR_K = 10
 RETURN_AFTER_S = 600
@@ -37,7 +38,7 @@ class Predictive:
         self._to_go = np.linspace(1, 0, self.profile.spans + 1)[:-1]
         self._fallback = Parallel(design, design.plant.control.parallel)
         self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
-        self._beam_wm2 = self._bright_dni_wm2 = 0.0
+        self._beam_wm2 = self._bright_dni_wm2 = self._risen_wm2 = 0.0
         self._watched_s = self._moved_s = self._doubted_s = self._taken_over_s = -math.inf
         self._fresh = self._fallen_back = False
         self._kgs = self._taken_kgs = self._low
@@ -65,6 +66,9 @@ class Predictive:
         missed_wm2 = slope_wm2s * (plant.sensors.lag_s + stepwise * seen.sun_period_s / 2)
         self._beam_wm2 = seen.beam_wm2 if stepwise else max(seen.beam_wm2 + missed_wm2, 0.0)
         self.profile.advance(seen, seen.beam_wm2 + missed_wm2 if stepwise else self._beam_wm2, dt_s)
+        # Nobody knows when within the period the sun rose, so the estimate may be short of some heat for a while.
+        self._risen_wm2 *= 1 - weight(dt_s, self._design.transit_s)
+        self._risen_wm2 += max(slope_wm2s, 0.0) * dt_s * stepwise
         # Each thermometer errs a little, so the loops' last ones have a say beside the outlet's two.
         gap_k = clamp(seen.outlet_c - self.profile.sensed_outlet_c, -5, 5)
         self._outlet_bias(OUTLET_VOTE * gap_k, dt_s)
@@ -136,6 +140,7 @@ class Predictive:
         # Should the sun come back, it heats every parcel for a while before the flow catches up.
         late_s = tuning.cloud_margin_s + PERIOD_SHARE * max(seen.sun_period_s - 1, 0) + RAMP_SHARE * seen.pump_ramp_s
         margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * late_s / design.field_jk)
+        margin_k += gain_m2 * min(self._risen_wm2, planned_wm2) * UNSEEN_SHARE * seen.sun_period_s / design.field_jk
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
         cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
