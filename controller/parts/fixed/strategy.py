@@ -8,7 +8,7 @@ from controller.sensing.seen import Seen
 
 LEARNING_S = 600
 OPTICS_RANGE = (0.75, 1.2)  # a meter that lies can move the balance no further
-FIRST_OPTICS = 1.1  # until the yield is known: the pyranometer may read low
+FIRST_OPTICS = 1.2  # until the yield is known: the pyranometer may read low
 ECHO_SHARE = 0.3  # of the PI's gain, where no tank keeps a change of flow from coming back as one of the inlet
 
 
