@@ -25,28 +25,12 @@ def strategies(pool: Pool) -> None:
         cases = [(day, seed, {"control.strategy": strategy}) for day in all_days() for seed in seeds]
         return pool.map(run_day, cases, chunksize=1)
 
-    predictive = runs("predictive", (1, 2, 3))
-    sums = {name: Sums.of(runs(name, (1, 2, 3))) for name in BASELINES} | {"predictive": Sums.of(predictive)}
+    sums = {name: Sums.of(runs(name, (1, 2, 3))) for name in (*BASELINES, "predictive")}
     compared = table(
         ("Strategy", *HEADER, "Trips", "Alarms"),
         ([f"`{name}`", *_cells(s), str(s.trips + s.cabinet_trips), str(s.alarms)] for name, s in sums.items()),
     )
     publish("strategies", f"{compared}\n\n{_targets(sums)}")
-
-    five = Sums.of(predictive + runs("predictive", (4, 5)))
-    rows = {
-        "Runs": five.runs,
-        "Our trips": five.trips,
-        "Cabinet 1's trips": five.cabinet_trips,
-        "Alarms in all": five.alarms,
-        "Alarms on the worst day (one in ten minutes would be 144)": five.most_alarms,
-        "Changes of mode on the busiest day": five.most_mode_changes,
-        "Worst peak overshoot, K": f"{five.quality.peak_overshoot_k:.1f}",
-        "Hottest fluid, °C": f"{five.hottest_fluid_c:.1f}",
-        "Hottest customer's oil, °C": f"{five.hottest_supply_c:.1f}",
-        "Largest energy residual, %": f"{five.residual_pct:.1e}",
-    }
-    publish("days", table(("Measure", "Result"), ([name, str(value)] for name, value in rows.items())))
 
 
 def _targets(sums: dict[str, Sums]) -> str:

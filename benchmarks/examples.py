@@ -13,8 +13,8 @@ from config import load
 from reports.markdown import table
 
 HEADER = (
-    "Example", "Delivered, MWh", "Cabinet 1's trips", "Our trips", "Violations", "Alarms", "Worst energy residual, %",
-    "Worst mass residual, %", "Procedures passed",
+    "Example", "Delivered, MWh", "Cabinet 1's trips", "Our trips", "Violations", "Alarms", "On the worst day",
+    "Worst energy residual, %", "Worst mass residual, %", "Procedures passed",
 )  # fmt: skip
 
 
@@ -24,13 +24,13 @@ def examples(pool: Pool) -> None:
 
 
 def _days(pool: Pool, example: str) -> list[object]:
-    runs = pool.starmap(run_day, [((day, 1, {}), example) for day in all_days()], chunksize=1)
+    runs = pool.starmap(run_day, [((day, 1 + n % 3, {}), example) for n, day in enumerate(all_days())], chunksize=1)
     for day, run in zip(all_days(), runs, strict=True):
         print(example, day, run.names("trip"), run.alarm_counts, run.violations, file=sys.stderr)
     sums, mass_pct = Sums.of(runs), max(run.books.mass_residual_pct for run in runs)
     return [
         f"`{example}`", f"{sums.delivered_kwh / 1e3:.1f}", sums.cabinet_trips, sums.trips,
-        sum(len(run.violations) for run in runs), sums.alarms, f"{sums.residual_pct:.0e}",
+        sum(len(run.violations) for run in runs), sums.alarms, sums.most_alarms, f"{sums.residual_pct:.0e}",
         f"{mass_pct:.0e}" if load.load_plant(example).steam else "",
     ]  # fmt: skip
 
