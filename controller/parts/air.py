@@ -26,6 +26,7 @@ from interfaces.parts.air import DAMPER
 THROUGH_COIL = 0.9  # of the air, when all is steady: the rest is the damper's room to move
 FAN_TRIM, DAMPER_TRIM = 0.3, 0.1
 LEAST_SPEED_PCT = 10
+COIL_MOVE_K = 10
 _DELIVERING = ("regular", "tes_charge", "tes_discharge", "overheat_protection")
 
 
@@ -50,6 +51,9 @@ class AirHeater(StreamCustomer):
     def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
         super().observe(seen, last, validation, sent)
         signal = seen.signal
+        # The supply is a mix of the coil's air and colder air, so it cannot rise past a coil that stands still.
+        coil_c = validation.channel("coil_outlet_temp_c").last
+        validation.expect("coil_outlet_temp_c", [max(seen.supply_c, coil_c)], COIL_MOVE_K, seen.dt_s, 5)
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         watched = seen.supply_c + signal["coil_outlet_temp_c"] + signal["customer_flow_m3h"]
         seen.has_demand = signal["air_demand_m3h"] > needed_m3h and watched == watched

@@ -121,3 +121,10 @@ def test_two_positions_teach_the_curve_of_a_valve_whose_ports_open_as_the_square
                 curve.learn(position_pct, share, 1.0)
     assert curve.share(50) == pytest.approx(0.5 if three_way else 0.25, abs=0.03)
     assert curve.position_pct(shares[1]) == pytest.approx(70, abs=1)
+
+
+def test_a_coil_thermometer_that_froze_cold_does_not_let_the_air_overheat():
+    text = '[run]\nstart_in = "stagnation"\nseed = 35\n'
+    text += '[[event]]\nat = "0s"\nfault = "frozen"\nsignal = "coil_outlet_temp_c"'
+    outcome = lockstep.run(opened_job(load_plant("trough-hot-air"), Scenario("test", text)))
+    assert (said(outcome, "bad_signal")[:1], outcome.violations) == (["coil_outlet_temp_c: frozen"], {})
