@@ -1,20 +1,29 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench mutate clean
+FOLDERS := $(filter-out solarbop tests tools benchmarks,$(patsubst %/__init__.py,%,$(wildcard */__init__.py)))
+LINKS := $(addprefix solarbop/,$(FOLDERS))
+
+.PHONY: demo test lint links docs bench mutate clean
 
 demo: .venv/has-run
 	$(BIN)/solarbop demo
 
 test: lint
 	$(BIN)/pytest -q -n 3 --dist worksteal
-	$(BIN)/pytest -q tests/controller/test_protection*.py --cov=controller.protection --cov-branch --cov-fail-under=100
+	$(BIN)/pytest -q tests/controller/test_protection*.py --cov=controller/protection --cov-branch --cov-fail-under=100
 
-lint: .venv/has-dev
+lint: .venv/has-dev links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# mypy, import-linter and editors find a package by its path, so each folder gets a link under solarbop/.
+links: $(LINKS)
+
+$(LINKS):
+	ln -s ../$(notdir $@) $@
 
 docs: .venv/has-run
 	$(BIN)/python -m tools.generate_docs
@@ -26,7 +35,7 @@ mutate: .venv/has-dev .venv/has-mutate
 	$(BIN)/python -m tools.mutate
 
 clean:
-	rm -rf .venv out
+	rm -rf .venv out $(LINKS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

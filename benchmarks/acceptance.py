@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.days import SITES, WEATHER
-from config.fluids import fluid_of
-from config.load import load_plant
-from config.sections import present
-from hil.simulate import simulate_plant
-from performance.exchanger.check import ExchangerResult, check_exchanger
-from performance.logs.read import read_log
-from performance.steady.check import check_steady
-from plant_sim.deviations import Deviations
+from solarbop.config.fluids import fluid_of
+from solarbop.config.load import load_plant
+from solarbop.config.sections import present
+from solarbop.hil.simulate import simulate_plant
+from solarbop.performance.exchanger.check import ExchangerResult, check_exchanger
+from solarbop.performance.logs.read import read_log
+from solarbop.performance.steady.check import check_steady
+from solarbop.plant_sim.deviations import Deviations
 
 DAY, SITE = "2017-07-17", SITES["graz"]
 SOILING = 'description = "Soiled"\n[[event]]\nat = "0s"\nfault = "soiling"\nvalue = {}\n'

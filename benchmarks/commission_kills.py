@@ -20,9 +20,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.programs import Browser, Program
-from config.load import load_plant
-from station.access.users import Users
-from station.retained import read_state
+from solarbop.config.load import load_plant
+from solarbop.station.access.users import Users
+from solarbop.station.retained import read_state
 
 PLANT, SPEED = load_plant("turnhout"), 50
 PASSWORD = "for the benchmark alone"

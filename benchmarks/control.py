@@ -6,7 +6,7 @@ from typing import Any
 from benchmarks.days import BROKEN, Sums, all_days, run_day
 from benchmarks.markdown import met, publish
 from benchmarks.tune import cost
-from reports.markdown import table
+from solarbop.reports.markdown import table
 
 BASELINES = ("pi", "series", "parallel")
 HEADER = ("Worst peak, K", "Overshoot, K·h", "RMS, K", "Pump travel", "Delivered, kWh", "Supply held, %")

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hil import lockstep
-from hil.job import Job, prepare
-from hil.outcome import Outcome
-from performance.control_quality import ControlQuality
+from solarbop.hil import lockstep
+from solarbop.hil.job import Job, prepare
+from solarbop.hil.outcome import Outcome
+from solarbop.performance.control_quality import ControlQuality
 
 # Measured weather may not be redistributed. docs/results.md says where it comes from.
 WEATHER = Path(os.environ.get("SOLARBOP_WEATHER", Path(__file__).resolve().parents[2] / "shared" / "weather"))

@@ -7,10 +7,10 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from hil.commissioning.commission import commission
-from hil.commissioning.person import Person
-from hil.commissioning.record import RECORD, Attempt, Record
-from hil.commissioning.rehearsal import rehearsal
+from solarbop.commissioning.commission import commission
+from solarbop.commissioning.person import Person
+from solarbop.commissioning.record import RECORD, Attempt, Record
+from solarbop.commissioning.rehearsal import rehearsal
 
 
 class Defect(NamedTuple):

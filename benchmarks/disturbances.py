@@ -16,14 +16,14 @@ from pathlib import Path
 from benchmarks.markdown import met, publish
 from benchmarks.programs import Browser, Program
 from benchmarks.year_of_history import make_year
-from config.load import load_plant
+from solarbop.config.load import load_plant
 
 PHASE_S, BROWSERS, YEAR_S = 25, 50, 365 * 86_400
 TREND = "field_outlet_temp_c,supply_temp_c,flow_m3h,dni_wm2"
 # The station as on a real PLC, which has no clock to offer. Its wall clock is off by what a file says.
 STEPPED = """
 import pathlib, sys, time
-from interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.opcua.client import OpcUaLink
 from solarbop.cli import main
 offset, true = pathlib.Path(sys.argv.pop(1)), time.time
 time.time = lambda: true() + float(offset.read_text() or 0)

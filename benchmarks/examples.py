@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.days import Sums, all_days, run_day
 from benchmarks.markdown import publish
-from config import load
-from reports.markdown import table
+from solarbop.config import load
+from solarbop.reports.markdown import table
 
 HEADER = (
     "Example", "Delivered, MWh", "Cabinet 1's trips", "Our trips", "Violations", "Alarms", "On the worst day",

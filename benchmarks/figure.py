@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.days import SITES, WEATHER
 from benchmarks.markdown import RESULTS
-from hil.simulate import simulate_plant
+from solarbop.hil.simulate import simulate_plant
 
 DAY = "graz-2017-05-27"
 BASELINE = "parallel"

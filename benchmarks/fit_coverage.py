@@ -14,17 +14,17 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.days import SITES, WEATHER
-from config.plant import Plant
-from hil import long_run
-from hil.job import Job, prepare
-from performance.fit.fitting import fit_log
-from performance.fit.summary import summary
-from performance.logs.log import Log
-from performance.logs.read import read_log
-from performance.periods import Periods
-from physics.sun import DAY_S
-from plant_sim.deviations import Deviations
-from plant_sim.synthetic import synthetic_day
+from solarbop.config.plant import Plant
+from solarbop.hil import long_run
+from solarbop.hil.job import Job, prepare
+from solarbop.performance.fit.fitting import fit_log
+from solarbop.performance.fit.summary import summary
+from solarbop.performance.logs.log import Log
+from solarbop.performance.logs.read import read_log
+from solarbop.performance.periods import Periods
+from solarbop.physics.sun import DAY_S
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.synthetic import synthetic_day
 
 FIRST_SEED = 1001  # the method's constants were chosen on seeds 1 to 32
 EXACT = {"simulation.equipment": "ideal"}  # no interval of the fit covers the calibration of an instrument

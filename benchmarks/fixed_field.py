@@ -7,10 +7,10 @@ from dataclasses import replace
 from importlib.resources import files
 
 from benchmarks.days import day_job
-from hil import lockstep
-from hil.fixed import fixed_figures
-from hil.job import Job, prepare
-from reports.markdown import table
+from solarbop.hil import lockstep
+from solarbop.hil.fixed import fixed_figures
+from solarbop.hil.job import Job, prepare
+from solarbop.reports.markdown import table
 
 EXAMPLE, FROST = "flat-plate-water", "alamosa-2016-01-01"
 

@@ -11,21 +11,21 @@ from typing import Any
 import numpy as np
 import sunpeek_exampledata
 
-from config.fluids import fluid_of
-from config.load import load_field, load_plant
-from config.plant import Plant
-from performance.fit.fitting import fit_log
-from performance.fit.report import write_report
-from performance.logs.log import Log
-from performance.logs.read import read_log
-from physics.fluid import Array
-from plant_sim import kernel
-from plant_sim.deviations import Deviations
-from plant_sim.light import FixedLight
-from plant_sim.parts.fixed.emptying import EmptyingCircuit
-from plant_sim.surroundings import Series, Sky
-from readers.weather import Weather
-from reports.markdown import table
+from solarbop.config.fluids import fluid_of
+from solarbop.config.load import load_field, load_plant
+from solarbop.config.plant import Plant
+from solarbop.performance.fit.fitting import fit_log
+from solarbop.performance.fit.report import write_report
+from solarbop.performance.logs.log import Log
+from solarbop.performance.logs.read import read_log
+from solarbop.physics.fluid import Array
+from solarbop.plant_sim import kernel
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.light import FixedLight
+from solarbop.plant_sim.parts.fixed.emptying import EmptyingCircuit
+from solarbop.plant_sim.surroundings import Series, Sky
+from solarbop.readers.weather import Weather
+from solarbop.reports.markdown import table
 
 STEP_S = 10
 RUNNING_M3H = 0.5  # the meter shows less at rest

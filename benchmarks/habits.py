@@ -5,8 +5,8 @@ from multiprocessing.pool import Pool
 
 from benchmarks.days import Sums, all_days, run_day
 from benchmarks.markdown import publish
-from plant_sim.habits import HABITS
-from reports.markdown import table
+from solarbop.plant_sim.habits import HABITS
+from solarbop.reports.markdown import table
 
 IDEAL, WORST = ({"simulation.equipment": name} for name in ("ideal", "worst"))
 HEADER = (

@@ -16,21 +16,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.days import BROKEN, SITES, WEATHER
-from config.fluids import fluid_of
-from config.load import examples, load_plant
-from config.plant import Plant
-from hil import lockstep
-from hil.commissioning.rehearsal import clear_days
-from hil.commissioning.simulated_rig import SimulatedRig
-from hil.job import prepare
-from hil.record import Recorder
-from hil.tuning.plant_text import edited
-from hil.tuning.step_test import step_test
-from performance.identify.field import identify
-from performance.identify.responses import Response
-from performance.logs.log import Log
-from performance.logs.read import read_log
-from plant_sim.deviations import Deviations
+from solarbop.commissioning.identify.field import identify
+from solarbop.commissioning.identify.responses import Response
+from solarbop.commissioning.rehearsal import clear_days
+from solarbop.commissioning.simulated_rig import SimulatedRig
+from solarbop.commissioning.tuning.plant_text import edited
+from solarbop.commissioning.tuning.step_test import step_test
+from solarbop.config.fluids import fluid_of
+from solarbop.config.load import examples, load_plant
+from solarbop.config.plant import Plant
+from solarbop.hil import lockstep
+from solarbop.hil.job import prepare
+from solarbop.hil.record import Recorder
+from solarbop.performance.logs.log import Log
+from solarbop.performance.logs.read import read_log
+from solarbop.plant_sim.deviations import Deviations
 
 OTHER_PLANTS = ("sam-trough", "hogslatten", "trough-hot-air", "kettle-steam")
 BUILT_OTHERWISE: tuple[dict[str, Any], ...] = (

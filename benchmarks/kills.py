@@ -17,12 +17,12 @@ import numpy as np
 
 from benchmarks.markdown import met, publish
 from benchmarks.programs import Browser, Program
-from config.load import load_plant
-from hil.cabinet import cabinet_job
-from interfaces.opcua.client import OpcUaLink
-from interfaces.signals import signal_list
-from station.access.users import Users
-from station.history.reader import Reader
+from solarbop.config.load import load_plant
+from solarbop.hil.cabinet import cabinet_job
+from solarbop.interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.signals import signal_list
+from solarbop.station.access.users import Users
+from solarbop.station.history.reader import Reader
 
 PLANTS, IN_FOCUS, TRIPPED = 10, 3, 2  # kills on each plant
 PASSWORD = "for the benchmark alone"

@@ -20,13 +20,13 @@ from asyncua import ua
 from asyncua.client.client import Client
 
 from benchmarks.markdown import met, publish
-from config.load import load_plant
-from interfaces.opcua.address import NAMESPACE
-from interfaces.opcua.client import OpcUaLink
-from interfaces.opcua.nodes import named
-from interfaces.opcua.server import CabinetServer
-from interfaces.signals import signal_list
-from reports.markdown import table
+from solarbop.config.load import load_plant
+from solarbop.interfaces.opcua.address import NAMESPACE
+from solarbop.interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.opcua.nodes import named
+from solarbop.interfaces.opcua.server import CabinetServer
+from solarbop.interfaces.signals import signal_list
+from solarbop.reports.markdown import table
 
 FAULTS = ("restarts", "freezes", "answers late", "moves its namespace")
 CYCLES = 50  # of each fault in a row, so that one server lives through all the freezes and late answers

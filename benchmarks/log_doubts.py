@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.load import load_field
-from performance.logs.assemble import assemble
-from performance.logs.files import read_parts
-from performance.logs.part import Part
-from physics.fluid import Array
-from readers.errors import BadInput
-from readers.table import Stamps
+from solarbop.config.field_file import FieldFile
+from solarbop.config.load import load_field
+from solarbop.performance.logs.assemble import assemble
+from solarbop.performance.logs.files import read_parts
+from solarbop.performance.logs.part import Part
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import Stamps
 
 DAY = 1440  # rows
 _ALARMS = ("stuck", "Doubtful", "disagrees")

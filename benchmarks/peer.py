@@ -12,10 +12,10 @@ import pvlib
 
 from benchmarks.days import WEATHER
 from benchmarks.markdown import met, publish
-from hil import lockstep, long_run
-from hil.job import prepare
-from hil.simulate import simulate_plant
-from reports.markdown import table
+from solarbop.hil import lockstep, long_run
+from solarbop.hil.job import prepare
+from solarbop.hil.simulate import simulate_plant
+from solarbop.reports.markdown import table
 
 AREA_M2 = 10_560
 FILES = {

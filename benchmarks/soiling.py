@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pvlib
 
-from config.load import load_plant
-from hil import long_run
-from hil.job import prepare
-from performance.logs.read import read_log
-from performance.power.check import check_power
-from plant_sim.deviations import Deviations
-from reports.markdown import table
+from solarbop.config.load import load_plant
+from solarbop.hil import long_run
+from solarbop.hil.job import prepare
+from solarbop.performance.logs.read import read_log
+from solarbop.performance.power.check import check_power
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.reports.markdown import table
 
 WEATHER = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 SITE = (36.1, -79.95)

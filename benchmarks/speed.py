@@ -15,13 +15,13 @@ import numpy as np
 from benchmarks.days import SITES, WEATHER
 from benchmarks.markdown import met, publish
 from benchmarks.peer import FILES
-from controller.controller import Controller
-from hil import lockstep
-from hil.job import Job, prepare
-from hil.simulate import simulate
-from interfaces.link import Inputs, Now
-from plant_sim.simulator import Simulator
-from reports.markdown import table
+from solarbop.controller.controller import Controller
+from solarbop.hil import lockstep
+from solarbop.hil.job import Job, prepare
+from solarbop.hil.simulate import simulate
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.simulator import Simulator
+from solarbop.reports.markdown import table
 
 TEN_TIMES = {
     "field.loop_lengths_m": [336, 312, 312] * 10, "field.aperture_m2": 55_390, "pipeline.inner_diameter_mm": 316,

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.days import BROKEN, all_days, day_job
-from hil import lockstep
-from hil.steam import steam_figures
+from solarbop.hil import lockstep
+from solarbop.hil.steam import steam_figures
 
 SMALL = str(Path(__file__).resolve().parents[1] / "tests" / "steam" / "small-kettle.toml")
 SURPLUS = {"simulation.start_fluid_temp_c": 160, "steam.demand_kw": 500, "steam.shift": []}

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import sunpeek_exampledata
 
 from benchmarks.markdown import met
-from reports.markdown import table
+from solarbop.reports.markdown import table
 
 YEAR = Path(sunpeek_exampledata.DEMO_DATA_PATH_1YEAR)
 REPEATS = 3

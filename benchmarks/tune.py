@@ -11,8 +11,8 @@ import sys
 from multiprocessing.pool import Pool
 
 from benchmarks.days import Sums, all_days, run_day
-from config.load import load_plant
-from readers.errors import BadInput
+from solarbop.config.load import load_plant
+from solarbop.readers.errors import BadInput
 
 SCAN_S = 4.0  # a quarter of the cost of the real scan, and the predictive strategy's own period
 ROUNDS = 2

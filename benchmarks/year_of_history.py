@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from config.load import load_plant
-from config.plant import Plant
-from interfaces.signals import signal_list
-from station.history import database, rollups
-from station.history.blocks import POWERS
-from station.history.reader import Reader
+from solarbop.config.load import load_plant
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import signal_list
+from solarbop.station.history import database, rollups
+from solarbop.station.history.blocks import POWERS
+from solarbop.station.history.reader import Reader
 
 DAY_S = 86_400
 YEAR_S = 365 * DAY_S

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
-from config.sections import Positive, Section, TempC
+from solarbop.config.sections import Positive, Section, TempC
 
 MAX_MASS_FLOW_UNCERTAINTY_PCT = 1.5
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from config.sections import Percent, Positive, Seconds, Section
+from solarbop.config.sections import Percent, Positive, Seconds, Section
 
 
 class Commissioning(Section):

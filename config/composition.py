@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from config.keys import Keys, Problem
-from config.limits import ORDERED
-from config.parts import air, boiling, fixed, steam
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.limits import ORDERED
+from solarbop.config.parts import air, boiling, fixed, steam
 
 _RECEIVER = ("collector.receiver_outer_mm", "collector.receiver_inner_mm")
 _DEFOCUS = ("limits.partial_defocus_temp_c", "limits.full_defocus_temp_c", "limits.stow_wind_ms")

@@ -6,16 +6,16 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from config import sections
-from config.acceptance import Acceptance, ExchangerGuarantee
-from config.composition import field_problems
-from config.guarantee import Guarantee
-from config.keys import Keys, Problem
-from config.logger import Logger
-from config.regression import Regression
-from config.sections import added
-from physics.optics import Rows
-from physics.sun import Sun
+from solarbop.config import sections
+from solarbop.config.acceptance import Acceptance, ExchangerGuarantee
+from solarbop.config.composition import field_problems
+from solarbop.config.guarantee import Guarantee
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.logger import Logger
+from solarbop.config.regression import Regression
+from solarbop.config.sections import added
+from solarbop.physics.optics import Rows
+from solarbop.physics.sun import Sun
 
 
 class FieldFile(sections.Section):

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from config.sections import present
-from physics.pipes import bore_m2
-from physics.steam import boiling_c
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics.pipes import bore_m2
+from solarbop.physics.steam import boiling_c
 
 DRAINED_LEVEL = 0.8  # a drain tank is filled to this, with the field empty
 COLD_LEVEL = 0.2  # and a membrane vessel to this, with the plant cold

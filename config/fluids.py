@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from config.sections import Collector, HeatTransferFluid
-from physics.cache import from_coolprop
-from physics.fluid import Fluid, FluidData
+from solarbop.config.sections import Collector, HeatTransferFluid
+from solarbop.physics.cache import from_coolprop
+from solarbop.physics.fluid import Fluid, FluidData
 
 _LIQUID_PA = 100e5  # above any vapour pressure in CoolProp's tables, which would be refused
 

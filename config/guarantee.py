@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from config.sections import Section
+from solarbop.config.sections import Section
 
 _PIPE_KEYS = ("pipe_factor", "pipe_loss_wk", "pipe_length_m")
 

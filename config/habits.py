@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from config.sections import Section, absent
+from solarbop.config.sections import Section, absent
 
 Equipment = Literal["real", "ideal", "worst"]
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from config.sections import Section
+from solarbop.config.sections import Section
 
 
 class History(Section):

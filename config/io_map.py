@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from config.sections import Section
+from solarbop.config.sections import Section
 
 RawType = Literal["bool", "int16", "uint16", "int32", "uint32", "float32", "float64"]
 WordOrder = Literal["big", "little"]

@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import PydanticUndefined
 
-from config.field_file import FieldFile
-from config.fixed_fit import fixed_misfits
-from config.fluids import UnknownFluid, coolprop_fluid, fluid_of
-from config.keys import Keys
-from config.plant import Plant
-from config.toml_file import TomlFile, model_at, shipped_texts, text_of
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fixed_fit import fixed_misfits
+from solarbop.config.fluids import UnknownFluid, coolprop_fluid, fluid_of
+from solarbop.config.keys import Keys
+from solarbop.config.plant import Plant
+from solarbop.config.toml_file import TomlFile, model_at, shipped_texts, text_of
+from solarbop.readers.errors import BadInput
 
 FORMAT_VERSION = 1
 
@@ -25,7 +25,7 @@ Model = TypeVar("Model", bound=FieldFile)
 
 def examples() -> dict[str, str]:
     """The text of each shipped plant file, by name."""
-    return shipped_texts(files("config") / "examples")
+    return shipped_texts(files("solarbop.config") / "examples")
 
 
 def load_plant(plant: str | Path, overrides: Mapping[str, Any] | None = None) -> Plant:

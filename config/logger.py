@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from config.sections import Section
-from readers.table.zones import zone_named
+from solarbop.config.sections import Section
+from solarbop.readers.table.zones import zone_named
 
 Heading = Annotated[str, Field(min_length=1, max_length=200)]
 

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Iterator
 
-from config import sections, settings
-from config.alarms import Alarms
-from config.commissioning import Commissioning
-from config.composition import plant_problems
-from config.field_file import FieldFile
-from config.history import History
-from config.io_map import Io
-from config.keys import Keys, Problem
-from config.parts.air import Fan
-from config.parts.boiling import Drum
-from config.parts.fixed import Cooler, DrainTank, Stagnation, Tank
-from config.parts.steam import Accumulator, Kettle, Steam, SteamVessel
-from config.sections import Sink, added, present
+from solarbop.config import sections, settings
+from solarbop.config.alarms import Alarms
+from solarbop.config.commissioning import Commissioning
+from solarbop.config.composition import plant_problems
+from solarbop.config.field_file import FieldFile
+from solarbop.config.history import History
+from solarbop.config.io_map import Io
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.parts.air import Fan
+from solarbop.config.parts.boiling import Drum
+from solarbop.config.parts.fixed import Cooler, DrainTank, Stagnation, Tank
+from solarbop.config.parts.steam import Accumulator, Kettle, Steam, SteamVessel
+from solarbop.config.sections import Sink, added, present
 
 
 class Plant(FieldFile):

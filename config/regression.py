@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from config.sections import Percent, Section
+from solarbop.config.sections import Percent, Section
 
 Term = Literal["kd", "a1_wm2k", "a2_wm2k2", "a8_wm2k4", "a5_jm2k"]
 

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from config.habits import Equipment, HabitSettings
-from config.sections import Percent, Positive, Seconds, Section, TempC, absent, added
+from solarbop.config.habits import Equipment, HabitSettings
+from solarbop.config.sections import Percent, Positive, Seconds, Section, TempC, absent, added
 
 Strategy = Literal["pi", "series", "parallel", "predictive"]
 

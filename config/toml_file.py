@@ -13,8 +13,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from readers.errors import BadInput
-from readers.text import read_text
+from solarbop.readers.errors import BadInput
+from solarbop.readers.text import read_text
 
 MAX_MB = 1
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.\-\"' ]+?)\s*\]\]?\s*(#.*)?$")

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from config.plant import Plant
-from controller.blocks import clamp, known
-from controller.commands import Commands
-from controller.protection.interlock import IN_FOCUS_PCT
-from interfaces.signals import feedback, focus_commands, valve_strokes_s
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import clamp, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.protection.interlock import IN_FOCUS_PCT
+from solarbop.interfaces.signals import feedback, focus_commands, valve_strokes_s
 
 
 def as_found(plant: Plant, values: Mapping[str, float]) -> Commands:

@@ -1,13 +1,13 @@
 """Puts the controller's parts together from the plant file."""
 
-from config.plant import Plant
-from controller.design import Design
-from controller.events import Event
-from controller.modes import Change, changes
-from controller.parts import air, boiling, fixed, steam
-from controller.parts.customer import StreamCustomer
-from controller.parts.part import Consumer, FieldRegulator, Part
-from controller.regulation.regulator import Regulator
+from solarbop.config.plant import Plant
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.modes import Change, changes
+from solarbop.controller.parts import air, boiling, fixed, steam
+from solarbop.controller.parts.customer import StreamCustomer
+from solarbop.controller.parts.part import Consumer, FieldRegulator, Part
+from solarbop.controller.regulation.regulator import Regulator
 
 
 def changes_of(plant: Plant) -> list[Change]:

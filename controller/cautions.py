@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from controller.design import Design
-from controller.parts import fixed, steam
-from controller.sensing.field_drop import blocked_drop_ratio
-from physics.pipes import FLOW_EXPONENT
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.controller.design import Design
+from solarbop.controller.parts import fixed, steam
+from solarbop.controller.sensing.field_drop import blocked_drop_ratio
+from solarbop.physics.pipes import FLOW_EXPONENT
 
 
 def cautions(plant: Plant) -> Iterator[str]:

@@ -5,23 +5,23 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
-from config.plant import Plant
-from controller.as_found import as_found
-from controller.assembly import changes_of, consumer_of, other_parts, regulator_of
-from controller.blocks import clamp
-from controller.commands import Commands
-from controller.design import Design
-from controller.events import Event
-from controller.manual import Manual
-from controller.modes import FIELD_ON, Mode, Modes
-from controller.protection.interlock import EXCHANGER
-from controller.protection.layer import Protection
-from controller.regulation.curve import ValveCurve
-from controller.sensing.observer import Observer
-from controller.sensing.seen import Seen
-from interfaces.link import Inputs, Now, Outputs
-from interfaces.parts import wires_of
-from interfaces.signals import HEARTBEAT_WRAP, focus_commands, valve_strokes_s
+from solarbop.config.plant import Plant
+from solarbop.controller.as_found import as_found
+from solarbop.controller.assembly import changes_of, consumer_of, other_parts, regulator_of
+from solarbop.controller.blocks import clamp
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.manual import Manual
+from solarbop.controller.modes import FIELD_ON, Mode, Modes
+from solarbop.controller.protection.interlock import EXCHANGER
+from solarbop.controller.protection.layer import Protection
+from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.sensing.observer import Observer
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.link import Inputs, Now, Outputs
+from solarbop.interfaces.parts import wires_of
+from solarbop.interfaces.signals import HEARTBEAT_WRAP, focus_commands, valve_strokes_s
 
 Command = Literal["start", "stop", "reset"]
 LONGEST_STEP_S = 600
@@ -50,7 +50,7 @@ class Controller:
         self._elapsed_s = 0.0
         self._scans = 0
         self._started = True
-        self._seen = Seen(0.0)
+        self._process = ProcessState(0.0)
         self._earlier_pump_trim = 0.0
         self._has_looked = self._shadow = self._was_manual = False
 
@@ -94,7 +94,7 @@ class Controller:
         pumps = self._manual.held.get("pump_run", (self._sent.pump_run,))[0]
         if value and self._has_looked and not pumps and (name == "heater_on" or name.startswith("loop")):
             return "It needs flow, and the pump is off."
-        if value and self._seen.link_up and name == EXCHANGER and not self._consumer.may_heat_by_hand(self._seen):
+        if value and self._process.link_up and name == EXCHANGER and not self._consumer.may_heat_by_hand(self._process):
             return "What is in the exchanger would overheat, as nothing takes the heat away."
         return ""
 
@@ -108,38 +108,40 @@ class Controller:
         return events
 
     def step(self, inputs: Inputs, now: Now) -> Outputs:
-        seen = self._begin(now)
+        process = self._begin(now)
         try:
             if self._shadow and inputs.values:
                 self._sent = as_found(self._plant, inputs.values)
                 inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
-            self._observer.validate(seen, inputs)
-            self._manual.tell(seen)
-            self._observer.estimate(seen, now.utc_s, self._sent, self._parts)
-            if not self._has_looked and seen.link_up and not seen.blind:
+            self._observer.validate(process, inputs)
+            self._manual.tell(process)
+            self._observer.estimate(process, now.utc_s, self._sent, self._parts)
+            if not self._has_looked and process.link_up and not process.blind:
                 self._has_looked = True
-                self._rejoin(seen)
+                self._rejoin(process)
         except Exception as error:
-            seen.software_fault, seen.blind = repr(error), True
+            process.software_fault, process.blind = repr(error), True
         try:
-            wish = self._wish(seen)
+            requested = self._request(process)
         except Exception as error:
-            seen.software_fault = seen.software_fault or repr(error)
-            wish = Commands.at_rest(self._plant.trackers)
+            process.software_fault = process.software_fault or repr(error)
+            requested = Commands.at_rest(self._plant.trackers)
             self._assemble()  # the old ones' state may be spoilt
         try:
-            self._sent = self._protection.protect(wish, seen, self._sent)
+            self._sent = self._protection.protect(requested, process, self._sent)
         except Exception as error:  # so go on with the inputs alone
-            seen = Seen(seen.now_s, 0, seen.link_up, software_fault=repr(error), blind=True, signal=seen.signal)
-            seen.by_hand = bool(self._manual.held)
-            self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), seen, self._sent)
-        self._seen = seen
+            process = ProcessState(
+                process.now_s, 0, process.link_up, software_fault=repr(error), blind=True, signal=process.signal
+            )
+            process.by_hand = bool(self._manual.held)
+            self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), process, self._sent)
+        self._process = process
         if causes := self._protection.causes.latch.causes:
             self._manual.release_all("the plant has tripped")
             with suppress(Exception):  # the trip stands, whether or not the state machine can follow
-                self._modes.trip(causes[0], seen.now_s)
-        elif seen.by_hand:
-            self._manual.compare(self._sent, seen.now_s, self._objection)
+                self._modes.trip(causes[0], process.now_s)
+        elif process.by_hand:
+            self._manual.compare(self._sent, process.now_s, self._objection)
         return self._outputs()
 
     def _assemble(self) -> None:
@@ -163,55 +165,59 @@ class Controller:
         """Another controller drives the plant, so the actuators are not expected to answer our commands."""
         self._shadow = True
 
-    def _rejoin(self, seen: Seen) -> None:
-        found = as_found(self._plant, seen.signal)
-        if not found.pump_run or self.latched or seen.signal["cabinet_ok"] != 1:
+    def _rejoin(self, process: ProcessState) -> None:
+        found = as_found(self._plant, process.signal)
+        if not found.pump_run or self.latched or process.signal["cabinet_ok"] != 1:
             return
         if self._started:
-            self._modes.rejoin(seen)
-        found.tracking = self._modes.state in FIELD_ON and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
+            self._modes.rejoin(process)
+        found.tracking = self._modes.state in FIELD_ON and process.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
         # No signal gives the pump's speed, and its flow gives it only with the trim that an earlier run had found.
         found.pump_speed_pct = min(found.pump_speed_pct * (1 + self._earlier_pump_trim), 100.0)
         self._sent = found
-        self._observer.rejoin(seen, found)
-        self._take_over(seen)
+        self._observer.rejoin(process, found)
+        self._take_over(process)
 
-    def _take_over(self, seen: Seen) -> None:
-        self._regulator.take_over(seen, self._sent)
+    def _take_over(self, process: ProcessState) -> None:
+        self._regulator.take_over(process, self._sent)
         for part in self._parts:
-            part.take_over(seen, self._sent)
+            part.take_over(process, self._sent)
 
-    def _begin(self, now: Now) -> Seen:
+    def _begin(self, now: Now) -> ProcessState:
         """Keeps a clock of its own, so that time which jumps or runs backwards cannot stall a delay."""
         gap_s = 0.0 if self._last_s is None else now.monotonic_s - self._last_s
         self._last_s = now.monotonic_s
         dt_s = min(gap_s, LONGEST_STEP_S) if gap_s >= 0 else self._plant.control.scan_s
         self._elapsed_s += dt_s
-        return Seen(self._elapsed_s, dt_s, scan_on_time=0 <= gap_s <= self._overrun_s or not self._sent.pump_run)
+        return ProcessState(
+            self._elapsed_s, dt_s, scan_on_time=0 <= gap_s <= self._overrun_s or not self._sent.pump_run
+        )
 
-    def _wish(self, seen: Seen) -> Commands:
+    def _request(self, process: ProcessState) -> Commands:
         regulator = self._regulator
-        if seen.blind:
+        if process.blind:
             return Commands.at_rest(self._plant.trackers)
-        if seen.link_up:
+        if process.link_up:
             storage_kgs = regulator.storage_kgs + self._consumer.storing * self._plant.pump.design_flow_kgs
-            self._modes.update(seen, self._started, self._protection.response, storage_kgs, regulator.focus)
-        by_hand = seen.by_hand and self._manual.holds_the_field
-        if self._was_manual and not by_hand and seen.link_up:
-            self._take_over(seen)
+            self._modes.update(process, self._started, self._protection.response, storage_kgs, regulator.focus)
+        by_hand = process.by_hand and self._manual.holds_the_field
+        if self._was_manual and not by_hand and process.link_up:
+            self._take_over(process)
         self._was_manual = by_hand
         field_rests = self._modes.state is Mode.STORAGE_ALONE and self._plant.accumulator  # which needs no pump
         mode = Mode.ANTIFREEZE if self._protection.frost.circulates else self._modes.state
-        wish = regulator.regulate(Mode.SHUTDOWN if field_rests else mode, seen, self._sent)
-        if seen.link_up:
+        requested = regulator.regulate(Mode.SHUTDOWN if field_rests else mode, process, self._sent)
+        if process.link_up:
             for part in self._parts:
-                part.regulate(wish, self._modes.state, seen, self._sent)
+                part.regulate(requested, self._modes.state, process, self._sent)
             if self._manual.held:
-                self._manual.override(wish, self._consumer.may_heat_by_hand(seen))
-        valves_pct = wish.exchanger_valve_pct + wish.charge_valve_pct + wish.discharge_valve_pct
-        if not math.isfinite(wish.pump_speed_pct + valves_pct + sum(wish.focus_pct) + sum(wish.parts.values())):
-            raise ArithmeticError(f"the regulator asked for {wish}")
-        return wish
+                self._manual.override(requested, self._consumer.may_heat_by_hand(process))
+        valves_pct = requested.exchanger_valve_pct + requested.charge_valve_pct + requested.discharge_valve_pct
+        if not math.isfinite(
+            requested.pump_speed_pct + valves_pct + sum(requested.focus_pct) + sum(requested.parts.values())
+        ):
+            raise ArithmeticError(f"the regulator asked for {requested}")
+        return requested
 
     def _outputs(self) -> Outputs:
         sent = self._sent

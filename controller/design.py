@@ -1,10 +1,10 @@
 """What follows from the plant file alone: the field's energy balance, and its design point."""
 
-from config.fluids import empty_collector_jm2k, fluid_of
-from config.plant import Plant
-from controller.setpoints import Setpoints
-from physics import pipes
-from physics.collector import Rise, balance_flow_kgs, heat_loss_wm2
+from solarbop.config.fluids import empty_collector_jm2k, fluid_of
+from solarbop.config.plant import Plant
+from solarbop.controller.setpoints import Setpoints
+from solarbop.physics import pipes
+from solarbop.physics.collector import Rise, balance_flow_kgs, heat_loss_wm2
 
 MIN_RISE_K = 3  # keeps the balance finite when the inlet is as hot as the setpoint
 

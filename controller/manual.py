@@ -1,15 +1,15 @@
-"""Actuators taken by hand. It replaces the regulator's wish, so protection still has the last word."""
+"""Actuators taken by hand. It replaces the regulator's request, so protection still has the last word."""
 
 import math
 from collections.abc import Callable
 
-from config.plant import Plant
-from controller.commands import Commands
-from controller.events import Event
-from controller.protection.interlock import EXCHANGER
-from controller.regulation.regulator import FLOW_MARGIN
-from controller.sensing.seen import Seen
-from interfaces.signals import focus_commands, signal_list
+from solarbop.config.plant import Plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.events import Event
+from solarbop.controller.protection.interlock import EXCHANGER
+from solarbop.controller.regulation.regulator import FLOW_MARGIN
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.signals import focus_commands, signal_list
 
 LONGEST_S = 3600
 _OF_THE_LINK = ("cabinet_reset", "heartbeat")
@@ -53,14 +53,14 @@ class Manual:
         self._events.extend(Event("command", "auto", f"{name}: {why}.") for name in self.held)
         self.held = {}
 
-    def tell(self, seen: Seen) -> None:
+    def tell(self, process: ProcessState) -> None:
         """What is still in someone's hands, once all that has timed out is released."""
         if self.held:
-            for name in [name for name, (_, until_s) in self.held.items() if seen.now_s > until_s]:
+            for name in [name for name, (_, until_s) in self.held.items() if process.now_s > until_s]:
                 del self.held[name]
                 self._events.append(Event("command", "auto", f"{name}: manual control has timed out."))
-            seen.by_hand = bool(self.held)
-            seen.held_against_frost = self._is_off("pump_run") or self._is_off("heater_on")
+            process.by_hand = bool(self.held)
+            process.held_against_frost = self._is_off("pump_run") or self._is_off("heater_on")
         if self.overruled and not self.held:
             self._overrule("")
 
@@ -68,17 +68,17 @@ class Manual:
     def holds_the_field(self) -> bool:
         return any(name.startswith(("pump", "loop")) for name in self.held)
 
-    def override(self, wish: Commands, may_heat: bool) -> None:
+    def override(self, requested: Commands, may_heat: bool) -> None:
         for name, (value, _) in self.held.items():
             if name in self._loops:
-                wish.focus_pct[self._loops[name]] = value
+                requested.focus_pct[self._loops[name]] = value
             elif name == EXCHANGER and not may_heat:
-                wish.exchanger_valve_pct = min(value, wish.exchanger_valve_pct)
+                requested.exchanger_valve_pct = min(value, requested.exchanger_valve_pct)
             else:
-                wish.set(name, bool(value) if name in self._switches else value)
+                requested.set(name, bool(value) if name in self._switches else value)
         if self._is_off("pump_run"):  # the field goes first, and protection runs the pump on until it has cooled
-            wish.tracking = self.held.get("tracking", (0,))[0] == 1
-        wish.pump_speed_pct = max(wish.pump_speed_pct, self._slowest_pct) if wish.pump_run else 0.0
+            requested.tracking = self.held.get("tracking", (0,))[0] == 1
+        requested.pump_speed_pct = max(requested.pump_speed_pct, self._slowest_pct) if requested.pump_run else 0.0
 
     def compare(self, sent: Commands, now_s: float, objection: Objection) -> None:
         """Raises an alarm for an order that protection has come to overrule, or that has not come true in time."""

@@ -12,15 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from controller.controller import Controller
-from controller.modes import Mode
-from controller.protection.interlock import Interlock, Response
+from solarbop.controller.controller import Controller
+from solarbop.controller.modes import Mode
+from solarbop.controller.protection.interlock import Interlock, Response
 
-_PACKAGES = ("controller.", "simple_pid")
+_PACKAGES = ("solarbop.controller.", "simple_pid")
 _FIXED = {"_design", "_events", "_changes", "_table", "_blind_table", "_delay_s", "situation", "_consumer"}
 _MODE = "._modes.state"
 # Where checkpoints of earlier releases have what is now elsewhere.
 _MOVED = {
+    "._seen.": "._process.",
     "._regulator._supply.": "._parts.0._supply.",
     "._regulator._flow._speed_pct": "._regulator._flow.speed",
     "._regulator._flow._pump.value": "._regulator._flow.coming_m3h",

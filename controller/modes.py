@@ -7,11 +7,11 @@ from enum import Enum
 
 from transitions import Machine
 
-from config.plant import Plant
-from controller.blocks import Lag, OnDelay
-from controller.events import Event
-from controller.protection.interlock import Response
-from controller.sensing.seen import Seen
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import Lag, OnDelay
+from solarbop.controller.events import Event
+from solarbop.controller.protection.interlock import Response
+from solarbop.controller.sensing.process_state import ProcessState
 
 
 class Mode(Enum):
@@ -45,7 +45,7 @@ BACK_OFF_S = 3600  # after a timeout
 class Situation:
     """All that the guards may look at."""
 
-    seen: Seen
+    process: ProcessState
     started: bool
     response: Response
     sunny: bool
@@ -60,11 +60,11 @@ class Situation:
 
     @property
     def has_sink(self) -> bool:
-        return self.seen.has_demand or self.seen.storage_has_room
+        return self.process.has_demand or self.process.storage_has_room
 
     @property
     def storage_can_serve(self) -> bool:
-        return self.started and self.seen.has_demand and self.seen.storage_has_heat
+        return self.started and self.process.has_demand and self.process.storage_has_heat
 
 
 @dataclass(frozen=True)
@@ -92,13 +92,13 @@ def changes(plant: Plant) -> list[Change]:
     hurry_c = (control.couple_temp_c + control.setpoint_c) / 2
 
     def hot_enough(s: Situation) -> bool:
-        return min(s.seen.outlet_c, s.seen.hot_line_c) >= control.couple_temp_c or s.seen.outlet_c >= hurry_c
+        return min(s.process.outlet_c, s.process.hot_line_c) >= control.couple_temp_c or s.process.outlet_c >= hurry_c
 
     def ready(s: Situation) -> bool:
         return s.sunny and s.may_track and s.has_sink and not s.backing_off
 
     def too_cold(s: Situation) -> bool:
-        return s.seen.coldest_c < frost_c
+        return s.process.coldest_c < frost_c
 
     table = [
         Change((tripped,), shutdown, "the trip was reset", lambda s: s.response < Response.TRIP),
@@ -130,8 +130,8 @@ def changes(plant: Plant) -> list[Change]:
             30,
             120,
         ),
-        Change((alone,), shutdown, "the customer takes no heat", lambda s: not s.seen.has_demand, 30),
-        Change((alone,), shutdown, "the storage is empty", lambda s: not s.seen.storage_has_heat, 10),
+        Change((alone,), shutdown, "the customer takes no heat", lambda s: not s.process.has_demand, 30),
+        Change((alone,), shutdown, "the storage is empty", lambda s: not s.process.storage_has_heat, 10),
         Change((preheat,), regular, "the field is hot enough to couple", hot_enough, 5, 60),
         Change(
             (preheat,),
@@ -146,7 +146,7 @@ def changes(plant: Plant) -> list[Change]:
             COUPLED,
             preheat,
             "the field is too cold to deliver",
-            lambda s: s.sunny and s.seen.hot_line_c < control.decouple_temp_c,
+            lambda s: s.sunny and s.process.hot_line_c < control.decouple_temp_c,
             dwell_s,
         ),
         Change(
@@ -199,7 +199,7 @@ def changes(plant: Plant) -> list[Change]:
             (antifreeze,),
             shutdown,
             "the fluid is warm again",
-            lambda s: s.seen.coldest_c > frost_c + FROST_BAND_K,
+            lambda s: s.process.coldest_c > frost_c + FROST_BAND_K,
             60,
             dwell_s,
         ),
@@ -230,42 +230,44 @@ class Modes:
         self._open = self._ways_out()
         self.situation: Situation | None = None
 
-    def update(self, seen: Seen, started: bool, response: Response, storage_kgs: float, focus: float) -> None:
+    def update(
+        self, process: ProcessState, started: bool, response: Response, storage_kgs: float, focus: float
+    ) -> None:
         """`storage_kgs` and `focus` are what the regulator asked for in the last scan."""
         control = self._plant.control
-        beam_wm2 = self._beam(seen.beam_wm2, seen.dt_s)
+        beam_wm2 = self._beam(process.beam_wm2, process.dt_s)
         self.situation = situation = Situation(
-            seen,
+            process,
             started,
             response,
             beam_wm2 > control.start_beam_wm2,
-            self._sunless(beam_wm2 < control.stop_beam_wm2, seen.now_s),
-            self._storage_flow(storage_kgs / self._plant.pump.design_flow_kgs, seen.dt_s),
+            self._sunless(beam_wm2 < control.stop_beam_wm2, process.now_s),
+            self._storage_flow(storage_kgs / self._plant.pump.design_flow_kgs, process.dt_s),
             focus < 0.98 or response >= Response.LIMIT_FOCUS,
-            seen.now_s - self._gave_up_s < BACK_OFF_S,
+            process.now_s - self._gave_up_s < BACK_OFF_S,
         )
         for change, held in self._open:
-            if held(change.when(situation), seen.now_s) and seen.now_s - self._entered_s >= change.dwell_s:
+            if held(change.when(situation), process.now_s) and process.now_s - self._entered_s >= change.dwell_s:
                 if change.alarm:
-                    self._gave_up_s = seen.now_s
+                    self._gave_up_s = process.now_s
                     self._events.append(Event("alarm", change.alarm, f"{change.reason.capitalize()}."))
-                self._enter(f"enter_{change.target.value}", change.reason, seen.now_s)
+                self._enter(f"enter_{change.target.value}", change.reason, process.now_s)
                 return
 
-    def rejoin(self, seen: Seen) -> None:
+    def rejoin(self, process: ProcessState) -> None:
         """After a restart that finds the pump running. Starting from rest would stop it, and cut the customer off."""
         control, mode = self._plant.control, None
         cools = self._plant.cooler is not None and not self._plant.field.tracks
-        if seen.beam_share > 0 and (seen.has_demand or seen.storage_has_room or cools):
-            if seen.hot_line_c >= control.decouple_temp_c:
+        if process.beam_share > 0 and (process.has_demand or process.storage_has_room or cools):
+            if process.hot_line_c >= control.decouple_temp_c:
                 mode = Mode.REGULAR
-            elif seen.beam_wm2 > control.stop_beam_wm2:
+            elif process.beam_wm2 > control.stop_beam_wm2:
                 mode = Mode.PREHEAT
-        elif seen.has_demand and seen.storage_has_heat:
+        elif process.has_demand and process.storage_has_heat:
             mode = Mode.STORAGE_ALONE
         if mode:
-            self._beam.value = seen.beam_wm2
-            self._enter(f"rejoin_{mode.value}", "rejoined a running plant", seen.now_s)
+            self._beam.value = process.beam_wm2
+            self._enter(f"rejoin_{mode.value}", "rejoined a running plant", process.now_s)
 
     def resume(self, mode: Mode) -> None:
         """For a replay that starts from a checkpoint."""

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from controller.controller import Controller
+from solarbop.controller.controller import Controller
 
 
 class Order(NamedTuple):

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from config.parts.boiling import LEAST_SUPERHEAT_K
-from config.plant import Plant
-from controller.blocks import known
+from solarbop.config.parts.boiling import LEAST_SUPERHEAT_K
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import known
 
 OUTLET, SUPPLY = "control.setpoint_c", "customer.supply_temp_c"
 MARGIN_K = 5  # to the first stage of protection, and to the temperature at which the field couples

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from controller.blocks import clamp
-from controller.controller import Controller
-from controller.learnt import Learnt
-from controller.modes import FROST_BAND_K, Mode
-from controller.protection.interlock import Interlock, Response
-from controller.sensing.seen import Seen
+from solarbop.controller.blocks import clamp
+from solarbop.controller.controller import Controller
+from solarbop.controller.learnt import Learnt
+from solarbop.controller.modes import FROST_BAND_K, Mode
+from solarbop.controller.protection.interlock import Interlock, Response
+from solarbop.controller.sensing.process_state import ProcessState
 
 
 class View:
@@ -27,8 +27,8 @@ class View:
         return self._controller._protection.tightened
 
     @property
-    def seen(self) -> Seen:
-        return self._controller._seen
+    def process(self) -> ProcessState:
+        return self._controller._process
 
     @property
     def started(self) -> bool:
@@ -68,22 +68,22 @@ class View:
 
     def power_kw(self) -> tuple[float, float]:
         """Collected and delivered, from the sensors. NaN while one of them is unknown."""
-        seen = self.seen
-        if not seen.link_up:
+        process = self.process
+        if not process.link_up:
             return math.nan, math.nan
         consumer = self._controller._consumer
-        if (own_kw := consumer.collected_kw(seen)) is not None:
-            return own_kw, consumer.delivered_kw(seen)
+        if (own_kw := consumer.collected_kw(process)) is not None:
+            return own_kw, consumer.delivered_kw(process)
         enthalpy_jkg = self._controller._design.fluid.enthalpy_jkg
         collected_kw = math.nan
-        if not math.isnan(seen.outlet_c + seen.signal["field_inlet_temp_c"] + seen.field_kgs):
-            flowing_kgs = 0.0 if seen.signal["pump_running"] == 0 else seen.field_kgs
-            collected_kw = flowing_kgs * (enthalpy_jkg(seen.outlet_c) - enthalpy_jkg(seen.inlet_c)) / 1e3
-        return collected_kw, consumer.delivered_kw(seen)
+        if not math.isnan(process.outlet_c + process.signal["field_inlet_temp_c"] + process.field_kgs):
+            flowing_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
+            collected_kw = flowing_kgs * (enthalpy_jkg(process.outlet_c) - enthalpy_jkg(process.inlet_c)) / 1e3
+        return collected_kw, consumer.delivered_kw(process)
 
     def waiting_for(self) -> list[str]:
         """Each completes the sentence "It is waiting for ..."."""
-        if not self.seen.link_up:
+        if not self.process.link_up:
             return ["the link to the cabinet"]
         return list(self._after_a_trip() if self._controller.latched else self._in_its_mode())
 
@@ -99,14 +99,14 @@ class View:
             yield "a reset"
 
     def _in_its_mode(self) -> Iterator[str]:
-        modes, control, seen = self._controller._modes, self._plant.control, self.seen
+        modes, control, process = self._controller._modes, self._plant.control, self.process
         for row in self.confirmed.values():
             if row.response >= Response.LIMIT_FOCUS:
                 yield f"this to end: {row.cause}" + (f" (it ends {row.gone_when})" if row.gone_when else "")
         if modes.state is Mode.ANTIFREEZE and self._plant.frost:
             yield f"the coldest fluid to pass {self._plant.frost.circulate_below_c + FROST_BAND_K:g} °C"
         for part in self._controller._parts:
-            yield from part.waiting_for(modes.state, seen)
+            yield from part.waiting_for(modes.state, process)
         if not self.started:
             yield "the start command"
         elif not self._plant.field.tracks:
@@ -117,7 +117,7 @@ class View:
             yield "less sun, or more demand"
         elif modes.state in (Mode.SHUTDOWN, Mode.STAGNATION, Mode.STORAGE_ALONE) and (situation := modes.situation):
             if not situation.sunny:
-                yield f"sun: over {control.start_beam_wm2:g} W/m² on the collectors, now {seen.beam_wm2:.0f}"
+                yield f"sun: over {control.start_beam_wm2:g} W/m² on the collectors, now {process.beam_wm2:.0f}"
             if not situation.has_sink:
                 yield "the customer to take heat" + (", or room in the storage" if self._plant.storage else "")
             if situation.backing_off:

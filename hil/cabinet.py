@@ -10,15 +10,15 @@ from typing import Any, Protocol
 
 import structlog
 
-from config.plant import Plant
-from hil.commissioning.hands import Hands
-from hil.job import Job, prepare
-from hil.scenarios.load import Scenario
-from hil.scenarios.model import CONTROLLER_FAULTS
-from interfaces.loopback import on_this_computer
-from interfaces.opcua.security import ServerSecurity
-from interfaces.signals import signal_list
-from plant_sim.simulator import Simulator
+from solarbop.config.plant import Plant
+from solarbop.hil.hands import Hands
+from solarbop.hil.job import Job, prepare
+from solarbop.hil.scenarios.load import Scenario
+from solarbop.hil.scenarios.model import CONTROLLER_FAULTS
+from solarbop.interfaces.loopback import on_this_computer
+from solarbop.interfaces.opcua.security import ServerSecurity
+from solarbop.interfaces.signals import signal_list
+from solarbop.plant_sim.simulator import Simulator
 
 log = structlog.get_logger()
 CUT_OFF_SPEED = 10  # while a test has cut the link, so that the station that times it can keep up
@@ -62,7 +62,7 @@ class Server(Protocol):
 def opcua_server(
     plant: Plant, url: str, security: ServerSecurity | None = None, allow_unencrypted: bool = False
 ) -> Server:
-    from interfaces.opcua.server import CabinetServer
+    from solarbop.interfaces.opcua.server import CabinetServer
 
     return CabinetServer(
         signal_list(plant), url, plant.name, simulated_clock=True, allow_unencrypted=allow_unencrypted,
@@ -71,7 +71,7 @@ def opcua_server(
 
 
 def modbus_server(plant: Plant, address: str, allow_unencrypted: bool = False) -> Server:
-    from interfaces.modbus.server import ModbusCabinetServer
+    from solarbop.interfaces.modbus.server import ModbusCabinetServer
 
     return ModbusCabinetServer(
         signal_list(plant), address, plant.io, simulated_clock=True, allow_unencrypted=allow_unencrypted

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any, TypeVar
 
-from interfaces.link import NoLink
-from readers.errors import BadInput
+from solarbop.interfaces.link import NoLink
+from solarbop.readers.errors import BadInput
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

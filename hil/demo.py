@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hil.job import Job, prepare
+from solarbop.hil.job import Job, prepare
 
 SCAN_S = 5
 NOTE = (

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hil.outcome import Outcome
+from solarbop.hil.outcome import Outcome
 
 PHASES = ("expansion", "pushing_out", "boiling_dry", "superheated", "refilling")  # of stagnation, from 1
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from config.load import load_plant
-from config.plant import Plant
-from hil.scenarios.load import Scenario, Script
-from hil.scenarios.openings import open_in, openings, refuse_start_settings
-from plant_sim.synthetic import synthetic_day
-from readers.errors import BadInput
-from readers.times import parse_time
-from readers.weather import Weather, read_weather
+from solarbop.config.load import load_plant
+from solarbop.config.plant import Plant
+from solarbop.hil.scenarios.load import Scenario, Script
+from solarbop.hil.scenarios.openings import open_in, openings, refuse_start_settings
+from solarbop.plant_sim.synthetic import synthetic_day
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_time
+from solarbop.readers.weather import Weather, read_weather
 
 DEFAULT_SEED = 1
 

@@ -2,15 +2,15 @@
 
 import math
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from controller.modes import COUPLED
-from hil.outcome import Outcome
-from hil.scenarios.load import Script
-from interfaces.link import Outputs
-from interfaces.signals import focus_commands
-from physics.exchanger import hot_side_outlet_c
-from plant_sim.simulator import Truth
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.controller.modes import COUPLED
+from solarbop.hil.outcome import Outcome
+from solarbop.hil.scenarios.load import Script
+from solarbop.interfaces.link import Outputs
+from solarbop.interfaces.signals import focus_commands
+from solarbop.physics.exchanger import hot_side_outlet_c
+from solarbop.plant_sim.simulator import Truth
 
 IN_FOCUS_PCT = 5
 SUNLIT_WM2 = 20

@@ -12,19 +12,19 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from config.load import load_plant
-from config.plant import Plant
-from hil.scenarios.load import misfits
-from hil.scenarios.model import Step
-from interfaces.link import NoLink
-from interfaces.signals import signal_list
-from plant_sim.faults import SIGNAL_FAULTS, Fault
-from plant_sim.simulator import PLANT_FAULTS, Simulator
-from station.access.users import Users
-from station.log import start_logging
-from station.messages import FaultKind, Faults, Reply, Request
-from station.run import Options, run_station
-from station.web.panel import PanelSettings
+from solarbop.config.load import load_plant
+from solarbop.config.plant import Plant
+from solarbop.hil.scenarios.load import misfits
+from solarbop.hil.scenarios.model import Step
+from solarbop.interfaces.link import NoLink
+from solarbop.interfaces.signals import signal_list
+from solarbop.plant_sim.faults import SIGNAL_FAULTS, Fault
+from solarbop.plant_sim.simulator import PLANT_FAULTS, Simulator
+from solarbop.station.access.users import Users
+from solarbop.station.log import start_logging
+from solarbop.station.messages import FaultKind, Faults, Reply, Request
+from solarbop.station.run import Options, run_station
+from solarbop.station.web.panel import PanelSettings
 
 PLANT, USER = "turnhout", "demo"
 SPEED = 10
@@ -95,7 +95,7 @@ class _Switches:
 def _cabinet(pipe: Connection) -> None:
     """It ends when the station closes the pipe, so that the station can defocus the field first."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    from hil.cabinet import cabinet_job, opcua_server, serve
+    from solarbop.hil.cabinet import cabinet_job, opcua_server, serve
 
     start_logging()
     job = cabinet_job(PLANT, WARM_START, None, None, None, None, None)

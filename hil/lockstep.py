@@ -7,23 +7,23 @@ from copy import deepcopy
 from datetime import datetime, timedelta, timezone
 from typing import NamedTuple, Protocol
 
-from controller.commands import Commands
-from controller.controller import Command, Controller
-from controller.events import Event
-from controller.sensing.seen import Seen
-from hil.job import Job
-from hil.judge import SUNLIT_WM2, Judge
-from hil.outcome import Outcome
-from hil.record import Recorder
-from hil.scenarios.load import Script
-from hil.scenarios.model import FAULTS
-from interfaces.direct import DirectLink
-from interfaces.link import Link, Now, Outputs
-from interfaces.parts.steam import BLOWDOWN, CHARGE, FEED_PUMP, STOP
-from plant_sim.books import EnergyBooks
-from plant_sim.faults import Fault
-from plant_sim.simulator import Simulator, Truth
-from plant_sim.surroundings import Sky
+from solarbop.controller.commands import Commands
+from solarbop.controller.controller import Command, Controller
+from solarbop.controller.events import Event
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.hil.job import Job
+from solarbop.hil.judge import SUNLIT_WM2, Judge
+from solarbop.hil.outcome import Outcome
+from solarbop.hil.record import Recorder
+from solarbop.hil.scenarios.load import Script
+from solarbop.hil.scenarios.model import FAULTS
+from solarbop.interfaces.direct import DirectLink
+from solarbop.interfaces.link import Link, Now, Outputs
+from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, FEED_PUMP, STOP
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.simulator import Simulator, Truth
+from solarbop.plant_sim.surroundings import Sky
 
 IDLE_STEP_S = 120
 PROGRESS_S = 120
@@ -53,10 +53,10 @@ class Watcher:
 class _BreakableController(Controller):
     broken = False
 
-    def _wish(self, seen: Seen) -> Commands:
+    def _request(self, process: ProcessState) -> Commands:
         if self.broken:
             raise RuntimeError("injected by the scenario")
-        return super()._wish(seen)
+        return super()._request(process)
 
 
 @contextmanager
@@ -65,7 +65,7 @@ def _connected(job: Job) -> Iterator[tuple[PlantEnd, Link]]:
         simulator = Simulator(job.plant, job.weather, job.seed, job.script.faults)
         yield simulator, DirectLink(simulator)
     else:
-        from hil.remote import remote_plant
+        from solarbop.hil.remote import remote_plant
 
         with remote_plant(job) as ends:
             yield ends

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hil import lockstep
-from hil.cluster import run_all
-from hil.job import Job
-from hil.outcome import Outcome
-from hil.record import Recorder, record_period_s
-from readers.weather import Weather
+from solarbop.hil import lockstep
+from solarbop.hil.cluster import run_all
+from solarbop.hil.job import Job
+from solarbop.hil.outcome import Outcome
+from solarbop.hil.record import Recorder, record_period_s
+from solarbop.readers.weather import Weather
 
 DAY_S = 86_400
 SCAN_S = 10.0

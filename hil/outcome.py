@@ -4,9 +4,9 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from controller.events import Event
-from performance.control_quality import ControlQuality
-from plant_sim.books import EnergyBooks
+from solarbop.controller.events import Event
+from solarbop.performance.control_quality import ControlQuality
+from solarbop.plant_sim.books import EnergyBooks
 
 
 @dataclass

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-from config.plant import Plant
-from controller.events import Event
-from interfaces.link import Inputs, Outputs
-from interfaces.signals import signal_list
-from plant_sim.simulator import Truth
-from readers.weather import Weather
+from solarbop.config.plant import Plant
+from solarbop.controller.events import Event
+from solarbop.interfaces.link import Inputs, Outputs
+from solarbop.interfaces.signals import signal_list
+from solarbop.plant_sim.simulator import Truth
+from solarbop.readers.weather import Weather
 
 WEEK_S = 7 * 86_400
 

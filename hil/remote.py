@@ -12,17 +12,17 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any
 
-from hil.job import Job
-from interfaces.connect import open_link
-from interfaces.io_check import check_io
-from interfaces.link import Link, NoLink
-from interfaces.signals import signal_list
-from plant_sim.books import EnergyBooks
-from plant_sim.simulator import Simulator, Truth
+from solarbop.hil.job import Job
+from solarbop.interfaces.connect import open_link
+from solarbop.interfaces.io_check import check_io
+from solarbop.interfaces.link import Link, NoLink
+from solarbop.interfaces.signals import signal_list
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.simulator import Simulator, Truth
 
 if TYPE_CHECKING:
-    from interfaces.modbus.server import ModbusCabinetServer
-    from interfaces.opcua.server import CabinetServer
+    from solarbop.interfaces.modbus.server import ModbusCabinetServer
+    from solarbop.interfaces.opcua.server import CabinetServer
 
 TIMEOUT_S = 60  # in lockstep the plant waits for the controller, so a busy machine must not cost a scan
 
@@ -79,10 +79,10 @@ def _main(job: Job, pipe: Connection) -> None:
 def _server(job: Job) -> "CabinetServer | ModbusCabinetServer":
     signals = signal_list(job.plant)
     if job.link == "modbus":
-        from interfaces.modbus.server import ModbusCabinetServer
+        from solarbop.interfaces.modbus.server import ModbusCabinetServer
 
         return ModbusCabinetServer(signals, "127.0.0.1:0", job.plant.io)
-    from interfaces.opcua.server import CabinetServer
+    from solarbop.interfaces.opcua.server import CabinetServer
 
     return CabinetServer(signals, "opc.tcp://127.0.0.1:0", job.plant.name, io=job.plant.io)
 

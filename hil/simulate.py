@@ -6,17 +6,17 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from config.fluids import fluid_of
-from hil import long_run
-from hil.fixed import fixed_figures
-from hil.job import Job, prepare
-from hil.lockstep import Watcher
-from hil.outcome import Outcome
-from hil.record import WEEK_S, record_period_s, write_events
-from hil.report.run import write_report
-from hil.scenarios.expectations import unmet
-from hil.steam import steam_figures
-from reports.output import drafting, write_json
+from solarbop.config.fluids import fluid_of
+from solarbop.hil import long_run
+from solarbop.hil.fixed import fixed_figures
+from solarbop.hil.job import Job, prepare
+from solarbop.hil.lockstep import Watcher
+from solarbop.hil.outcome import Outcome
+from solarbop.hil.record import WEEK_S, record_period_s, write_events
+from solarbop.hil.report.run import write_report
+from solarbop.hil.scenarios.expectations import unmet
+from solarbop.hil.steam import steam_figures
+from solarbop.reports.output import drafting, write_json
 
 
 def simulate_plant(

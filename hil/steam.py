@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from config.plant import Plant
-from config.sections import present
-from hil.outcome import Outcome
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.hil.outcome import Outcome
 
 
 def steam_figures(plant: Plant, outcome: Outcome) -> dict[str, Any]:

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Protocol, Self
 
-from config.plant import Plant
-from interfaces.io_check import check_io
-from interfaces.link import Link
-from interfaces.signals import signal_list
-from readers.errors import BadInput
+from solarbop.config.plant import Plant
+from solarbop.interfaces.io_check import check_io
+from solarbop.interfaces.link import Link
+from solarbop.interfaces.signals import signal_list
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from interfaces.opcua.security import ClientSecurity
+    from solarbop.interfaces.opcua.security import ClientSecurity
 
 
 class LiveLink(Link, Protocol):
@@ -42,7 +42,7 @@ def open_link(
     """With `read_only`, nothing is ever written, and only the inputs need exist."""
     signals = signal_list(plant)
     if url.startswith("modbus://"):
-        from interfaces.modbus.client import ModbusLink
+        from solarbop.interfaces.modbus.client import ModbusLink
 
         if security is not None:
             raise BadInput("Modbus TCP has no encryption and no login. Leave those options out, or use OPC UA.")
@@ -55,7 +55,7 @@ def open_link(
             f"--connect: {shown} is not an OPC UA address or a Modbus one. "
             "Write opc.tcp://HOST:PORT or modbus://HOST:PORT."
         )
-    from interfaces.opcua.client import OpcUaLink
+    from solarbop.interfaces.opcua.client import OpcUaLink
 
     check_io(signals, plant.io)
     return OpcUaLink(

@@ -1,6 +1,6 @@
 """A link to a cabinet in the same process."""
 
-from interfaces.link import Inputs, Outputs, Terminals
+from solarbop.interfaces.link import Inputs, Outputs, Terminals
 
 
 class DirectLink:

@@ -3,11 +3,11 @@
 import difflib
 from collections.abc import Callable, Iterator, Sequence
 
-from config.io_map import Io, Point
-from interfaces.modbus.registers import BIT_TABLES, LIMITS, Register, register_map
-from interfaces.opcua.points import places
-from interfaces.signals import Signal
-from readers.errors import BadInput
+from solarbop.config.io_map import Io, Point
+from solarbop.interfaces.modbus.registers import BIT_TABLES, LIMITS, Register, register_map
+from solarbop.interfaces.opcua.points import places
+from solarbop.interfaces.signals import Signal
+from solarbop.readers.errors import BadInput
 
 
 def check_io(signals: Sequence[Signal], io: Io, place: Callable[[str], str] = lambda _: "The plant file") -> None:

@@ -10,12 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from config.io_map import Io, Point
-from interfaces.io_check import check_io
-from interfaces.signals import Signal
-from readers.errors import BadInput
-from readers.table import Table, read_numbers
-from readers.table.lists import read_list
+from solarbop.config.io_map import Io, Point
+from solarbop.interfaces.io_check import check_io
+from solarbop.interfaces.signals import Signal
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import Table, read_numbers
+from solarbop.readers.table.lists import read_list
 
 _NUMBERS = ("raw_low", "raw_high", "low", "high")
 _COLUMNS = {

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from config.io_map import Point
-from config.plant import Plant
-from interfaces.signals import Signal
+from solarbop.config.io_map import Point
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import Signal
 
 
 def instrument(plant: Plant, signal: Signal) -> Signal:

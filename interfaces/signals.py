@@ -1,9 +1,9 @@
 """The signal list, derived from the plant file. Every adapter, record and check starts from it."""
 
-from config.plant import Plant
-from interfaces.parts import wires_of
-from interfaces.wiring import Signal as Signal
-from interfaces.wiring import analog, contact, full_scale, temperature
+from solarbop.config.plant import Plant
+from solarbop.interfaces.parts import wires_of
+from solarbop.interfaces.wiring import Signal as Signal
+from solarbop.interfaces.wiring import analog, contact, full_scale, temperature
 
 HEARTBEAT_WRAP = 32_768  # fits a PLC's signed 16-bit integer
 

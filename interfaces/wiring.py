@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from config.plant import Plant
+from solarbop.config.plant import Plant
 
 UNITS = {
     "c": "°C", "wm2": "W/m²", "ms": "m/s", "m3h": "m³/h", "bar": "bar", "pct": "%", "kgs": "kg/s", "uscm": "µS/cm",

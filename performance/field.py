@@ -2,10 +2,10 @@
 
 import math
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from physics import pipes
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.physics import pipes
+from solarbop.readers.errors import BadInput
 
 
 def require_liquid(plant: FieldFile, method: str) -> None:

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta, timezone
 
 import numpy as np
 
-from performance.logs.log import Log
-from physics.fluid import Array
+from solarbop.performance.logs.log import Log
+from solarbop.physics.fluid import Array
 
 MIN_FILLED = 0.75  # share of a period's rows that must hold a value
 

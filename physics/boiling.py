@@ -2,8 +2,8 @@
 
 import math
 
-from physics.pipes import bore_m2
-from physics.steam import Saturated
+from solarbop.physics.pipes import bore_m2
+from solarbop.physics.steam import Saturated
 
 WATER_VISCOSITY_PAS = 1.4e-4  # at 190 °C; friction goes with its fifth root
 

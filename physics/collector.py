@@ -3,7 +3,7 @@
 import math
 from typing import TypeVar
 
-from physics.fluid import Array
+from solarbop.physics.fluid import Array
 
 Rise = TypeVar("Rise", float, Array)
 

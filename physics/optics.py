@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from physics.fluid import Array
+from solarbop.physics.fluid import Array
 
 MODIFIER_ANGLES_DEG = np.arange(0.0, 91.0, 10.0)
 

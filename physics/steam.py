@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from physics.cache import from_coolprop
-from physics.fluid import Array
+from solarbop.physics.cache import from_coolprop
+from solarbop.physics.fluid import Array
 
 ATMOSPHERE_PA = 101_325.0
 STEP_K, ROWS = 0.5, 730  # saturation, from 0.5 to 365 °C

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.fluid import Array
-from physics.optics import Rows
+from solarbop.physics.fluid import Array
+from solarbop.physics.optics import Rows
 
 DAY_S = 86_400
 MIDSUMMER_S = {True: 1_750_464_000, False: 1_766_275_200}  # north of the equator or not: in 2025, at 00:00 UTC

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 
-from config.plant import Plant
-from interfaces.parts.air import DAMPER
-from interfaces.parts.fixed import MIXING_VALVE
-from interfaces.signals import circuit_valves, feedback, focus_command, focus_commands, valve_strokes_s
-from plant_sim.faults import ActiveFaults
-from plant_sim.habits import Habits
+from solarbop.config.plant import Plant
+from solarbop.interfaces.parts.air import DAMPER
+from solarbop.interfaces.parts.fixed import MIXING_VALVE
+from solarbop.interfaces.signals import circuit_valves, feedback, focus_command, focus_commands, valve_strokes_s
+from solarbop.plant_sim.faults import ActiveFaults
+from solarbop.plant_sim.habits import Habits
 
 
 class _Valve:

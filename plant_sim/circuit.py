@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.fluids import empty_collector_jm2k
-from config.plant import Plant
-from config.sections import present
-from physics import pipes
-from physics.fluid import Fluid
-from plant_sim import kernel
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
+from solarbop.config.fluids import empty_collector_jm2k
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics import pipes
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim import kernel
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
 
 # Assumed: the pipework in the plant room, as metres of the pipeline.
 PUMP_PIPE_M = 30

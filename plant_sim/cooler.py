@@ -2,12 +2,12 @@
 
 import math
 
-from config.plant import Plant
-from config.sections import present
-from interfaces.parts.fixed import COOLER_FAN
-from physics.fluid import Fluid
-from plant_sim.books import EnergyBooks
-from plant_sim.process import Drive, Report
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.interfaces.parts.fixed import COOLER_FAN
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.process import Drive, Report
 
 FAN_LAG_S = 5  # assumed
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.plant import Plant
-from plant_sim.habits import Habits
+from solarbop.config.plant import Plant
+from solarbop.plant_sim.habits import Habits
 
 
 @dataclass(frozen=True)

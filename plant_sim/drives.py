@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection, Mapping
 
-from interfaces.parts.fixed import COOLER_FAN
-from interfaces.parts.steam import FEED_PUMP
-from plant_sim.habits import Habits
+from solarbop.interfaces.parts.fixed import COOLER_FAN
+from solarbop.interfaces.parts.steam import FEED_PUMP
+from solarbop.plant_sim.habits import Habits
 
 # Each drive's running contact, with the commands that start it and set its speed.
 _WIRES = {

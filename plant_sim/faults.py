@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from config.plant import Plant
+from solarbop.config.plant import Plant
 
 
 class Kind(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.plant import Plant
+from solarbop.config.plant import Plant
 
 AS_FILED = math.nan  # the ideal is a figure of the plant file
 Span = tuple[float, float]

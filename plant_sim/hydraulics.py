@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from config.plant import Plant
-from config.sections import present
-from physics.fluid import Fluid
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics.fluid import Fluid
 
 # All assumed.
 COLD_LEVEL = 0.2  # with all the oil at 20 °C

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from config.plant import Plant
-from interfaces.signals import focus_commands
-from plant_sim.deviations import Deviations
-from plant_sim.surroundings import Sky
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import focus_commands
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.surroundings import Sky
 
 ALBEDO = 0.2  # assumed: grass
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from interfaces.signals import collector_temp
-from physics.fluid import Fluid
-from plant_sim.books import EnergyBooks
-from plant_sim.circuit import Circuit
-from plant_sim.cooler import DryCooler
-from plant_sim.deviations import Deviations
-from plant_sim.hydraulics import ExpansionTank
-from plant_sim.process import Consumer, Drive, Report, State, Switches, Vessel
-from plant_sim.pump import Pump
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import collector_temp
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.circuit import Circuit
+from solarbop.plant_sim.cooler import DryCooler
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.hydraulics import ExpansionTank
+from solarbop.plant_sim.process import Consumer, Drive, Report, State, Switches, Vessel
+from solarbop.plant_sim.pump import Pump
 
 
 class LiquidCircuit:

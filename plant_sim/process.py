@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from plant_sim.books import EnergyBooks
+from solarbop.plant_sim.books import EnergyBooks
 
 
 @dataclass(slots=True)

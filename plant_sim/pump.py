@@ -2,9 +2,9 @@
 
 import math
 
-from config.plant import Plant
-from physics.fluid import Fluid
-from plant_sim.deviations import Deviations
+from solarbop.config.plant import Plant
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim.deviations import Deviations
 
 # All assumed.
 SHUT_OFF_HEAD = 1.25  # times the head at full speed and flow

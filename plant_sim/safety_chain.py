@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from config.plant import Plant
-from plant_sim.process import Switches
+from solarbop.config.plant import Plant
+from solarbop.plant_sim.process import Switches
 
 
 class SafetyChain:

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from config.plant import Plant
-from interfaces.signals import Signal
-from physics.fluid import Array
-from plant_sim.habits import Habits
-from plant_sim.kernel import Records, compiled, floats
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import Signal
+from solarbop.physics.fluid import Array
+from solarbop.plant_sim.habits import Habits
+from solarbop.plant_sim.kernel import Records, compiled, floats
 
 # Assumed standard deviations: in the signal's unit, or else as a share of its range.
 NOISE = {"°C": 0.1, "W/m²": 2.0, "m/s": 0.1}

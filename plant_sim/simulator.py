@@ -5,25 +5,25 @@ from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from config.plant import Plant
-from interfaces.link import Outputs
-from interfaces.scaling import instrument
-from interfaces.signals import HEARTBEAT_WRAP, signal_list
-from plant_sim import faults as kinds
-from plant_sim.actuators import Actuators
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
-from plant_sim.drives import Drives
-from plant_sim.faults import ActiveFaults, Fault
-from plant_sim.hydraulics import CompressedAir
-from plant_sim.light import FixedLight, Light
-from plant_sim.parts import PART_FAULTS, process_of
-from plant_sim.process import Drive, Report
-from plant_sim.safety_chain import SafetyChain
-from plant_sim.sensors import Contacts, Sensors
-from plant_sim.surroundings import Sky
-from plant_sim.wiring import Wiring
-from readers.weather import Weather
+from solarbop.config.plant import Plant
+from solarbop.interfaces.link import Outputs
+from solarbop.interfaces.scaling import instrument
+from solarbop.interfaces.signals import HEARTBEAT_WRAP, signal_list
+from solarbop.plant_sim import faults as kinds
+from solarbop.plant_sim.actuators import Actuators
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.drives import Drives
+from solarbop.plant_sim.faults import ActiveFaults, Fault
+from solarbop.plant_sim.hydraulics import CompressedAir
+from solarbop.plant_sim.light import FixedLight, Light
+from solarbop.plant_sim.parts import PART_FAULTS, process_of
+from solarbop.plant_sim.process import Drive, Report
+from solarbop.plant_sim.safety_chain import SafetyChain
+from solarbop.plant_sim.sensors import Contacts, Sensors
+from solarbop.plant_sim.surroundings import Sky
+from solarbop.plant_sim.wiring import Wiring
+from solarbop.readers.weather import Weather
 
 BLOCKED_LOOP_SEEPAGE = 1e-3
 BACKWARDS_PUMP = 0.55  # assumed: a centrifugal pump that turns backwards still gives this share of its flow

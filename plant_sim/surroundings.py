@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import get_args
 from zoneinfo import ZoneInfo
 
-from config.plant import Plant
-from config.sections import Day, Demand
-from physics.fluid import Array
-from readers.weather import Weather
+from solarbop.config.plant import Plant
+from solarbop.config.sections import Day, Demand
+from solarbop.physics.fluid import Array
+from solarbop.readers.weather import Weather
 
 FORECAST_S = 120
 WRONG_FORECAST_S = 1020  # a wrong forecast describes the sky of this long ago

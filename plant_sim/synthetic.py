@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from physics.sun import DAY_S, MIDSUMMER_S, clear_dni_wm2, position_deg
-from readers.weather import Weather
+from solarbop.physics.sun import DAY_S, MIDSUMMER_S, clear_dni_wm2, position_deg
+from solarbop.readers.weather import Weather
 
 SkyKind = Literal["clear", "broken", "overcast"]
 

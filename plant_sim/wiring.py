@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from interfaces.signals import Signal
-from plant_sim.faults import ActiveFaults, Fault
+from solarbop.interfaces.signals import Signal
+from solarbop.plant_sim.faults import ActiveFaults, Fault
 
 # From the instrument to the cabinet.
 _ORDER = ("calibrator", "scaled", "inverted", "swapped")

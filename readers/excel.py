@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 _MAX_UNPACKED_MB = 50
 _MAX_STREAMED_MB = 2000

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Iterator
 from pathlib import Path
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime, timedelta, timezone
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 _TIME = re.compile(
     r"(?P<date>\d{4}-\d\d-\d\d|\d{8})?"

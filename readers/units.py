@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from physics.fluid import Array
+from solarbop.physics.fluid import Array
 
 
 class Conversion(NamedTuple):

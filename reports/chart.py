@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.fluid import Array
+from solarbop.physics.fluid import Array
 
 WIDTH, HEIGHT = 920, 130
 _TIME_STEPS_S = (60, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400)

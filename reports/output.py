@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 
 @contextmanager

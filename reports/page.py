@@ -8,7 +8,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 def write_page(path: Path, package: str, template: str, **values: object) -> None:
     """The template lies in the `templates` folder of `package`, and may use those of this one."""
     pages = Environment(
-        loader=ChoiceLoader([PackageLoader(package), PackageLoader("reports")]),
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader("solarbop.reports")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

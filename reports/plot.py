@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.fluid import Array
-from reports.chart import round_step, svg_path
+from solarbop.physics.fluid import Array
+from solarbop.reports.chart import round_step, svg_path
 
 COLOURS = ("#0b5c9c", "#d9821b", "#2a8a68", "#8a8a8a", "#9a4fa0", "#b3261e")
 MAX_DOTS = 4000

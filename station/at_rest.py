@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from controller.view import View
-from station.messages import Request
+from solarbop.controller.view import View
+from solarbop.station.messages import Request
 
 AT_REST = ("pump_run", "tracking")
 

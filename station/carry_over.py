@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from controller.orders import Order
-from controller.view import View
-from interfaces.link import Now
-from station.retained import Retained
+from solarbop.controller.orders import Order
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Now
+from solarbop.station.retained import Retained
 
 REFRESH_S = 60
 UNKNOWN_AGE_S = 1e9

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from controller.events import Event
-from controller.view import View
-from station.alarms.board import Condition
-from station.alarms.conditions import condition_of
-from station.messages import Priority
+from solarbop.controller.events import Event
+from solarbop.controller.view import View
+from solarbop.station.alarms.board import Condition
+from solarbop.station.alarms.conditions import condition_of
+from solarbop.station.messages import Priority
 
 _PER_SIGNAL: dict[str, Priority] = {"bad_signal": "medium", "doubtful_signal": "low"}
 _ADVICE = {

@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
-from station.history.recorder import Recorder
-from station.messages import Reply
-from station.retained import Keeper
-from station.web.wire import SAVE_S
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.messages import Reply
+from solarbop.station.retained import StateWriter
+from solarbop.station.web.wire import SAVE_S
 
 _SLOW = "The disk does not answer."
 
@@ -23,8 +23,8 @@ class _Owed(NamedTuple):
 
 
 class Confirmations:
-    def __init__(self, keeper: Keeper, recorder: Recorder, patience_s: float = SAVE_S) -> None:
-        self._keeper, self._recorder, self._patience_s = keeper, recorder, patience_s
+    def __init__(self, state_writer: StateWriter, recorder: Recorder, patience_s: float = SAVE_S) -> None:
+        self._state_writer, self._recorder, self._patience_s = state_writer, recorder, patience_s
         self._owed: queue.SimpleQueue[_Owed | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._run, name="confirmations", daemon=True)
 
@@ -37,15 +37,15 @@ class Confirmations:
         self._thread.join(self._patience_s + 1)
 
     def once_saved(self, reply: Reply, answer: Callable[[Reply, bool], None]) -> None:
-        """Waits for all that keeper and recorder have been given so far. `answer` also learns whether it is saved."""
+        """Waits for all that state writer and recorder have been given. `answer` also learns whether it is saved."""
         deadline_s = time.monotonic() + self._patience_s
-        self._owed.put(_Owed(answer, reply, self._keeper.given, self._recorder.entries_given, deadline_s))
+        self._owed.put(_Owed(answer, reply, self._state_writer.given, self._recorder.entries_given, deadline_s))
 
     def _run(self) -> None:
         while owed := self._owed.get():
             journalled = self._recorder.await_entries(owed.entries, owed.deadline_s)
-            if not self._keeper.await_saved(owed.states, owed.deadline_s):
-                owed.answer(not_saved(owed.reply, self._keeper.problem or _SLOW), False)
+            if not self._state_writer.await_saved(owed.states, owed.deadline_s):
+                owed.answer(not_saved(owed.reply, self._state_writer.problem or _SLOW), False)
             elif not journalled:
                 owed.answer(_not_audited(owed.reply, self._recorder.problem or _SLOW), False)
             else:

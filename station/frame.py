@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from controller.controller import Controller
-from controller.view import View
-from interfaces.link import Inputs, Now, Outputs
+from solarbop.controller.controller import Controller
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Inputs, Now, Outputs
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,11 +26,11 @@ class Frame:
 
 
 def frame_of(controller: Controller, view: View, inputs: Inputs, outputs: Outputs, now: Now) -> Frame:
-    link_up = view.seen.link_up and bool(inputs.values)
+    link_up = view.process.link_up and bool(inputs.values)
     values = {**inputs.values, **outputs}
     values["collected_kw"], values["delivered_kw"] = view.power_kw()
     known = {name: value for name, value in values.items() if math.isfinite(value)} if link_up else {}
     return Frame(
-        now.utc_s, now.monotonic_s, link_up, controller.mode, known, dict(view.seen.bad_signals),
+        now.utc_s, now.monotonic_s, link_up, controller.mode, known, dict(view.process.bad_signals),
         tuple(view.confirmed), controller.latched, view.started, view.setpoints, view.tightened,
     )  # fmt: skip

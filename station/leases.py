@@ -5,15 +5,15 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from config.plant import Plant
-from controller.manual import LONGEST_S
-from controller.orders import Order
-from controller.protection.tightening import limits_of
-from controller.view import View
-from station.at_rest import RestHolds, holds_at_rest
-from station.desk import Desk
-from station.messages import Entry, LeaseView, Reply, Request
-from station.retained import Setting
+from solarbop.config.plant import Plant
+from solarbop.controller.manual import LONGEST_S
+from solarbop.controller.orders import Order
+from solarbop.controller.protection.tightening import limits_of
+from solarbop.controller.view import View
+from solarbop.station.at_rest import RestHolds, holds_at_rest
+from solarbop.station.messages import Entry, LeaseView, Reply, Request
+from solarbop.station.operator_commands import OperatorCommands
+from solarbop.station.retained import Setting
 
 LIFE_S, LIFE_SCANS = 5.0, 3  # without renewal, in real time: whichever is longer
 ENDED = "The lease has ended"
@@ -46,12 +46,17 @@ class _Lease:
 
 
 class Leases:
-    """Stands before the desk, so every request goes through it. Call `watch` before each scan."""
+    """Every request passes here before it is carried out. Call `watch` before each scan."""
 
     def __init__(
-        self, plant: Plant, desk: Desk, view: View, clock: Callable[[], float] = time.monotonic, left_stopped: str = ""
+        self,
+        plant: Plant,
+        commands: OperatorCommands,
+        view: View,
+        clock: Callable[[], float] = time.monotonic,
+        left_stopped: str = "",
     ) -> None:
-        self._desk, self._view, self._clock = desk, view, clock
+        self._commands, self._view, self._clock = commands, view, clock
         self._limits, self._life_s = limits_of(plant), life_s(plant)
         self._lease: _Lease | None = None
         self._last = ("", "")  # the token of the lease that ended last, and why
@@ -88,7 +93,7 @@ class Leases:
         """Start and setpoints, as they should be if the station died now."""
         if lease := self._lease:
             return lease.started and self._view.started and not holds_at_rest(lease.held), lease.settings
-        return self._view.started and not self._rests.who, self._desk.settings()
+        return self._view.started and not self._rests.who, self._commands.settings()
 
     def view(self) -> LeaseView | None:
         if (lease := self._lease) is None:
@@ -138,19 +143,19 @@ class Leases:
         if self._clock() - lease.renewed_s > self._life_s:
             return self.end(f"it was not renewed for {self._life_s:g} s", time_s)
         # A test of the link itself changes none of these, and so goes on.
-        if not view.seen.link_up and (view.tightened or lease.held or self._moved(lease)):
+        if not view.process.link_up and (view.tightened or lease.held or self._moved(lease)):
             return self.end("the link to the cabinet was lost", time_s)
         for name, (value, left_s) in view.manual.items():
             if left_s < LONGEST_S / 2:  # it lasts as long as the lease
-                self._desk.order(Order("manual", name, value, LONGEST_S))
+                self._commands.order(Order("manual", name, value, LONGEST_S))
         return []
 
     def _follow_holds(self, time_s: float) -> list[Entry]:
         """A trip ends every hold. A test's count until the trip is reset, and a person's at rest becomes a stop."""
-        if self._lease and not self._desk.tripped:
+        if self._lease and not self._commands.tripped:
             self._lease.held = {name: value for name, value in self._lease.held.items() if name in self._view.manual}
-        if (who := self._rests.lost()) and self._desk.tripped and self._view.started:
-            self._desk.order(Order("stop"))
+        if (who := self._rests.lost()) and self._commands.tripped and self._view.started:
+            self._commands.order(Order("stop"))
             self._left_stopped = f"The plant is left stopped: it tripped while {who}."
             return [Entry(time_s, "station", "stop", self._left_stopped, old="started", new="stopped")]
         return []
@@ -162,7 +167,7 @@ class Leases:
         if (lease := self._lease) is None:
             return []
         view, user = self._view, user or lease.user
-        may_start = may_start and view.seen.link_up  # or it would start whenever the link came
+        may_start = may_start and view.process.link_up  # or it would start whenever the link came
         started = not stop and (lease.started if may_start else self.kept()[0])
         undo = [
             *(Request(user, "limit", key, self._limits[key]) for key in view.tightened),
@@ -172,7 +177,7 @@ class Leases:
         ]
         entries = [Entry(time_s, "lease", "ended", f"{lease.purpose}: {why}.", user)]
         for request in undo:
-            reply, entry = self._desk.handle(request, {}, time_s, without_link=True)
+            reply, entry = self._commands.handle(request, {}, time_s, without_link=True)
             entries.append(entry._replace(kind="lease", detail="Restored." if reply.done else reply.message))
         if lease.started and not started:
             self._left_stopped = f"A test by {lease.user} has left the plant stopped: {why}."
@@ -185,7 +190,7 @@ class Leases:
             refusal = f"{self._lease.user} holds the plant for a test ({self._lease.purpose}). Wait, or end it."
         elif not request.lease:
             refusal = "A lease needs a token."
-        elif not view.seen.link_up:
+        elif not view.process.link_up:
             refusal = "There is no link to the cabinet."
         elif view.manual:
             refusal = f"Someone holds {', '.join(view.manual)} by hand. Go back to automatic first."
@@ -194,7 +199,7 @@ class Leases:
             return reply, [Entry(time_s, "lease", "refused", f"{request.note}: {refusal}", request.user)]
         self._lease = _Lease(
             request.lease, request.user, request.note, time_s, self._clock(),
-            view.started, view.setpoints, self._desk.settings(),
+            view.started, view.setpoints, self._commands.settings(),
         )  # fmt: skip
         return Reply(True, "Done."), [Entry(time_s, "lease", "taken", request.note, request.user)]
 
@@ -205,8 +210,8 @@ class Leases:
             return Reply(False, f"Refused: A test cannot {request.action}."), []
         if request.value is None and request.action in ("limit", "setpoint"):
             found = self._limits if request.action == "limit" else lease.setpoints
-            request = replace(request, value=found.get(request.name, 0.0))  # the desk refuses an unknown name
-        reply, entry = self._desk.handle(replace(request, for_s=LONGEST_S), outputs, time_s)
+            request = replace(request, value=found.get(request.name, 0.0))  # an unknown name is refused next
+        reply, entry = self._commands.handle(replace(request, for_s=LONGEST_S), outputs, time_s)
         if reply.done and request.action == "manual":
             lease.held[request.name] = self._view.manual[request.name][0]
         elif reply.done and request.action == "auto":
@@ -219,11 +224,11 @@ class Leases:
         """A person's own command stands, and ends the test: its results would no longer mean anything."""
         if request.action == "limit":
             return Reply(False, "Refused: A limit can only be tightened within a lease."), []
-        reply, entry = self._desk.handle(request, outputs, time_s)
+        reply, entry = self._commands.handle(request, outputs, time_s)
         lease = self._lease
         if reply.done:
             self._rests.hear(request)
-        if lease and lease.held and reply.done and request.action == "reset" and self._desk.tripped:
+        if lease and lease.held and reply.done and request.action == "reset" and self._commands.tripped:
             ended = self.end(f"{request.user} reset a trip that had ended its holds", time_s, request.user, stop=True)
             return Reply(True, f"{reply.message} This has ended the test, and stopped the plant."), [entry, *ended]
         if not (lease and reply.done and request.action in _TAKE_OVER):

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, NotRequired, TypedDict
 
-from controller.orders import Order
-from interfaces.link import Inputs, Now, Outputs
+from solarbop.controller.orders import Order
+from solarbop.interfaces.link import Inputs, Now, Outputs
 
 Action = Literal[
     "start", "stop", "reset", "setpoint", "manual", "auto",

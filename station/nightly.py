@@ -14,8 +14,8 @@ from typing import Self
 
 import structlog
 
-from config.plant import Plant
-from station.alarms.alarm import Condition
+from solarbop.config.plant import Plant
+from solarbop.station.alarms.alarm import Condition
 
 log = structlog.get_logger()
 
@@ -115,7 +115,7 @@ def _child(job: bytes, pipe: Connection) -> None:
     with suppress(OSError, AttributeError):
         os.nice(NICENESS)
     try:
-        from station.nightly_job import check_history
+        from solarbop.station.nightly_job import check_history
 
         check_history(*pickle.loads(job))
         pipe.send("")

@@ -3,16 +3,16 @@
 import shutil
 from pathlib import Path
 
-from config.plant import Plant
-from performance.power.check import check_power
-from performance.power.drift import Drift, drift
-from performance.power.findings import stamp
-from performance.power.minutes import HOUR
-from performance.power.report import write_report
-from reports.output import drafting, write_json
-from station.history.archive import Archive, Period
-from station.history.as_log import history_log
-from station.nightly import FOLDER, RESULT, stored_condition
+from solarbop.config.plant import Plant
+from solarbop.performance.power.check import check_power
+from solarbop.performance.power.drift import Drift, drift
+from solarbop.performance.power.findings import stamp
+from solarbop.performance.power.minutes import HOUR
+from solarbop.performance.power.report import write_report
+from solarbop.reports.output import drafting, write_json
+from solarbop.station.history.archive import Archive, Period
+from solarbop.station.history.as_log import history_log
+from solarbop.station.nightly import FOLDER, RESULT, stored_condition
 
 LOOK_BACK_S = 90 * 86_400
 

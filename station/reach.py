@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from config.fixed_fit import DRAINED_LEVEL, outdoor_m3
-from config.plant import Plant
-from config.sections import present
-from controller.protection.interlock import IN_FOCUS_PCT, SHUT_PCT
-from controller.protection.parts.fixed import FROST_C, THAWED_C
-from controller.protection.parts.steam import SALTY
-from controller.protection.table import interlocks
-from interfaces.parts.fixed import DRAIN_LEVEL, TANK_TEMPS
-from interfaces.parts.steam import LEVELS
-from interfaces.scaling import instrument
-from interfaces.signals import collector_temp, feedback, focus_commands, signal_list, valve_strokes_s
+from solarbop.config.fixed_fit import DRAINED_LEVEL, outdoor_m3
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.controller.protection.interlock import IN_FOCUS_PCT, SHUT_PCT
+from solarbop.controller.protection.parts.fixed import FROST_C, THAWED_C
+from solarbop.controller.protection.parts.steam import SALTY
+from solarbop.controller.protection.table import interlocks
+from solarbop.interfaces.parts.fixed import DRAIN_LEVEL, TANK_TEMPS
+from solarbop.interfaces.parts.steam import LEVELS
+from solarbop.interfaces.scaling import instrument
+from solarbop.interfaces.signals import collector_temp, feedback, focus_commands, signal_list, valve_strokes_s
 
 _OUTLET = ("field_outlet_temp_c", "field_outlet_twin_temp_c")
 _SUPPLY = ("supply_temp_c", "supply_twin_temp_c")

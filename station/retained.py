@@ -9,8 +9,8 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from readers.errors import BadInput
-from reports.output import put_in_place, sync_folder
+from solarbop.readers.errors import BadInput
+from solarbop.reports.output import put_in_place, sync_folder
 
 FORMAT_VERSION = 1
 RESERVED_BYTES = 32_768  # so that a trip can still be written when the disk is full
@@ -62,7 +62,7 @@ def read_state(folder: Path) -> State:
     raise BadInput(f"{path}: was written by a newer release (format {version}). Upgrade solarbop.")
 
 
-class Keeper:
+class StateWriter:
     """Writes the state in a thread of its own, so that a slow disk cannot hold up a scan."""
 
     def __init__(self, folder: Path) -> None:

@@ -11,22 +11,22 @@ from pathlib import Path
 import structlog
 from filelock import FileLock, Timeout
 
-from config.plant import Plant
-from interfaces.connect import open_link
-from interfaces.loopback import on_this_computer
-from interfaces.opcua.security import ClientSecurity
-from interfaces.signals import signal_list
-from readers.errors import BadInput
-from reports.output import sync_folder
-from station import watchdog
-from station.alarms.notify import Notifier
-from station.confirmations import Confirmations
-from station.history.recorder import Recorder
-from station.nightly import NightlyCheck
-from station.retained import Keeper, read_state
-from station.scan_loop import Clock, ScanLoop
-from station.supervisor import FaultSwitches, Parts, Supervisor
-from station.web.panel import Panel, PanelSettings
+from solarbop.config.plant import Plant
+from solarbop.interfaces.connect import open_link
+from solarbop.interfaces.loopback import on_this_computer
+from solarbop.interfaces.opcua.security import ClientSecurity
+from solarbop.interfaces.signals import signal_list
+from solarbop.readers.errors import BadInput
+from solarbop.reports.output import sync_folder
+from solarbop.station import watchdog
+from solarbop.station.alarms.notify import Notifier
+from solarbop.station.confirmations import Confirmations
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.nightly import NightlyCheck
+from solarbop.station.retained import StateWriter, read_state
+from solarbop.station.scan_loop import Clock, ScanLoop
+from solarbop.station.supervisor import FaultSwitches, Parts, Supervisor
+from solarbop.station.web.panel import Panel, PanelSettings
 
 log = structlog.get_logger()
 
@@ -59,9 +59,9 @@ def run_station(plant: Plant, url: str, data: Path, stop: threading.Event, optio
         notifier = stack.enter_context(Notifier(plant))
         panel = stack.enter_context(Panel(plant, data, options.panel)) if options.panel else None
         recorder = stack.enter_context(Recorder(data, plant, state.latched, shadow=options.shadow))
-        keeper, nightly = stack.enter_context(Keeper(data)), stack.enter_context(NightlyCheck(plant, data))
-        confirmations, cabinet_at = stack.enter_context(Confirmations(keeper, recorder)), on_this_computer(url)
-        parts = Parts(link, recorder, keeper, notifier, panel, options.faults, nightly, cabinet_at, confirmations)
+        state_writer, nightly = stack.enter_context(StateWriter(data)), stack.enter_context(NightlyCheck(plant, data))
+        confirmations, cabinet_at = stack.enter_context(Confirmations(state_writer, recorder)), on_this_computer(url)
+        parts = Parts(link, recorder, state_writer, notifier, panel, options.faults, nightly, cabinet_at, confirmations)
         plant.sun().beam_share(time.time())  # loads pvlib now, which takes longer than a scan
         link.read()  # a simulated cabinet's clock stamps the first entries too
         clock = Clock(link, scan_s)

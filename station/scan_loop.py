@@ -5,11 +5,11 @@ import time
 
 import structlog
 
-from interfaces.connect import LiveLink
-from interfaces.link import Inputs, NoLink, Now
-from station import watchdog
-from station.messages import Timing
-from station.supervisor import Supervisor
+from solarbop.interfaces.connect import LiveLink
+from solarbop.interfaces.link import Inputs, NoLink, Now
+from solarbop.station import watchdog
+from solarbop.station.messages import Timing
+from solarbop.station.supervisor import Supervisor
 
 log = structlog.get_logger()
 FIRST_LINK_S = 10  # after this long without one, it is an alarm

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from config.plant import Plant
-from controller.setpoints import ranges
-from controller.view import View
-from interfaces.link import Outputs
-from interfaces.signals import Signal
-from station.messages import InterlockState, LearntView, Manual, Reading, Setpoint
+from solarbop.config.plant import Plant
+from solarbop.controller.setpoints import ranges
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Outputs
+from solarbop.interfaces.signals import Signal
+from solarbop.station.messages import InterlockState, LearntView, Manual, Reading, Setpoint
 
 _STALE = Reading(value=None, quality="stale", reason="no link")
 
@@ -17,7 +17,7 @@ def readings(view: View, signals: Sequence[Signal], outputs: Outputs, fresh: boo
     """Without a link, not even our commands are known to hold."""
     collected_kw, delivered_kw = view.power_kw()
     values: Mapping[str, float] = {
-        **view.seen.signal,
+        **view.process.signal,
         **outputs,
         "collected_kw": collected_kw,
         "delivered_kw": delivered_kw,
@@ -28,7 +28,7 @@ def readings(view: View, signals: Sequence[Signal], outputs: Outputs, fresh: boo
     return {
         name: Reading(value=value, quality="good", reason="")
         if math.isfinite(value := values.get(name, math.nan))
-        else Reading(value=None, quality="bad", reason=view.seen.bad_signals.get(name, "unknown"))
+        else Reading(value=None, quality="bad", reason=view.process.bad_signals.get(name, "unknown"))
         for name in names
     }
 
@@ -65,7 +65,7 @@ def interlocks(view: View, latched: Sequence[str]) -> list[InterlockState]:
             cause=row.cause,
             response=row.response.name.lower(),
             state=("active" if row.name in view.confirmed else "latched" if row.name in latched else "ok")
-            if view.seen.link_up or row.name in (*view.confirmed, *latched)
+            if view.process.link_up or row.name in (*view.confirmed, *latched)
             else "unknown",
             first=bool(latched) and row.name == latched[0],
         )

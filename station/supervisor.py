@@ -9,29 +9,29 @@ from typing import Protocol
 
 import structlog
 
-from config.plant import Plant
-from controller.controller import Controller
-from controller.memory import Memory
-from controller.orders import Order
-from controller.view import View
-from interfaces.connect import LiveLink
-from interfaces.link import Inputs, Now, Outputs
-from interfaces.signals import signal_list
-from station import status
-from station.alarms.board import AlarmBoard
-from station.alarms.notify import Notifier
-from station.carry_over import CarryOver
-from station.conditions import Conditions
-from station.confirmations import Confirmations, not_saved
-from station.desk import Desk
-from station.frame import frame_of
-from station.history.recorder import Recorder
-from station.leases import Leases
-from station.messages import Entry, Faults, Reply, Request, Scan, Status, Timing
-from station.nightly import NightlyCheck
-from station.reach import alarm_of_reach
-from station.retained import Keeper, State
-from station.web.panel import Panel
+from solarbop.config.plant import Plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.memory import Memory
+from solarbop.controller.orders import Order
+from solarbop.controller.view import View
+from solarbop.interfaces.connect import LiveLink
+from solarbop.interfaces.link import Inputs, Now, Outputs
+from solarbop.interfaces.signals import signal_list
+from solarbop.station import status
+from solarbop.station.alarms.board import AlarmBoard
+from solarbop.station.alarms.notify import Notifier
+from solarbop.station.carry_over import CarryOver
+from solarbop.station.conditions import Conditions
+from solarbop.station.confirmations import Confirmations, not_saved
+from solarbop.station.frame import frame_of
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.leases import Leases
+from solarbop.station.messages import Entry, Faults, Reply, Request, Scan, Status, Timing
+from solarbop.station.nightly import NightlyCheck
+from solarbop.station.operator_commands import OperatorCommands
+from solarbop.station.reach import alarm_of_reach
+from solarbop.station.retained import State, StateWriter
+from solarbop.station.web.panel import Panel
 
 log = structlog.get_logger()
 
@@ -56,7 +56,7 @@ class FaultSwitches(Protocol):
 class Parts:
     link: LiveLink
     recorder: Recorder
-    keeper: Keeper
+    state_writer: StateWriter
     notifier: Notifier
     panel: Panel | None = None
     faults: FaultSwitches | None = None
@@ -70,8 +70,12 @@ class Supervisor:
         self._plant, self._parts, self._shadow = plant, parts, shadow
         self._signals, self._version, self._sha256 = signal_list(plant), version("solarbop"), plant.sha256
         self._controller = controller = Controller(plant, state.latched)
-        self._memory, self._view, self._desk = Memory(controller), View(controller), Desk(plant, controller)
-        self._leases = Leases(plant, self._desk, self._view, left_stopped=state.left_stopped)
+        self._memory, self._view, self._commands = (
+            Memory(controller),
+            View(controller),
+            OperatorCommands(plant, controller),
+        )
+        self._leases = Leases(plant, self._commands, self._view, left_stopped=state.left_stopped)
         self._board, self._conditions = AlarmBoard(state.alarms or None), Conditions(self._view)
         self._pump_trim, self._carry_over = state.pump_trim, CarryOver(self._view, self._sha256, state.retained)
         self._out_of_reach = alarm_of_reach(plant)
@@ -83,9 +87,9 @@ class Supervisor:
         self._checkpoint: str | None = None  # taken after a scan, and stored with the next
         self._fault: tuple[str | None, float] = (None, -math.inf)
         self._journal(Entry(now.utc_s, "station", "started", f"solarbop {self._version}, plant {self._sha256[:12]}"))
-        self._journal(*self._desk.restore(state, now.utc_s))
+        self._journal(*self._commands.restore(state, now.utc_s))
         if shadow:
-            self._desk.order(Order("shadow"))
+            self._commands.order(Order("shadow"))
         self._reset_until_s = now.monotonic_s + RESET_LIFE_S if reset else None
         self._unconfirmed: list[tuple[int, Reply]] = []
         self._leaving: tuple[bool, str] | None = None  # once it leaves: `started` and `left_stopped` for the next run
@@ -100,16 +104,16 @@ class Supervisor:
     def control(self, inputs: Inputs, now: Now) -> tuple[Scan, bool]:
         """The scan, and whether the cabinet took its outputs."""
         for order in self._carry_over.recall(now):
-            self._guarded(partial(self._desk.order, order), now)
+            self._guarded(partial(self._commands.order, order), now)
         self._guarded(lambda: self._reset_at_start(now, linked=True), now)
         self._guarded(lambda: self._serve_requests(now), now)
         self._guarded(lambda: self._journal(*self._leases.watch(now.utc_s)), now)
-        orders = self._desk.take_orders()
+        orders = self._commands.take_orders()
         self._outputs = outputs = self._controller.step(inputs, now)
         self._now = now
         written = not self._shadow and self._parts.link.write(outputs)
         view = self._view
-        bad = dict(view.seen.bad_signals) if view.seen.link_up else dict.fromkeys(inputs.values, "stale")
+        bad = dict(view.process.bad_signals) if view.process.link_up else dict.fromkeys(inputs.values, "stale")
         return Scan(now, orders, inputs, outputs, self._controller.mode, bad, *view.power_kw()), written
 
     def follow_up(self, scan: Scan, timing: Timing) -> None:
@@ -122,7 +126,7 @@ class Supervisor:
         """The next scan defocuses the field. This stop is not the operator's, so it does not outlive the process."""
         self._leaving, now = (self._leases.kept()[0], self._leases.problem_after_restart), self._now
         self._guarded(lambda: self._journal(*self._leases.end("the station was stopped", now.utc_s)), now)
-        self._desk.order(Order("stop"))
+        self._commands.order(Order("stop"))
 
     def _guarded(self, job: Callable[[], None], now: Now) -> bool:
         """A fault in what only serves people must not end the control of the plant. False after one."""
@@ -144,7 +148,7 @@ class Supervisor:
             self._refuse(request, f"Expired: There was no link within {RESET_LIFE_S} s, so nothing was done.", now)
         elif linked:
             self._reset_until_s = None
-            self._journal(self._desk.handle(request, {}, now.utc_s, without_link=True)[1])
+            self._journal(self._commands.handle(request, {}, now.utc_s, without_link=True)[1])
 
     def _serve_requests(self, now: Now) -> None:
         if panel := self._parts.panel:
@@ -223,14 +227,14 @@ class Supervisor:
         self._guarded(lambda: self._carry_over.refresh(now, latched, last=bool(self._leaving)), now)
         self._keep()  # before all else, so that no other fault can lose a trip
         self._journal_events(now)
-        up = fresh and view.seen.link_up
+        up = fresh and view.process.link_up
         if up != self._up and self._outputs:
             self._up = up
             self._journal(Entry(now.utc_s, "link", "up" if up else "down", "" if up else self._link_problem()))
         troubles = {
             "no_link_yet": no_link,
             "history_not_recording": parts.recorder.problem,
-            "state_not_saved": parts.keeper.problem,
+            "state_not_saved": parts.state_writer.problem,
             "notification_failed": parts.notifier.problem,
             "page_down": parts.panel.problem if parts.panel else None,
             "limit_out_of_reach": self._out_of_reach,
@@ -240,7 +244,7 @@ class Supervisor:
         present = self._conditions.present(latched, troubles, self._leases.user)
         if parts.nightly and (finding := parts.nightly.condition):
             present.append(finding)
-        self._journal(*self._board.update(present, latched, view.seen.link_up, now))
+        self._journal(*self._board.update(present, latched, view.process.link_up, now))
         for alarm in self._board.take_annunciated():
             if not self._shadow:  # a trial must not call anyone out
                 parts.notifier.tell(alarm)
@@ -259,7 +263,7 @@ class Supervisor:
             alarms=self._board.saved(),
             retained=self._carry_over.retained,
         )
-        self._parts.keeper.keep(state, SAVE_PATIENCE_S)
+        self._parts.state_writer.keep(state, SAVE_PATIENCE_S)
 
     def _journal_events(self, now: Now) -> None:
         for event in self._controller.take_events():

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from config.keys import Keys, Problem
-from config.sections import Section, TempC
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.sections import Section, TempC
 
 LIQUID_KGM3 = 300
 

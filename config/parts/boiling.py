@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from config.keys import Keys, Problem
-from config.parts.steam import SteamVessel
-from config.sections import TempC, absent
-from physics import steam
-from physics.pipes import bore_m2
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.parts.steam import SteamVessel
+from solarbop.config.sections import TempC, absent
+from solarbop.physics import steam
+from solarbop.physics.pipes import bore_m2
 
 LEAST_SUPERHEAT_K = 30
 SATURATION_TOLERANCE_K = 2

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from config.keys import Keys, Problem
-from config.sections import NotNegative, Positive, Section, TempC, absent
-from physics.collector import stagnation_temp_c
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.sections import NotNegative, Positive, Section, TempC, absent
+from solarbop.physics.collector import stagnation_temp_c
 
 
 class Tank(Section):

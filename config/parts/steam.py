@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from config.keys import Keys, Problem
-from config.sections import Demand, NotNegative, Percent, Positive, Section, Sink
-from physics.steam import Saturated, at_pressure, at_temp, boiling_c, gauge_bar, pascal, water_jkg
+from solarbop.config.keys import Keys, Problem
+from solarbop.config.sections import Demand, NotNegative, Percent, Positive, Section, Sink
+from solarbop.physics.steam import Saturated, at_pressure, at_temp, boiling_c, gauge_bar, pascal, water_jkg
 
 Bar = Annotated[float, Field(ge=0.3, le=120)]
 Stroke = Annotated[float, Field(ge=1, le=60)]

@@ -2,8 +2,8 @@
 
 import math
 
-from config.parts.steam import Steam, SteamVessel
-from physics.steam import ATMOSPHERE_PA, Saturated, at_pressure, pascal, valve_flux
+from solarbop.config.parts.steam import Steam, SteamVessel
+from solarbop.physics.steam import ATMOSPHERE_PA, Saturated, at_pressure, pascal, valve_flux
 
 RESERVE = 1.6  # of the rated flow, at the setpoints
 BLOWDOWN = 0.3  # of the rated flow

@@ -4,12 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 
-from controller.commands import Commands
-from controller.learnt import Learnt
-from controller.modes import Mode
-from controller.regulation.curve import ValveCurve
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
+from solarbop.controller.commands import Commands
+from solarbop.controller.learnt import Learnt
+from solarbop.controller.modes import Mode
+from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
 
 
 class Part:
@@ -23,16 +23,16 @@ class Part:
         """Those of its valves that it learns."""
         return ()
 
-    def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
-        """Add to what the scan believes. The field and the circuit are in `seen` already."""
+    def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        """Add to what the scan believes. The field and the circuit are in `process` already."""
 
-    def regulate(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands) -> None:
+    def regulate(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
         """Add to the commands, in every mode. The field's regulator has set its own."""
 
-    def take_over(self, seen: Seen, found: Commands) -> None:
+    def take_over(self, process: ProcessState, found: Commands) -> None:
         """Go on without a bump from outputs that someone else has set."""
 
-    def waiting_for(self, mode: Mode, seen: Seen) -> Iterator[str]:
+    def waiting_for(self, mode: Mode, process: ProcessState) -> Iterator[str]:
         """Each completes the sentence "It is waiting for ..."."""
         yield from ()
 
@@ -44,23 +44,23 @@ class Consumer(Part, ABC):
     heat_lag_s = 50.0  # how late its heat shows a move of the exchanger's valve
 
     @abstractmethod
-    def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
+    def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         """The flow of hot fluid that it wants through the exchanger. Infinite for all there is."""
 
-    def exchanger_share(self, seen: Seen) -> float:
+    def exchanger_share(self, process: ProcessState) -> float:
         """The share of the pump's flow that must be passing the exchanger, to judge by its heat. NaN if unknown."""
         return math.nan
 
-    def collected_kw(self, seen: Seen) -> float | None:
+    def collected_kw(self, process: ProcessState) -> float | None:
         """None where the field's flow and its rise in temperature tell it."""
         return None
 
     @abstractmethod
-    def delivered_kw(self, seen: Seen) -> float:
+    def delivered_kw(self, process: ProcessState) -> float:
         """From the sensors. NaN while one of them is unknown."""
 
     @abstractmethod
-    def may_heat_by_hand(self, seen: Seen) -> bool:
+    def may_heat_by_hand(self, process: ProcessState) -> bool:
         """False where the exchanger would overheat it faster than an interlock could act."""
 
 
@@ -76,10 +76,10 @@ class FieldRegulator(ABC):
     def pump_trim(self) -> float: ...
 
     @abstractmethod
-    def take_over(self, seen: Seen, sent: Commands) -> None: ...
+    def take_over(self, process: ProcessState, sent: Commands) -> None: ...
 
     @abstractmethod
-    def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands: ...
+    def regulate(self, mode: Mode, process: ProcessState, sent: Commands) -> Commands: ...
 
     def learnt(self) -> Iterator[Learnt]:
         yield from ()

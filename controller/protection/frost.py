@@ -2,12 +2,12 @@
 
 import math
 
-from config.plant import Plant
-from controller.modes import FROST_BAND_K, circulate_below_c
-from controller.protection.causes import Causes
-from controller.protection.interlock import Frost, Response
-from controller.protection.verdict import Verdict, at_least, both
-from controller.sensing.seen import Seen
+from solarbop.config.plant import Plant
+from solarbop.controller.modes import FROST_BAND_K, circulate_below_c
+from solarbop.controller.protection.causes import Causes
+from solarbop.controller.protection.interlock import Frost, Response
+from solarbop.controller.protection.verdict import Verdict, at_least, both
+from solarbop.controller.sensing.process_state import ProcessState
 
 STARVED_S = 120  # longer than the slowest drive and meter need to show a flow
 
@@ -23,30 +23,30 @@ class FrostGuard:
         self.allowed = Frost.HEAT
         self.circulates = False  # in spite of a trip
 
-    def update(self, causes: Causes, seen: Seen) -> None:
-        self.allowed = _allowed(causes, seen) if causes.latch.causes else Frost.HEAT
-        cold = seen.coldest_c < self._below_c + (FROST_BAND_K if self.circulates else 0)
-        wanted = cold and not seen.collector_peak_c > self._hot_c
+    def update(self, causes: Causes, process: ProcessState) -> None:
+        self.allowed = _allowed(causes, process) if causes.latch.causes else Frost.HEAT
+        cold = process.coldest_c < self._below_c + (FROST_BAND_K if self.circulates else 0)
+        wanted = cold and not process.collector_peak_c > self._hot_c
         self.circulates = wanted and bool(causes.latch.causes) and self.allowed >= Frost.CIRCULATE
         causes.circulating = self.circulates
-        starved = self.circulates and not seen.signal["flow_m3h"] >= self._min_flow_m3h
-        self._starved_s = self._starved_s + seen.dt_s if starved else 0.0
+        starved = self.circulates and not process.signal["flow_m3h"] >= self._min_flow_m3h
+        self._starved_s = self._starved_s + process.dt_s if starved else 0.0
         # A field that steams bars the pump without a trip. Cold air is no news then, but cold fluid is.
         self._barred = cold and (self._starved_s > STARVED_S or any(row.stops_pump for row in causes.acting))
 
-    def is_safe(self, seen: Seen) -> Verdict:
+    def is_safe(self, process: ProcessState) -> Verdict:
         """Either protection is free to act, or both the fluid and the air are proven mild."""
-        if seen.link_up:
-            air_c = seen.signal.get("ambient_temp_c", math.nan)
-            mild = both(at_least(seen.coldest_c, self._below_c), at_least(air_c, self._air_c))
-            if mild is not None or not seen.blind:
+        if process.link_up:
+            air_c = process.signal.get("ambient_temp_c", math.nan)
+            mild = both(at_least(process.coldest_c, self._below_c), at_least(air_c, self._air_c))
+            if mild is not None or not process.blind:
                 self._mild = bool(mild)
-        return (self.allowed >= self._needed and not seen.held_against_frost and not self._barred) or self._mild
+        return (self.allowed >= self._needed and not process.held_against_frost and not self._barred) or self._mild
 
 
-def _allowed(causes: Causes, seen: Seen) -> Frost:
+def _allowed(causes: Causes, process: ProcessState) -> Frost:
     trips = {row.name: row for row in causes.acting if row.response is Response.TRIP}
     if causes.latch.ended_manual or causes.blind_pump_guards or not trips.keys() >= set(causes.latch.causes):
         return Frost.NOTHING
     allowed = min(row.frost for row in trips.values())
-    return min(allowed, Frost.CIRCULATE) if "flow_m3h" in seen.bad_signals else allowed
+    return min(allowed, Frost.CIRCULATE) if "flow_m3h" in process.bad_signals else allowed

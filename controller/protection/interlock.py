@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
-from controller.protection.verdict import Verdict
-from controller.sensing.seen import Seen
+from solarbop.controller.protection.verdict import Verdict
+from solarbop.controller.sensing.process_state import ProcessState
 
 
 class Response(IntEnum):
@@ -46,12 +46,12 @@ class Interlock:
 
     name: str
     cause: str
-    safe: Callable[[Seen], Verdict]
+    safe: Callable[[ProcessState], Verdict]
     delay_s: float
     response: Response
     advice: str
     # The cause has gone once `gone` (or else `safe`) has held for `hold_s`. A trip then still needs a reset.
-    gone: Callable[[Seen], Verdict] | None = None
+    gone: Callable[[ProcessState], Verdict] | None = None
     gone_when: str = ""
     hold_s: float = 0
     stops_pump: bool = False  # at once, with no run-on

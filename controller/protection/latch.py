@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from config.settings import Restart
+from solarbop.config.settings import Restart
 
 DAY_S = 86_400
 

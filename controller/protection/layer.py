@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 
-from controller.blocks import clamp, known
-from controller.commands import Commands
-from controller.design import Design
-from controller.events import Event
-from controller.protection.causes import Causes
-from controller.protection.frost import FrostGuard
-from controller.protection.interlock import IN_FOCUS_PCT, Frost, Response
-from controller.protection.table import interlocks
-from controller.protection.tightening import check, tightened
-from controller.sensing.field_drop import blocked_drop_ratio
-from controller.sensing.seen import Seen
+from solarbop.controller.blocks import clamp, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.protection.causes import Causes
+from solarbop.controller.protection.frost import FrostGuard
+from solarbop.controller.protection.interlock import IN_FOCUS_PCT, Frost, Response
+from solarbop.controller.protection.table import interlocks
+from solarbop.controller.protection.tightening import check, tightened
+from solarbop.controller.sensing.field_drop import blocked_drop_ratio
+from solarbop.controller.sensing.process_state import ProcessState
 
 # A reset waits this long for cabinet 1 to answer its own, and for doubts to settle: just after a start,
 # the cabinet has not yet heard our heartbeat.
@@ -61,78 +61,80 @@ class Protection:
                 return row.cause
         return ""
 
-    def protect(self, wish: Commands, seen: Seen, sent: Commands) -> Commands:
-        """`wish` is changed in place. `sent` is what the last scan gave."""
-        against_frost = self.frost.circulates  # then that is all that the wish is for
-        seen.frost_safe = self.frost.is_safe(seen)
-        self.causes.update(seen)
+    def protect(self, requested: Commands, process: ProcessState, sent: Commands) -> Commands:
+        """`requested` is changed in place. `sent` is what the last scan gave."""
+        against_frost = self.frost.circulates  # then that is all that is requested
+        process.frost_safe = self.frost.is_safe(process)
+        self.causes.update(process)
         self._reset()
-        self.causes.latch.ended_manual |= seen.by_hand and bool(self.causes.latch.causes)
-        self.frost.update(self.causes, seen)
+        self.causes.latch.ended_manual |= process.by_hand and bool(self.causes.latch.causes)
+        self.frost.update(self.causes, process)
         acting = self.causes.acting
         self.response = max(row.response for row in acting) if acting else Response.NONE
         if self.causes.latch.causes:  # also a cause that an older release latched under another name
             self.response = Response.TRIP
 
         if self.response >= Response.STOW:
-            wish.tracking = False
+            requested.tracking = False
         if self.response is Response.TRIP:
-            wish.discharge_valve_pct = 0.0
+            requested.discharge_valve_pct = 0.0
             if not (against_frost and self.frost.circulates):
-                wish.pump_run, wish.pump_speed_pct = False, 0.0
+                requested.pump_run, requested.pump_speed_pct = False, 0.0
         elif self.response >= Response.MORE_FLOW:
-            self._cool(wish, seen)
-        in_service = wish.pump_run  # a run-on is there to end the heat, not to allow it
-        self._run_on(wish, seen, sent)
+            self._cool(requested, process)
+        in_service = requested.pump_run  # a run-on is there to end the heat, not to allow it
+        self._run_on(requested, process, sent)
         for row in acting:
             for output in row.shuts:
-                wish.set(output, 0.0)
+                requested.set(output, 0.0)
             if row.stops_all:
-                wish.parts = {}
+                requested.parts = {}
             if row.stops_pump:
-                wish.pump_run, wish.pump_speed_pct, wish.exchanger_valve_pct = False, 0.0, 0.0
+                requested.pump_run, requested.pump_speed_pct, requested.exchanger_valve_pct = False, 0.0, 0.0
 
         flow_proven = (
             in_service
-            and wish.pump_run
-            and seen.signal.get("pump_running") == 1
-            and seen.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
+            and requested.pump_run
+            and process.signal.get("pump_running") == 1
+            and process.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
         )
-        in_every_loop = flow_proven and seen.flow_due and seen.field_drop_ratio <= self._blocked_ratio
-        if not (in_every_loop and wish.tracking and self.response < Response.DEFOCUS):
-            wish.focus_pct = [0.0] * len(wish.focus_pct)
+        in_every_loop = flow_proven and process.flow_due and process.field_drop_ratio <= self._blocked_ratio
+        if not (in_every_loop and requested.tracking and self.response < Response.DEFOCUS):
+            requested.focus_pct = [0.0] * len(requested.focus_pct)
         if not flow_proven or self.frost.allowed < Frost.HEAT:
-            wish.heater_on = False
-        return wish
+            requested.heater_on = False
+        return requested
 
-    def _cool(self, wish: Commands, seen: Seen) -> None:
+    def _cool(self, requested: Commands, process: ProcessState) -> None:
         """Flow rises to full across the first stage, and a hot loop's focus falls to none across the second."""
         limits = self._plant.limits
-        ahead_c = [max(loop_c, seen.outlet_ahead_c) for loop_c in seen.loops_ahead_c]
+        ahead_c = [max(loop_c, process.outlet_ahead_c) for loop_c in process.loops_ahead_c]
         urgent_c = known(limits.partial_defocus_temp_c, (limits.more_flow_temp_c + limits.trip_temp_c) / 2)
         urgency = _progress(max(ahead_c), limits.more_flow_temp_c, urgent_c)
-        if wish.tracking:
-            wish.pump_speed_pct += urgency * max(self._design.full_flow_speed_pct - wish.pump_speed_pct, 0.0)
-            wish.discharge_valve_pct *= 1 - urgency
-        for loop, loop_c in enumerate(ahead_c[: len(wish.focus_pct)]):
-            wish.focus_pct[loop] *= 1 - _progress(loop_c, limits.partial_defocus_temp_c, limits.full_defocus_temp_c)
+        if requested.tracking:
+            requested.pump_speed_pct += urgency * max(self._design.full_flow_speed_pct - requested.pump_speed_pct, 0.0)
+            requested.discharge_valve_pct *= 1 - urgency
+        for loop, loop_c in enumerate(ahead_c[: len(requested.focus_pct)]):
+            requested.focus_pct[loop] *= 1 - _progress(
+                loop_c, limits.partial_defocus_temp_c, limits.full_defocus_temp_c
+            )
 
-    def _run_on(self, wish: Commands, seen: Seen, sent: Commands) -> None:
+    def _run_on(self, requested: Commands, process: ProcessState, sent: Commands) -> None:
         """Keep fluid moving through receivers that have the sun on them, or had it a moment ago."""
         in_focus = unknown = False
-        for focus_pct in seen.focus_pct:
+        for focus_pct in process.focus_pct:
             in_focus |= focus_pct > IN_FOCUS_PCT
             unknown |= math.isnan(focus_pct)
-        if seen.beam_share != 0 and (in_focus or (unknown and sent.pump_run)):
-            self._lit_s = seen.now_s
-        if wish.tracking and wish.pump_run:
+        if process.beam_share != 0 and (in_focus or (unknown and sent.pump_run)):
+            self._lit_s = process.now_s
+        if requested.tracking and requested.pump_run:
             return
-        if seen.now_s - self._lit_s <= self._plant.pump.run_on_s and (sent.pump_run or in_focus):
-            wish.pump_run = True
-            wish.pump_speed_pct = max(wish.pump_speed_pct, sent.pump_speed_pct)
-            wish.discharge_valve_pct = min(wish.discharge_valve_pct, sent.discharge_valve_pct)
+        if process.now_s - self._lit_s <= self._plant.pump.run_on_s and (sent.pump_run or in_focus):
+            requested.pump_run = True
+            requested.pump_speed_pct = max(requested.pump_speed_pct, sent.pump_speed_pct)
+            requested.discharge_valve_pct = min(requested.discharge_valve_pct, sent.discharge_valve_pct)
             if self.response is Response.TRIP or not sent.pump_run:
-                wish.pump_speed_pct = max(wish.pump_speed_pct, self._design.full_flow_speed_pct)
+                requested.pump_speed_pct = max(requested.pump_speed_pct, self._design.full_flow_speed_pct)
 
     def _reset(self) -> None:
         self.resetting_cabinet = False

@@ -3,8 +3,8 @@
 When several causes are confirmed in one scan, the one listed first is named as the first cause.
 """
 
-from config.plant import Plant
-from controller.protection.interlock import (
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import (
     BEHIND_PCT,
     CHARGE,
     DEFOCUS,
@@ -20,13 +20,13 @@ from controller.protection.interlock import (
     Interlock,
     Response,
 )
-from controller.protection.parts import PARTS
-from controller.protection.verdict import at_least, at_most, both, either, is_known, is_on, no, under
-from controller.sensing.actuators import DEPLOY_S
-from controller.sensing.field_drop import blocked_drop_ratio
-from controller.sensing.seen import Seen
-from interfaces.parts.fixed import DRAIN_LEVEL
-from interfaces.signals import valve_strokes_s
+from solarbop.controller.protection.parts import PARTS
+from solarbop.controller.protection.verdict import at_least, at_most, both, either, is_known, is_on, no, under
+from solarbop.controller.sensing.actuators import DEPLOY_S
+from solarbop.controller.sensing.field_drop import blocked_drop_ratio
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.parts.fixed import DRAIN_LEVEL
+from solarbop.interfaces.signals import valve_strokes_s
 
 VITAL_SIGNALS = frozenset(
     {"flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct", DRAIN_LEVEL}
@@ -347,7 +347,7 @@ def _field_temperature(plant: Plant, name: str, where: str) -> list[Interlock]:
     cover = "loop_unwatched" if at_collector else "vital_signal_lost"
     cooled_c = min(limits.more_flow_temp_c, limits.trip_temp_c)  # a test may have lowered the trip
 
-    def peak_c(s: Seen) -> float:
+    def peak_c(s: ProcessState) -> float:
         return s.collector_peak_c if at_collector else s.outlet_peak_c
 
     def stage(suffix: str, limit_c: float, response: Response, hold_s: float) -> Interlock:

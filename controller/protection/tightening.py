@@ -3,9 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from config.plant import Plant
-from controller.protection.interlock import HIGHER, LOWER
-from controller.protection.parts import PARTS
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import HIGHER, LOWER
+from solarbop.controller.protection.parts import PARTS
 
 _LOWERED = "more_flow_temp_c partial_defocus_temp_c full_defocus_temp_c trip_temp_c max_pressure_bar max_level_pct"
 _RAISED = "min_flow_m3h min_pressure_bar min_level_pct min_nitrogen_bar min_air_bar"

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from controller.blocks import clamp, weight
-from controller.learnt import Learnt
+from solarbop.controller.blocks import clamp, weight
+from solarbop.controller.learnt import Learnt
 
 STEEPNESS = (0.5, 2.6)  # a meter that lies can bend the curve no further
 CALM_PCT = 4

@@ -2,10 +2,10 @@
 
 import math
 
-from config.plant import Plant
-from controller.blocks import Ramp, clamp, weight
-from controller.regulation.pi import PI
-from controller.sensing.seen import Seen
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import Ramp, clamp, weight
+from solarbop.controller.regulation.pi import PI
+from solarbop.controller.sensing.process_state import ProcessState
 
 # The speed for a flow, over the plant file's. A meter that reads high can cut the true flow no further than the first.
 LEAST_FACTOR, MOST_FACTOR = 0.62, 6
@@ -40,29 +40,30 @@ class FlowLoop:
         self.speed = speed_pct
         self._pi.start_at(math.log(clamp(speed_pct / 100 * self._full_m3h / flow_m3h, LEAST_FACTOR, MOST_FACTOR)), 0.0)
 
-    def speed_pct(self, seen: Seen, flow_m3h: float, sent_pct: float, factor: float = 1.0) -> float:
+    def speed_pct(self, process: ProcessState, flow_m3h: float, sent_pct: float, factor: float = 1.0) -> float:
         """`factor` is the speed that the circuit needs now, over what the plant file promises."""
         # The error is taken against the flow that the meter should show by now, so that the PI
         # does not pile onto what the feedforward is already doing.
-        dt_s, starts = seen.dt_s, not self._asked_m3h
-        driven_m3h = self._drive(self._asked_m3h, self.most_m3h * dt_s / seen.pump_ramp_s)
+        dt_s, starts = process.dt_s, not self._asked_m3h
+        driven_m3h = self._drive(self._asked_m3h, self.most_m3h * dt_s / process.pump_ramp_s)
         self.coming_m3h += (driven_m3h - self.coming_m3h) * weight(dt_s, self._lag_s)
-        self._due_m3h += (self.coming_m3h - self._due_m3h) * weight(dt_s, seen.flow_lag_s)
+        self._due_m3h += (self.coming_m3h - self._due_m3h) * weight(dt_s, process.flow_lag_s)
         if flow_m3h == 0:
             self.speed = self._asked_m3h = 0.0
             return 0.0
-        flow_m3h *= 1 + seen.probe
+        flow_m3h *= 1 + process.probe
         if starts:
             self._pi.start_at(
-                max(min(self._pi.output, 0.4), COLD_START * math.log(seen.thickness) + min(self._pi.output, 0.0)), 0.0
+                max(min(self._pi.output, 0.4), COLD_START * math.log(process.thickness) + min(self._pi.output, 0.0)),
+                0.0,
             )
-        elif sent_pct == self.speed and not seen.probe and self._due_m3h > max(flow_m3h / 2, self._trip_m3h):
+        elif sent_pct == self.speed and not process.probe and self._due_m3h > max(flow_m3h / 2, self._trip_m3h):
             # Else protection has the pump, or it is starting. Near the flow that trips, a shortfall is urgent.
-            urgent = seen.pump_m3h < 1.2 * self._trip_m3h
-            short_m3h = self._due_m3h - seen.pump_m3h
-            short_m3h -= clamp(short_m3h, -seen.flow_step_m3h / 2, seen.flow_step_m3h / 2)  # else it would hunt
+            urgent = process.pump_m3h < 1.2 * self._trip_m3h
+            short_m3h = self._due_m3h - process.pump_m3h
+            short_m3h -= clamp(short_m3h, -process.flow_step_m3h / 2, process.flow_step_m3h / 2)  # else it would hunt
             error = clamp(short_m3h / self._due_m3h * (3 if urgent else 1), -MOST_ERROR, 1 if urgent else MOST_ERROR)
-            integral_s = self._integral_s or self._lag_s + seen.flow_lag_s + 2 * self._scan_s
+            integral_s = self._integral_s or self._lag_s + process.flow_lag_s + 2 * self._scan_s
             self._pi(error, dt_s, integral_s, self._pi.output <= math.log(LEAST_FACTOR), self.speed >= 100 and urgent)
         self.most_m3h = self._full_m3h / (factor * max(math.exp(self._pi.output), LEAST_FACTOR))
         self._asked_m3h, speed_pct = min(flow_m3h, self.most_m3h), min(100 * flow_m3h / self.most_m3h, 100.0)

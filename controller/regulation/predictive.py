@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from controller.blocks import Lag, Slope, clamp, known, weight
-from controller.design import Design
-from controller.events import Event
-from controller.regulation.profile import CLEANLINESS_RANGE, Profile
-from controller.regulation.strategies import FADE_S, Parallel, cooling_range_kgs
-from controller.sensing.seen import Seen
+from solarbop.controller.blocks import Lag, Slope, clamp, known, weight
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.regulation.profile import CLEANLINESS_RANGE, Profile
+from solarbop.controller.regulation.strategies import FADE_S, Parallel, cooling_range_kgs
+from solarbop.controller.sensing.process_state import ProcessState
 
 PERIOD_S = 4
 # Of the weather station's period and of the pump's ramp: how much later the flow answers a sun that returns.
@@ -44,70 +44,70 @@ class Predictive:
         self._kgs = self._taken_kgs = self._low
         self._most_kgs = design.plant.pump.max_flow_kgs
 
-    def watch(self, seen: Seen, most_kgs: float) -> None:
+    def watch(self, process: ProcessState, most_kgs: float) -> None:
         """Keep the estimate up. Called in each scan in which the field has flow, preheating included."""
-        dt_s, self._most_kgs = seen.now_s - self._watched_s, most_kgs
-        if dt_s < PERIOD_S - 1e-6 or math.isnan(seen.field_kgs + seen.outlet_c + sum(seen.focus_pct)):
+        dt_s, self._most_kgs = process.now_s - self._watched_s, most_kgs
+        if dt_s < PERIOD_S - 1e-6 or math.isnan(process.field_kgs + process.outlet_c + sum(process.focus_pct)):
             return
-        self._watched_s, self._fresh = seen.now_s, True
+        self._watched_s, self._fresh = process.now_s, True
         plant = self._design.plant
         if dt_s > 3 * max(PERIOD_S, plant.control.scan_s):
-            self.profile.start(seen)
-            self._beam_wm2, self._beam_slope = seen.beam_wm2, Slope(3)
+            self.profile.start(process)
+            self._beam_wm2, self._beam_slope = process.beam_wm2, Slope(3)
             return
         faded_wm2 = self._bright_dni_wm2 * math.exp(-dt_s / BRIGHT_MEMORY_S)
-        self._bright_dni_wm2 = max(faded_wm2, known(seen.signal["dni_wm2"], 0.0))
+        self._bright_dni_wm2 = max(faded_wm2, known(process.signal["dni_wm2"], 0.0))
         # The pyrheliometer lags. Its reading plus lag times slope is the sun of this moment. A reading that comes
         # only now and then has no slope, but each of its jumps tells of sun that the field has had for a while.
         slope_wm2s, stepwise = (
-            self._beam_slope(seen.beam_wm2, dt_s),
-            seen.sun_period_s > 2 * max(PERIOD_S, plant.control.scan_s),
+            self._beam_slope(process.beam_wm2, dt_s),
+            process.sun_period_s > 2 * max(PERIOD_S, plant.control.scan_s),
         )
-        missed_wm2 = slope_wm2s * (plant.sensors.lag_s + stepwise * seen.sun_period_s / 2)
-        self._beam_wm2 = seen.beam_wm2 if stepwise else max(seen.beam_wm2 + missed_wm2, 0.0)
-        self.profile.advance(seen, seen.beam_wm2 + missed_wm2 if stepwise else self._beam_wm2, dt_s)
+        missed_wm2 = slope_wm2s * (plant.sensors.lag_s + stepwise * process.sun_period_s / 2)
+        self._beam_wm2 = process.beam_wm2 if stepwise else max(process.beam_wm2 + missed_wm2, 0.0)
+        self.profile.advance(process, process.beam_wm2 + missed_wm2 if stepwise else self._beam_wm2, dt_s)
         # Nobody knows when within the period the sun rose, so the estimate may be short of some heat for a while.
         self._risen_wm2 *= 1 - weight(dt_s, self._design.transit_s)
         self._risen_wm2 += max(slope_wm2s, 0.0) * dt_s * stepwise
         # Each thermometer errs a little, so the loops' last ones have a say beside the outlet's two.
-        gap_k = clamp(seen.outlet_c - self.profile.sensed_outlet_c, -5, 5)
+        gap_k = clamp(process.outlet_c - self.profile.sensed_outlet_c, -5, 5)
         self._outlet_bias(OUTLET_VOTE * gap_k, dt_s)
 
-    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+    def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs
-        self._taken_over_s, self._taken_kgs = seen.now_s, cooling_kgs
-        self._fallback.take_over(seen, setpoint_c, cooling_kgs)
+        self._taken_over_s, self._taken_kgs = process.now_s, cooling_kgs
+        self._fallback.take_over(process, setpoint_c, cooling_kgs)
 
-    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
+    def cooling_kgs(self, process: ProcessState, setpoint_c: float) -> float:
         fresh, self._fresh = self._fresh, False
         if fresh:
-            self._judge_estimate(seen, setpoint_c)
+            self._judge_estimate(process, setpoint_c)
         if self._fallen_back:
-            self._kgs = self._fallback.cooling_kgs(seen, setpoint_c)
+            self._kgs = self._fallback.cooling_kgs(process, setpoint_c)
         elif fresh:
-            self._kgs = self._best_kgs(seen, setpoint_c - self._outlet_bias.value)
-        return self._kgs + (self._taken_kgs - self._kgs) * math.exp((self._taken_over_s - seen.now_s) / FADE_S)
+            self._kgs = self._best_kgs(process, setpoint_c - self._outlet_bias.value)
+        return self._kgs + (self._taken_kgs - self._kgs) * math.exp((self._taken_over_s - process.now_s) / FADE_S)
 
-    def _judge_estimate(self, seen: Seen, setpoint_c: float) -> None:
+    def _judge_estimate(self, process: ProcessState, setpoint_c: float) -> None:
         cleanliness = self.profile.cleanliness[:, 0].tolist()
         doubt = ""
-        if "dni_wm2" in seen.bad_signals:
+        if "dni_wm2" in process.bad_signals:
             doubt = "The pyrheliometer is bad"
         elif not self.profile.error_k < MAX_ERROR_K:
             doubt = f"The estimated temperatures are {self.profile.error_k:.0f} K off the measured ones"
         elif min(cleanliness) <= CLEANLINESS_RANGE[0] or max(cleanliness) >= CLEANLINESS_RANGE[1]:
             doubt = "No cleanliness of the mirrors explains the measured temperatures"
         if doubt:
-            self._doubted_s = seen.now_s
+            self._doubted_s = process.now_s
         if doubt and not self._fallen_back:
-            self._fallback.take_over(seen, setpoint_c, self._kgs)
+            self._fallback.take_over(process, setpoint_c, self._kgs)
             self._events.append(Event("alarm", "predictive_fallback", f"{doubt}. The parallel strategy took over."))
-        fallen_back = seen.now_s - self._doubted_s < RETURN_AFTER_S
+        fallen_back = process.now_s - self._doubted_s < RETURN_AFTER_S
         if self._fallen_back and not fallen_back:
             self._events.append(Event("cleared", "predictive_fallback", ""))
         self._fallen_back = fallen_back
 
-    def _best_kgs(self, seen: Seen, setpoint_c: float) -> float:
+    def _best_kgs(self, process: ProcessState, setpoint_c: float) -> float:
         """Columns are parcels, from the inlet on, mixed over the loops. Rows are candidates."""
         design, profile, tuning, to_go = self._design, self.profile, self._tuning, self._to_go
         pump, shares = design.plant.pump, profile.shares
@@ -117,7 +117,7 @@ class Predictive:
         loss_w = shares @ profile.loss_w
         loss_to_go_w = loss_w[:0:-1].cumsum()[::-1] / profile.spans
         gain_m2 = design.gain_m2 * float(shares @ profile.cleanliness[:, 0])
-        planned_wm2, feared_wm2 = self._sun_ahead(seen)
+        planned_wm2, feared_wm2 = self._sun_ahead(process)
         capacity = design.fluid.heat_capacity_jkgk
         capacity_jkgk = capacity(setpoint_c) + (oil_c[:-1] - setpoint_c) * (
             (capacity(setpoint_c) - capacity(setpoint_c - 50)) / 100
@@ -138,26 +138,28 @@ class Predictive:
         error_k += (held_k[:-1] - held_then_k) * (1 - settling)
 
         # Should the sun come back, it heats every parcel for a while before the flow catches up.
-        late_s = tuning.cloud_margin_s + PERIOD_SHARE * max(seen.sun_period_s - 1, 0) + RAMP_SHARE * seen.pump_ramp_s
+        late_s = (
+            tuning.cloud_margin_s + PERIOD_SHARE * max(process.sun_period_s - 1, 0) + RAMP_SHARE * process.pump_ramp_s
+        )
         margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * late_s / design.field_jk)
-        margin_k += gain_m2 * min(self._risen_wm2, planned_wm2) * UNSEEN_SHARE * seen.sun_period_s / design.field_jk
+        margin_k += gain_m2 * min(self._risen_wm2, planned_wm2) * UNSEEN_SHARE * process.sun_period_s / design.field_jk
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
         cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
         moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
         # The price of a move falls while the pump rests, or a small steady error would never be worth mending.
-        patience = max(math.exp((self._moved_s - seen.now_s) / (PATIENCE_TRANSITS * design.transit_s)), 0.1)
+        patience = max(math.exp((self._moved_s - process.now_s) / (PATIENCE_TRANSITS * design.transit_s)), 0.1)
         cost += (tuning.move_weight * patience * moves + tuning.defocus_weight * (1 - focus))[:, 0]
         best_kgs = float(cooling_kgs[cost.argmin(), 0])
         if abs(best_kgs / self._kgs - 1) > SMALL_MOVE:
-            self._moved_s = seen.now_s
+            self._moved_s = process.now_s
         return best_kgs
 
-    def _sun_ahead(self, seen: Seen) -> tuple[float, float]:
+    def _sun_ahead(self, process: ProcessState) -> tuple[float, float]:
         """The beam to plan with, and the brightest to be ready for.
 
         A forecast can only add caution, so that a wrong one costs temperature and never overheats.
         """
-        forecast_wm2 = known(seen.signal.get("dni_forecast_wm2", 0.0), 0.0) * seen.beam_share
+        forecast_wm2 = known(process.signal.get("dni_forecast_wm2", 0.0), 0.0) * process.beam_share
         planned_wm2 = max(self._beam_wm2, (self._beam_wm2 + forecast_wm2) / 2)
-        return planned_wm2, max(planned_wm2, forecast_wm2, self._bright_dni_wm2 * seen.beam_share)
+        return planned_wm2, max(planned_wm2, forecast_wm2, self._bright_dni_wm2 * process.beam_share)

@@ -6,11 +6,11 @@ pulls the estimate around it toward the truth, and a lasting error in sunshine i
 
 import numpy as np
 
-from controller.blocks import Lag, weight
-from controller.design import Design
-from controller.sensing.seen import Seen
-from physics import pipes
-from physics.fluid import COLDEST_C, Array
+from solarbop.controller.blocks import Lag, weight
+from solarbop.controller.design import Design
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.physics import pipes
+from solarbop.physics.fluid import COLDEST_C, Array
 
 NODES_PER_LOOP = 32
 WELL_S = 30  # a thermometer is taken to lag at least so long: one that is quicker only makes the estimate run hot
@@ -54,36 +54,36 @@ class Profile:
     def sensed_outlet_c(self) -> float:
         return float(self.shares @ self._sensed_c[:, -1])
 
-    def start(self, seen: Seen) -> None:
-        measured = np.array(seen.collectors_c).reshape(self._sensed_c.shape)
-        straight = np.linspace(seen.inlet_c, seen.outlet_c, measured.shape[1] + 1)[1:]
+    def start(self, process: ProcessState) -> None:
+        measured = np.array(process.collectors_c).reshape(self._sensed_c.shape)
+        straight = np.linspace(process.inlet_c, process.outlet_c, measured.shape[1] + 1)[1:]
         self._sensed_c = np.where(np.isnan(measured), straight, measured)
-        self.oil_c = self._sensed_c @ self._spread[1:] + seen.inlet_c * self._spread[0]
+        self.oil_c = self._sensed_c @ self._spread[1:] + process.inlet_c * self._spread[0]
         self.steel_c = self.oil_c.copy()
         self._error.value = 0.0
-        self._update_properties(seen.ambient_c)
+        self._update_properties(process.ambient_c)
 
-    def advance(self, seen: Seen, beam_wm2: float, dt_s: float) -> None:
+    def advance(self, process: ProcessState, beam_wm2: float, dt_s: float) -> None:
         design = self._design
         self._properties_age_s += dt_s
         if self._properties_age_s >= PROPERTY_PERIOD_S:
-            self._update_properties(seen.ambient_c)
-        gain_m2 = np.array(seen.focus_pct)[:, None] * (design.gain_m2 / 100)
+            self._update_properties(process.ambient_c)
+        gain_m2 = np.array(process.focus_pct)[:, None] * (design.gain_m2 / 100)
         sun_w = gain_m2 * beam_wm2
 
-        came_from = np.maximum(self._nodes - self._spans_per_kg * (seen.field_now_kgs * dt_s), self._inlets)
+        came_from = np.maximum(self._nodes - self._spans_per_kg * (process.field_now_kgs * dt_s), self._inlets)
         oil_c = np.interp(came_from, self._nodes.ravel(), self.oil_c.ravel())
         steel_c = self.steel_c + (sun_w * self.cleanliness - self.loss_w) * (dt_s / design.field_steel_jk)
-        passed_jk = np.maximum(self.film_wk * (seen.field_now_kgs**0.8 * dt_s), self._still_wk * dt_s)
+        passed_jk = np.maximum(self.film_wk * (process.field_now_kgs**0.8 * dt_s), self._still_wk * dt_s)
         heat_j = (steel_c - oil_c) / (1 / passed_jk + self._per_jk)
         oil_c += heat_j / self.oil_jk
         steel_c -= heat_j / design.field_steel_jk
-        oil_c[:, 0] = seen.inlet_c
+        oil_c[:, 0] = process.inlet_c
 
         at_sensors = oil_c[:, self._per_collector :: self._per_collector]
         self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, max(design.plant.sensors.lag_s, WELL_S))
-        error_k = np.array(seen.collectors_c).reshape(at_sensors.shape) - self._sensed_c
-        if seen.bad_signals:
+        error_k = np.array(process.collectors_c).reshape(at_sensors.shape) - self._sensed_c
+        if process.bad_signals:
             error_k[np.isnan(error_k)] = 0.0
         flat = error_k.ravel()
         self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
@@ -94,7 +94,7 @@ class Profile:
 
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
-        learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * gain_m2 * (seen.beam_wm2 * rate)
+        learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * gain_m2 * (process.beam_wm2 * rate)
         self.cleanliness = np.minimum(np.maximum(learnt, CLEANLINESS_RANGE[0]), CLEANLINESS_RANGE[1])
 
     def _update_properties(self, ambient_c: float) -> None:

@@ -3,21 +3,21 @@
 import math
 from collections.abc import Iterator
 
-from controller.blocks import Lag, OnDelay, clamp, known
-from controller.commands import Commands
-from controller.design import Design
-from controller.events import Event
-from controller.learnt import Learnt
-from controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
-from controller.parts.part import Consumer, FieldRegulator
-from controller.protection.interlock import DISCHARGE, EXCHANGER
-from controller.regulation.curve import Positioner, ValveCurve
-from controller.regulation.flow import FlowLoop
-from controller.regulation.predictive import Predictive
-from controller.regulation.profile import CLEANLINESS_RANGE
-from controller.regulation.strategies import MIN_FOCUS, Parallel, Series, Strategy, TemperaturePi
-from controller.sensing.seen import Seen
-from interfaces.signals import focus_command
+from solarbop.controller.blocks import Lag, OnDelay, clamp, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.learnt import Learnt
+from solarbop.controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
+from solarbop.controller.parts.part import Consumer, FieldRegulator
+from solarbop.controller.protection.interlock import DISCHARGE, EXCHANGER
+from solarbop.controller.regulation.curve import Positioner, ValveCurve
+from solarbop.controller.regulation.flow import FlowLoop
+from solarbop.controller.regulation.predictive import Predictive
+from solarbop.controller.regulation.profile import CLEANLINESS_RANGE
+from solarbop.controller.regulation.strategies import MIN_FOCUS, Parallel, Series, Strategy, TemperaturePi
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.signals import focus_command
 
 FLOW_MARGIN = 1.4  # over the flow that trips: cold oil is dense, so its minimum mass flow is few m³/h
 CIRCULATE_FIRST_S = 300
@@ -83,82 +83,86 @@ class Regulator(FieldRegulator):
             if name == f"cleanliness.{loop}" and isinstance(self.strategy, Predictive):
                 self.strategy.profile.cleanliness[loop] = clamp(value, *CLEANLINESS_RANGE)
 
-    def take_over(self, seen: Seen, sent: Commands) -> None:
+    def take_over(self, process: ProcessState, sent: Commands) -> None:
         """Go on from the flow and focus that someone else has set."""
         pump = self._plant.pump
-        if sent.pump_run and seen.pump_m3h >= self._plant.limits.min_flow_m3h:
-            self._flow.take_over(seen.pump_m3h, sent.pump_speed_pct)
+        if sent.pump_run and process.pump_m3h >= self._plant.limits.min_flow_m3h:
+            self._flow.take_over(process.pump_m3h, sent.pump_speed_pct)
             focus = sum(sent.focus_pct) / (100 * len(sent.focus_pct))
-            defocusing = seen.field_kgs > 0.95 * pump.max_flow_kgs and MIN_FOCUS < focus < 0.98
-            self._found_kgs = pump.max_flow_kgs / focus if defocusing else max(seen.field_kgs, pump.min_flow_kgs)
-            self._needed.value = seen.pump_m3h * seen.density_kgm3 / 3600
+            defocusing = process.field_kgs > 0.95 * pump.max_flow_kgs and MIN_FOCUS < focus < 0.98
+            self._found_kgs = pump.max_flow_kgs / focus if defocusing else max(process.field_kgs, pump.min_flow_kgs)
+            self._needed.value = process.pump_m3h * process.density_kgm3 / 3600
             self._coupled = False
 
-    def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands:
+    def regulate(self, mode: Mode, process: ProcessState, sent: Commands) -> Commands:
         plant = self._plant
-        wish = Commands.at_rest(plant.loops)
-        if not seen.link_up or (mode in AT_REST and not sent.pump_run and self._resting):
-            return wish
+        requested = Commands.at_rest(plant.loops)
+        if not process.link_up or (mode in AT_REST and not sent.pump_run and self._resting):
+            return requested
         self._resting = mode in AT_REST and not sent.pump_run
-        self._most_kgs = min(plant.pump.max_flow_kgs, HEADROOM * self._flow.most_m3h * seen.density_kgm3 / 3600)
-        self._learn_curves(seen)
-        field_kgs = self._field_kgs(mode, seen)
+        self._most_kgs = min(plant.pump.max_flow_kgs, HEADROOM * self._flow.most_m3h * process.density_kgm3 / 3600)
+        self._learn_curves(process)
+        field_kgs = self._field_kgs(mode, process)
         if mode in FIELD_ON:
-            wish.tracking = True
-            wish.focus_pct = [100 * self.focus] * plant.loops
-        pump_kgs = self._share_out(wish, mode, seen, sent, field_kgs)
-        if wish.tracking and (open_pct := seen.position_pct.get(DISCHARGE, 0.0)) > 1:
+            requested.tracking = True
+            requested.focus_pct = [100 * self.focus] * plant.loops
+        pump_kgs = self._share_out(requested, mode, process, sent, field_kgs)
+        if requested.tracking and (open_pct := process.position_pct.get(DISCHARGE, 0.0)) > 1:
             # The discharge valve may be slower than the pump, and must not starve the field meanwhile.
             to_field = max(1 - self._discharge.share(open_pct), 0.01)
-            pump_kgs = max(pump_kgs, min(0.9 * self._least_kgs(seen, SHARED_FLOW_MARGIN) / to_field, self._most_kgs))
-        wish.pump_run = pump_kgs > 0
-        wish.pump_speed_pct = self._flow.speed_pct(seen, pump_kgs / seen.density_kgm3 * 3600, sent.pump_speed_pct)
-        if self._circulated(mode is Mode.ANTIFREEZE, seen.now_s) and plant.frost and plant.has_heater:
-            wish.heater_on = seen.coldest_c < plant.frost.heat_below_c + (FROST_BAND_K if sent.heater_on else 0)
-        return wish
+            pump_kgs = max(pump_kgs, min(0.9 * self._least_kgs(process, SHARED_FLOW_MARGIN) / to_field, self._most_kgs))
+        requested.pump_run = pump_kgs > 0
+        requested.pump_speed_pct = self._flow.speed_pct(
+            process, pump_kgs / process.density_kgm3 * 3600, sent.pump_speed_pct
+        )
+        if self._circulated(mode is Mode.ANTIFREEZE, process.now_s) and plant.frost and plant.has_heater:
+            requested.heater_on = process.coldest_c < plant.frost.heat_below_c + (FROST_BAND_K if sent.heater_on else 0)
+        return requested
 
-    def _least_kgs(self, seen: Seen, margin: float) -> float:
-        return margin * self._plant.limits.min_flow_m3h * seen.density_kgm3 / 3600
+    def _least_kgs(self, process: ProcessState, margin: float) -> float:
+        return margin * self._plant.limits.min_flow_m3h * process.density_kgm3 / 3600
 
-    def _learn_curves(self, seen: Seen) -> None:
-        flows = seen.signal["pump_running"] == 1 and seen.pump_m3h > self._plant.limits.min_flow_m3h
-        share = self._consumer.exchanger_share(seen) if flows else math.nan
-        self._exchanger.learn(seen.position_pct[EXCHANGER], share, seen.dt_s)
-        seen.parts["to_exchanger"] = self._exchanger.share(seen.position_pct[EXCHANGER])
+    def _learn_curves(self, process: ProcessState) -> None:
+        flows = process.signal["pump_running"] == 1 and process.pump_m3h > self._plant.limits.min_flow_m3h
+        share = self._consumer.exchanger_share(process) if flows else math.nan
+        self._exchanger.learn(process.position_pct[EXCHANGER], share, process.dt_s)
+        process.parts["to_exchanger"] = self._exchanger.share(process.position_pct[EXCHANGER])
         if self._plant.storage:
-            to_field_m3h = seen.signal["flow_m3h"]
-            if not to_field_m3h and seen.flow_due:  # under its meter's cut-off
+            to_field_m3h = process.signal["flow_m3h"]
+            if not to_field_m3h and process.flow_due:  # under its meter's cut-off
                 to_field_m3h = self._plant.limits.min_flow_m3h / 2
-            both = flows and seen.pump_m3h > to_field_m3h > 0
-            share = 1 - to_field_m3h / seen.pump_m3h if both else math.nan
-            self._discharge.learn(seen.position_pct[DISCHARGE], share, seen.dt_s)
+            both = flows and process.pump_m3h > to_field_m3h > 0
+            share = 1 - to_field_m3h / process.pump_m3h if both else math.nan
+            self._discharge.learn(process.position_pct[DISCHARGE], share, process.dt_s)
 
-    def _field_kgs(self, mode: Mode, seen: Seen) -> float:
+    def _field_kgs(self, mode: Mode, process: ProcessState) -> float:
         """The flow that the field needs. It sets `focus` too."""
         pump, control, strategy = self._plant.pump, self._plant.control, self.strategy
-        target_c = self._design.setpoints.outlet_c - (control.caution_k if seen.cautious else 0)
-        step_k = SETPOINT_RAMP_KS * seen.dt_s
+        target_c = self._design.setpoints.outlet_c - (control.caution_k if process.cautious else 0)
+        step_k = SETPOINT_RAMP_KS * process.dt_s
         self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
         if isinstance(strategy, Predictive) and mode in FIELD_ON:
-            strategy.watch(seen, self._most_kgs)
-        least_kgs = self._least_kgs(seen, FLOW_MARGIN)
+            strategy.watch(process, self._most_kgs)
+        least_kgs = self._least_kgs(process, FLOW_MARGIN)
         found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
         if mode in FIELD_ON:
-            least_kgs = max(least_kgs, seen.readable_kgs * min(seen.beam_wm2 / WEAK_SUN_WM2, 1.0))
-        if mode not in COUPLED or math.isnan(seen.outlet_c):
+            least_kgs = max(least_kgs, process.readable_kgs * min(process.beam_wm2 / WEAK_SUN_WM2, 1.0))
+        if mode not in COUPLED or math.isnan(process.outlet_c):
             self._coupled = False
             if mode is Mode.ANTIFREEZE:
                 return max(pump.min_flow_kgs, least_kgs)
             return pump.design_flow_kgs if mode in FIELD_ON else 0.0
         if not self._coupled:
             self._coupled = True
-            strategy.take_over(seen, self.setpoint_c, known(found_kgs, pump.design_flow_kgs))
-        cooling_kgs = strategy.cooling_kgs(seen, self.setpoint_c)
+            strategy.take_over(process, self.setpoint_c, known(found_kgs, pump.design_flow_kgs))
+        cooling_kgs = strategy.cooling_kgs(process, self.setpoint_c)
         self.focus = min(self._most_kgs / cooling_kgs, 1.0)
         return max(min(cooling_kgs, self._most_kgs), least_kgs)
 
-    def _share_out(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands, field_kgs: float) -> float:
+    def _share_out(
+        self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands, field_kgs: float
+    ) -> float:
         """Set the valves, and give the pump's flow.
 
         One split range: the exchanger takes what holds the supply, a surplus goes into the storage, and
@@ -167,50 +171,50 @@ class Regulator(FieldRegulator):
         """
         plant = self._plant
         max_kgs = plant.pump.max_flow_kgs
-        measured_kgs = known(seen.pump_m3h * seen.density_kgm3 / 3600, max_kgs)
+        measured_kgs = known(process.pump_m3h * process.density_kgm3 / 3600, max_kgs)
         self.storage_kgs = 0.0
         if mode in (Mode.PREHEAT, Mode.ANTIFREEZE) or not (sent.pump_run or mode is Mode.STORAGE_ALONE):
             self._needed.value = math.nan
             return field_kgs
 
         lowest_c = plant.control.decouple_temp_c + (0 if self._hot_enough else COUPLING_BAND_K)
-        self._hot_enough = seen.hot_line_c > lowest_c
+        self._hot_enough = process.hot_line_c > lowest_c
         in_circuit = plant.storage is not None  # else the store is the consumer's, beyond the exchanger
-        may_discharge = in_circuit and seen.has_demand and seen.storage_has_heat
+        may_discharge = in_circuit and process.has_demand and process.storage_has_heat
         may_discharge = may_discharge and (mode in COUPLED or mode is Mode.STORAGE_ALONE)
-        most_kgs = min(self._most_discharge_kgs(seen), self._most_kgs) if may_discharge else max_kgs
+        most_kgs = min(self._most_discharge_kgs(process), self._most_kgs) if may_discharge else max_kgs
         exchanger_kgs = 0.0
-        if seen.has_demand or (seen.storage_has_room and not in_circuit):
+        if process.has_demand or (process.storage_has_room and not in_circuit):
             more = sent.exchanger_valve_pct < 100 or (may_discharge and measured_kgs < 0.95 * most_kgs)
-            exchanger_kgs = min(self._consumer.exchanger_kgs(seen, sent.exchanger_valve_pct, more), 2 * max_kgs)
-        needed_kgs = self._needed(min(exchanger_kgs, most_kgs), seen.dt_s)
+            exchanger_kgs = min(self._consumer.exchanger_kgs(process, sent.exchanger_valve_pct, more), 2 * max_kgs)
+        needed_kgs = self._needed(min(exchanger_kgs, most_kgs), process.dt_s)
         pump_kgs = max(field_kgs, needed_kgs) if may_discharge else field_kgs
         if mode is Mode.STORAGE_ALONE:
             pump_kgs = max(pump_kgs, plant.pump.min_flow_kgs)
         # The valves split whatever flows, so they move with the pump rather than after the flow meter.
-        coming_kgs = self._flow.coming_m3h * seen.density_kgm3 / 3600
+        coming_kgs = self._flow.coming_m3h * process.density_kgm3 / 3600
         if pump_kgs > field_kgs:
-            kept_kgs = field_kgs and max(field_kgs, self._least_kgs(seen, SHARED_FLOW_MARGIN))
+            kept_kgs = field_kgs and max(field_kgs, self._least_kgs(process, SHARED_FLOW_MARGIN))
             share = 1 - kept_kgs / max(min(pump_kgs, coming_kgs), 0.1)
-            wish.discharge_valve_pct = self._discharge.position_pct(share)
-        flowing_kgs = max(coming_kgs, (coming_kgs + pump_kgs) / 2 if seen.pump_ramp_s < 20 else 0.0, 0.1)
+            requested.discharge_valve_pct = self._discharge.position_pct(share)
+        flowing_kgs = max(coming_kgs, (coming_kgs + pump_kgs) / 2 if process.pump_ramp_s < 20 else 0.0, 0.1)
         if sent.pump_speed_pct != self._flow.speed:  # protection or a person has the pump
             flowing_kgs = max(measured_kgs, 0.1)
         to_exchanger = min(exchanger_kgs / flowing_kgs, 1.0) if self._hot_enough else 0.0
-        wish.exchanger_valve_pct = self._positioner(
-            self._exchanger.position_pct(to_exchanger), seen.position_pct[EXCHANGER], seen.dt_s
+        requested.exchanger_valve_pct = self._positioner(
+            self._exchanger.position_pct(to_exchanger), process.position_pct[EXCHANGER], process.dt_s
         )
         if plant.storage:
-            lead_k = seen.hot_line_c - seen.signal["storage_cold_temp_c"]
+            lead_k = process.hot_line_c - process.signal["storage_cold_temp_c"]
             self._worth_storing = lead_k > (2 if self._worth_storing else 5)
-            if seen.storage_has_room and self._worth_storing and wish.discharge_valve_pct < 5:
-                wish.charge_valve_pct = 100.0
+            if process.storage_has_room and self._worth_storing and requested.discharge_valve_pct < 5:
+                requested.charge_valve_pct = 100.0
                 self.storage_kgs = flowing_kgs * (1 - to_exchanger)
             self.storage_kgs -= pump_kgs - field_kgs
         return pump_kgs
 
-    def _most_discharge_kgs(self, seen: Seen) -> float:
+    def _most_discharge_kgs(self, process: ProcessState) -> float:
         """Once the storage is too cool to hold the supply, full flow would only wear the pump."""
         pump, supply_c = self._plant.pump, self._plant.sink.supply_c
-        charge = (seen.signal["storage_hot_temp_c"] - supply_c) / (self._plant.control.setpoint_c - supply_c)
+        charge = (process.signal["storage_hot_temp_c"] - supply_c) / (self._plant.control.setpoint_c - supply_c)
         return pump.design_flow_kgs + (pump.max_flow_kgs - pump.design_flow_kgs) * clamp(4 * charge - 1, 0, 1)

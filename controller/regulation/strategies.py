@@ -7,11 +7,11 @@ What the pump cannot give of it is taken off the focus, so defocusing starts onl
 import math
 from typing import Protocol
 
-from config.settings import ParallelTuning, PiTuning, SeriesTuning
-from controller.blocks import Lag, clamp
-from controller.design import Design
-from controller.regulation.pi import PI
-from controller.sensing.seen import Seen
+from solarbop.config.settings import ParallelTuning, PiTuning, SeriesTuning
+from solarbop.controller.blocks import Lag, clamp
+from solarbop.controller.design import Design
+from solarbop.controller.regulation.pi import PI
+from solarbop.controller.sensing.process_state import ProcessState
 
 MIN_FOCUS = 0.05
 INTEGRAL_BAND = 0.04  # of the design rise
@@ -19,10 +19,10 @@ FADE_S = 30  # the gap between a strategy's first answer and the flow that it to
 
 
 class Strategy(Protocol):
-    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+    def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         """Start from this flow without a bump."""
 
-    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float: ...
+    def cooling_kgs(self, process: ProcessState, setpoint_c: float) -> float: ...
 
 
 def cooling_range_kgs(design: Design) -> tuple[float, float]:
@@ -44,14 +44,14 @@ class TemperaturePi:
         self._pi = PI(tuning.gain / design.rise_k, math.inf)
         self._kgs = self._low
 
-    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+    def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs
-        self._pi.start_at(math.log(cooling_kgs), seen.outlet_c - setpoint_c)
+        self._pi.start_at(math.log(cooling_kgs), process.outlet_c - setpoint_c)
 
-    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
+    def cooling_kgs(self, process: ProcessState, setpoint_c: float) -> float:
         reset_s = integral_s(self._design, self._transits, self._kgs)
         stops = (self._kgs <= self._low, self._kgs >= self._high)
-        logarithm = self._pi(seen.outlet_c - setpoint_c, seen.dt_s, reset_s, *stops)
+        logarithm = self._pi(process.outlet_c - setpoint_c, process.dt_s, reset_s, *stops)
         self._kgs = clamp(math.exp(min(logarithm, 20)), self._low, self._high)
         return self._kgs
 
@@ -65,18 +65,18 @@ class Series:
         self._beam, self._gap = Lag(tuning.smoothing_s), Lag(FADE_S, 0.0)
         self._kgs = self._low
 
-    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
-        self._beam.value, self._kgs = seen.beam_wm2, cooling_kgs
-        self._gap.value = cooling_kgs - clamp(self._wanted_kgs(seen, setpoint_c, 0.0), self._low, self._high)
+    def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
+        self._beam.value, self._kgs = process.beam_wm2, cooling_kgs
+        self._gap.value = cooling_kgs - clamp(self._wanted_kgs(process, setpoint_c, 0.0), self._low, self._high)
 
-    def cooling_kgs(self, seen: Seen, setpoint_c: float) -> float:
-        wanted_kgs = clamp(self._wanted_kgs(seen, setpoint_c, seen.dt_s), self._low, self._high)
+    def cooling_kgs(self, process: ProcessState, setpoint_c: float) -> float:
+        wanted_kgs = clamp(self._wanted_kgs(process, setpoint_c, process.dt_s), self._low, self._high)
         self._kgs = wanted_kgs
-        return clamp(wanted_kgs + self._gap(0.0, seen.dt_s), self._low, self._high)
+        return clamp(wanted_kgs + self._gap(0.0, process.dt_s), self._low, self._high)
 
-    def _wanted_kgs(self, seen: Seen, setpoint_c: float, dt_s: float) -> float:
-        beam_wm2 = self._optics * self._beam(seen.beam_wm2, dt_s)
-        return self._design.balance_flow_kgs(beam_wm2, seen.inlet_c, setpoint_c, seen.ambient_c)
+    def _wanted_kgs(self, process: ProcessState, setpoint_c: float, dt_s: float) -> float:
+        beam_wm2 = self._optics * self._beam(process.beam_wm2, dt_s)
+        return self._design.balance_flow_kgs(beam_wm2, process.inlet_c, setpoint_c, process.ambient_c)
 
 
 class Parallel(Series):
@@ -89,16 +89,16 @@ class Parallel(Series):
         self._kgs_per_k = tuning.gain * design_kgs / design.rise_k
         self._pi = PI(self._kgs_per_k, 0.4 * design_kgs)
 
-    def take_over(self, seen: Seen, setpoint_c: float, cooling_kgs: float) -> None:
+    def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         # The integral starts empty. Seeded with the preheating flow, it would take an hour to unwind.
-        error_k = seen.outlet_c - setpoint_c
+        error_k = process.outlet_c - setpoint_c
         self._pi.start_at(self._kgs_per_k * error_k, error_k)
-        super().take_over(seen, setpoint_c, cooling_kgs)
+        super().take_over(process, setpoint_c, cooling_kgs)
 
-    def _wanted_kgs(self, seen: Seen, setpoint_c: float, dt_s: float) -> float:
+    def _wanted_kgs(self, process: ProcessState, setpoint_c: float, dt_s: float) -> float:
         reset_s = integral_s(self._design, self._transits, self._kgs)
         # The cold oil that a cloud leaves behind says nothing about the balance, so the integral ignores it.
-        cold = seen.outlet_c < setpoint_c - INTEGRAL_BAND * self._design.rise_k
+        cold = process.outlet_c < setpoint_c - INTEGRAL_BAND * self._design.rise_k
         stops = (self._kgs <= self._low or cold, self._kgs >= self._high)
-        offset_kgs = self._pi(seen.outlet_c - setpoint_c, dt_s, reset_s, *stops)
-        return super()._wanted_kgs(seen, setpoint_c, dt_s) + offset_kgs
+        offset_kgs = self._pi(process.outlet_c - setpoint_c, dt_s, reset_s, *stops)
+        return super()._wanted_kgs(process, setpoint_c, dt_s) + offset_kgs

@@ -2,12 +2,12 @@
 
 import math
 
-from config.sections import present
-from controller.blocks import clamp
-from controller.design import Design
-from controller.regulation.pi import PI
-from controller.sensing.seen import Seen
-from physics.exchanger import hot_side_outlet_c
+from solarbop.config.sections import present
+from solarbop.controller.blocks import clamp
+from solarbop.controller.design import Design
+from solarbop.controller.regulation.pi import PI
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.physics.exchanger import hot_side_outlet_c
 
 TELLING_K = 15
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
@@ -25,36 +25,40 @@ class SupplyLoop:
         self._holdup_jk = exchanger.customer_side_mjk * 1e6
         self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
 
-    def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
+    def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         """Infinite if no flow of oil this hot could do it."""
-        stream = (seen.parts["demand_m3h"], self._design.setpoints.supply_c, seen.supply_c)
-        return self.kgs_for(stream, seen, valve_pct, can_give_more)
+        stream = (process.parts["demand_m3h"], self._design.setpoints.supply_c, process.supply_c)
+        return self.kgs_for(stream, process, valve_pct, can_give_more)
 
-    def passing_kgs(self, seen: Seen, leaves_c: float) -> float:
+    def passing_kgs(self, process: ProcessState, leaves_c: float) -> float:
         """The flow that explains the customer's heat, whose stream leaves the exchanger at `leaves_c`.
 
         NaN where the exchanger is near its limit.
         """
-        duty_w = seen.signal["customer_flow_m3h"] * self._wk_per_m3h * (seen.supply_c - seen.return_c)
-        if not (duty_w > 0 and seen.hot_line_c - leaves_c > TELLING_K):
+        duty_w = process.signal["customer_flow_m3h"] * self._wk_per_m3h * (process.supply_c - process.return_c)
+        if not (duty_w > 0 and process.hot_line_c - leaves_c > TELLING_K):
             return math.nan
-        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, seen.hot_line_c, seen.return_c, leaves_c)
-        if not leaving_c < (seen.hot_line_c + seen.return_c) / 2:
+        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, process.hot_line_c, process.return_c, leaves_c)
+        if not leaving_c < (process.hot_line_c + process.return_c) / 2:
             return math.nan
-        return duty_w / (self._enthalpy_jkg(seen.hot_line_c) - self._enthalpy_jkg(leaving_c))
+        return duty_w / (self._enthalpy_jkg(process.hot_line_c) - self._enthalpy_jkg(leaving_c))
 
-    def kgs_for(self, stream: tuple[float, float, float], seen: Seen, valve_pct: float, can_give_more: bool) -> float:
+    def kgs_for(
+        self, stream: tuple[float, float, float], process: ProcessState, valve_pct: float, can_give_more: bool
+    ) -> float:
         """`stream` is the customer's flow through the exchanger, and the temperatures it should and does leave at."""
         flow_m3h, supply_c, leaves_c = stream
         customer_wk = flow_m3h * self._wk_per_m3h
         if not customer_wk > 0:
             return 0.0
         integral_s = self._holdup_jk / customer_wk + self._lags_s
-        trim = self._pi(supply_c - leaves_c, seen.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more)
-        duty_w = customer_wk * (supply_c - seen.return_c) * (1 + clamp(trim, -1, TRIM))
+        trim = self._pi(
+            supply_c - leaves_c, process.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more
+        )
+        duty_w = customer_wk * (supply_c - process.return_c) * (1 + clamp(trim, -1, TRIM))
         if duty_w <= 0:
             return 0.0
-        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, seen.hot_line_c, seen.return_c, supply_c)
-        if not leaving_c < seen.hot_line_c - 0.1:
+        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, process.hot_line_c, process.return_c, supply_c)
+        if not leaving_c < process.hot_line_c - 0.1:
             return math.inf
-        return duty_w / (self._enthalpy_jkg(seen.hot_line_c) - self._enthalpy_jkg(leaving_c))
+        return duty_w / (self._enthalpy_jkg(process.hot_line_c) - self._enthalpy_jkg(leaving_c))

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from config.plant import Plant
-from controller.blocks import OnDelay
-from controller.commands import Commands
-from controller.learnt import Learnt
-from controller.sensing.seen import Seen
-from interfaces.signals import feedback, focus_commands, valve_strokes_s
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import OnDelay
+from solarbop.controller.commands import Commands
+from solarbop.controller.learnt import Learnt
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.signals import feedback, focus_commands, valve_strokes_s
 
 # The slowest healthy equipment.
 SLOWEST = 0.6  # of the speed in the plant file
@@ -31,15 +31,15 @@ class Travel:
         self._low_pct = self._high_pct = math.nan
         self._command_pct = 0.0
 
-    def behind_pct(self, command_pct: float, position_pct: float, seen: Seen) -> float:
-        earlier, reach_pct = self._earlier, self._speed_pct_s * seen.dt_s
+    def behind_pct(self, command_pct: float, position_pct: float, process: ProcessState) -> float:
+        earlier, reach_pct = self._earlier, self._speed_pct_s * process.dt_s
         if command_pct != self._command_pct:
             if self._dead_s and self._command_pct == self._command_pct:
-                earlier.append((seen.now_s + self._dead_s, self._command_pct))
+                earlier.append((process.now_s + self._dead_s, self._command_pct))
             self._command_pct = command_pct
         low_pct = high_pct = command_pct
         if earlier:
-            self._earlier = earlier = [entry for entry in earlier if entry[0] > seen.now_s + seen.dt_s / 2]
+            self._earlier = earlier = [entry for entry in earlier if entry[0] > process.now_s + process.dt_s / 2]
             for _, then_pct in earlier:
                 if then_pct < low_pct:
                     low_pct = then_pct
@@ -76,11 +76,11 @@ class _Valve:
         self.travel, self._shut = Travel(stroke_s, DEAD_TIME_S), OnDelay(DEAD_TIME_S + stroke_s / SLOWEST)
         self.end_pct = 0.0
 
-    def position_pct(self, command_pct: float, seen: Seen) -> float:
+    def position_pct(self, command_pct: float, process: ProcessState) -> float:
         """A feedback that ends short of 0 % is taken to end as short of 100 %."""
-        reading_pct = seen.signal[self.feedback]
-        if self._shut(command_pct == 0, seen.now_s) and 0 <= reading_pct < MOST_END_PCT:
-            self.end_pct += (reading_pct - self.end_pct) * min(seen.dt_s / 5, 1)
+        reading_pct = process.signal[self.feedback]
+        if self._shut(command_pct == 0, process.now_s) and 0 <= reading_pct < MOST_END_PCT:
+            self.end_pct += (reading_pct - self.end_pct) * min(process.dt_s / 5, 1)
         position_pct = (reading_pct - self.end_pct) / (1 - self.end_pct / 50)
         return 0.0 if position_pct < 0 else 100.0 if position_pct > 100 else position_pct
 
@@ -96,21 +96,21 @@ class Actuators:
         for travel in (*self._trackers, *(valve.travel for valve in self._valves)):
             travel.lose_sight()
 
-    def fill(self, seen: Seen, sent: Commands) -> None:
-        signal = seen.signal
-        seen.focus_pct = [signal[name] for name in self._focus_names]
+    def fill(self, process: ProcessState, sent: Commands) -> None:
+        signal = process.signal
+        process.focus_pct = [signal[name] for name in self._focus_names]
         obeys = signal["heartbeat_ok"] == 1
-        seen.position_pct, seen.behind_pct = positions, behind = {}, {}
+        process.position_pct, process.behind_pct = positions, behind = {}, {}
         for valve in self._valves:
             if not obeys:  # the cabinet overrides our command
                 valve.travel.lose_sight()
             command_pct = sent.get(valve.name)
-            positions[valve.name] = position_pct = valve.position_pct(command_pct, seen)
-            behind[valve.name] = valve.travel.behind_pct(command_pct, position_pct, seen)
+            positions[valve.name] = position_pct = valve.position_pct(command_pct, process)
+            behind[valve.name] = valve.travel.behind_pct(command_pct, position_pct, process)
         behind_pct = missing_pct = left_pct = 0.0
-        deployed = self._deployed(sent.tracking, seen.now_s)
-        for travel, command_pct, position_pct in zip(self._trackers, sent.focus_pct, seen.focus_pct, strict=True):
-            late_pct = travel.behind_pct(command_pct, position_pct, seen)
+        deployed = self._deployed(sent.tracking, process.now_s)
+        for travel, command_pct, position_pct in zip(self._trackers, sent.focus_pct, process.focus_pct, strict=True):
+            late_pct = travel.behind_pct(command_pct, position_pct, process)
             if position_pct <= command_pct:  # falling short is no danger
                 late_pct = 0.0
             if late_pct > behind_pct or late_pct != late_pct:
@@ -119,7 +119,11 @@ class Actuators:
                 left_pct = late_pct
             if (deployed and command_pct - position_pct > missing_pct) or late_pct != late_pct:
                 missing_pct = command_pct - position_pct
-        seen.defocus_behind_pct, seen.focus_left_pct, seen.focus_missing_pct = behind_pct, left_pct, missing_pct
+        process.defocus_behind_pct, process.focus_left_pct, process.focus_missing_pct = (
+            behind_pct,
+            left_pct,
+            missing_pct,
+        )
 
     def learnt(self) -> Iterator[Learnt]:
         for valve in self._valves:

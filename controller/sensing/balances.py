@@ -2,11 +2,11 @@
 
 import math
 
-from config.sections import present
-from controller.blocks import Lag, OnDelay, known, weight
-from controller.design import Design
-from controller.sensing.seen import Seen
-from physics.pipes import bore_m2
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, OnDelay, known, weight
+from solarbop.controller.design import Design
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.physics.pipes import bore_m2
 
 HEAT_LAG_S = 180
 OIL_LAG_S = 3600
@@ -14,12 +14,12 @@ TANK_COOLING_S = 4 * 3600  # assumed, and on the quick side
 CLEAR_GAP = 0.3  # of the design power: more than sensor spacing and cloud timing can explain
 
 
-def field_mean_c(seen: Seen, per_loop: int) -> float:
+def field_mean_c(process: ProcessState, per_loop: int) -> float:
     """Trapezoid mean along the loops, from whichever collector sensors work."""
-    working = [temp_c for temp_c in seen.collectors_c if temp_c == temp_c]
+    working = [temp_c for temp_c in process.collectors_c if temp_c == temp_c]
     if not working:
-        return (seen.inlet_c + seen.outlet_c) / 2
-    return sum(working) / len(working) + (seen.inlet_c - seen.outlet_c) / (2 * per_loop)
+        return (process.inlet_c + process.outlet_c) / 2
+    return sum(working) / len(working) + (process.inlet_c - process.outlet_c) / (2 * per_loop)
 
 
 class HeatBalance:
@@ -34,25 +34,25 @@ class HeatBalance:
         self.dni_reads_low = False
         self.yield_ratio = 1.0
 
-    def update(self, seen: Seen, mean_c: float, dni_wm2: float, dt_s: float) -> None:
+    def update(self, process: ProcessState, mean_c: float, dni_wm2: float, dt_s: float) -> None:
         design, enthalpy = self._design, self._design.fluid.enthalpy_jkg
         stored_w, self._mean_c = design.field_jk * (mean_c - self._mean_c) / dt_s, mean_c
-        carried_w = seen.field_kgs * (enthalpy(seen.outlet_c) - enthalpy(seen.inlet_c))
-        taken_w = carried_w + stored_w + design.loss_w(mean_c - seen.ambient_c)
+        carried_w = process.field_kgs * (enthalpy(process.outlet_c) - enthalpy(process.inlet_c))
+        taken_w = carried_w + stored_w + design.loss_w(mean_c - process.ambient_c)
         focus = 1.0
-        if seen.focus_pct:
-            focus = sum(share * pct for share, pct in zip(self._shares, seen.focus_pct, strict=True)) / 100
-        promised_w = design.gain_m2 * dni_wm2 * seen.beam_share * focus
+        if process.focus_pct:
+            focus = sum(share * pct for share, pct in zip(self._shares, process.focus_pct, strict=True)) / 100
+        promised_w = design.gain_m2 * dni_wm2 * process.beam_share * focus
         # A few sensors cannot follow the heat in the fronts that a start sends through a fixed field.
-        if not seen.flow_due or seen.parts.get("flushing") or math.isnan(taken_w + promised_w):
+        if not process.flow_due or process.parts.get("flushing") or math.isnan(taken_w + promised_w):
             taken_w = promised_w = 0.0
         taken_w, promised_w = self._taken(taken_w, dt_s), self._promised(promised_w, dt_s)
 
         clear_w = CLEAR_GAP * design.power_w
         excess_w = taken_w - 1.2 * promised_w
-        if self._too_much(excess_w > clear_w, seen.now_s):
+        if self._too_much(excess_w > clear_w, process.now_s):
             self.dni_reads_low = True
-        if self._agrees(promised_w > clear_w and excess_w < 0, seen.now_s):
+        if self._agrees(promised_w > clear_w and excess_w < 0, process.now_s):
             self.dni_reads_low = False
         self.yield_ratio = taken_w / promised_w if promised_w > clear_w else 1.0
 
@@ -76,10 +76,10 @@ class OilBalance:
         self._recalled_kg = math.nan
         self.lost_kg = 0.0
 
-    def update(self, seen: Seen, mean_c: float, dt_s: float) -> None:
-        storage_c = (seen.signal.get(f"storage_{end}_temp_c", math.nan) for end in ("hot", "cold"))
-        temps_c = (mean_c, seen.cold_line_c, seen.inlet_c, seen.outlet_c, seen.hot_line_c, *storage_c)
-        tank_kg, circuit_kg = self._tank_kg * seen.signal["tank_level_pct"] / 100, 0.0
+    def update(self, process: ProcessState, mean_c: float, dt_s: float) -> None:
+        storage_c = (process.signal.get(f"storage_{end}_temp_c", math.nan) for end in ("hot", "cold"))
+        temps_c = (mean_c, process.cold_line_c, process.inlet_c, process.outlet_c, process.hot_line_c, *storage_c)
+        tank_kg, circuit_kg = self._tank_kg * process.signal["tank_level_pct"] / 100, 0.0
         for part, (volume_m3, temp_c) in enumerate(zip(self._volumes_m3, temps_c, strict=True)):
             if temp_c == temp_c:
                 if math.isnan(self._temps_c[part]):  # a part seen for the first time is not oil gained
@@ -96,7 +96,7 @@ class OilBalance:
         taken_kg = known(self.circuit_pct * self._tank_kg / 100 - circuit_kg, 0.0)
         self.circuit_pct = 100 * circuit_kg / self._tank_kg
         # A tank warms with the oil that it takes. It then reads high, and seems to lose oil as it cools or gives back.
-        swelling = max(self._density(self._tank_c) / self._density(seen.cold_line_c) - 1, 0.0)
+        swelling = max(self._density(self._tank_c) / self._density(process.cold_line_c) - 1, 0.0)
         self._swollen_kg += max(taken_kg, 0.0) * swelling - self._swollen_kg * weight(dt_s, TANK_COOLING_S)
         given_back = max(circuit_kg - self._usual_circuit_kg(circuit_kg, dt_s), 0.0) / max(
             tank_kg, 0.05 * self._tank_kg

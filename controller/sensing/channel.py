@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from config.plant import Plant
-from interfaces.scaling import instrument
-from interfaces.signals import Signal
+from solarbop.config.plant import Plant
+from solarbop.interfaces.scaling import instrument
+from solarbop.interfaces.signals import Signal
 
 TEMP_RATE_KS = 12.0
 # A valve can send oil that is 300 K hotter past these.

@@ -3,11 +3,11 @@
 import math
 from statistics import median
 
-from config.plant import Plant
-from controller.blocks import Lag, OnDelay, Slope
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from interfaces.signals import collector_temp
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import Lag, OnDelay, Slope
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.interfaces.signals import collector_temp
 
 TWIN_DELAY_S = 8
 SLOWEST_WELL_S = 32
@@ -28,11 +28,11 @@ class Twins:
         self._apart, self._together = OnDelay(TWIN_DELAY_S), OnDelay(TWIN_RECOVERY_S)
         self._wrong: str | None = None
 
-    def vote(self, validation: Validation, seen: Seen, opinion_c: float = math.nan) -> tuple[float, float]:
+    def vote(self, validation: Validation, process: ProcessState, opinion_c: float = math.nan) -> tuple[float, float]:
         """The best value, and the highest reading. Both are NaN if neither sensor is trusted."""
         first, second = self.names
         a, b = validation.trusted[first], validation.trusted[second]
-        now_s, rising_a, rising_b = seen.now_s, self._slopes[0](a, seen.dt_s), self._slopes[1](b, seen.dt_s)
+        now_s, rising_a, rising_b = process.now_s, self._slopes[0](a, process.dt_s), self._slopes[1](b, process.dt_s)
         apart = abs(a - b) > self._tolerance_k
         if apart:  # lag explains a gap only as far as they are moving toward each other
             way = math.copysign(self._slowest_s, a - b)

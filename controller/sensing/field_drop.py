@@ -5,12 +5,12 @@ No plant matches its design, so the drop is compared with what has lately been u
 
 import math
 
-from config.plant import Plant
-from controller.blocks import weight
-from controller.design import Design
-from interfaces.scaling import instrument
-from interfaces.signals import signal_list
-from physics.pipes import FLOW_EXPONENT
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import weight
+from solarbop.controller.design import Design
+from solarbop.interfaces.scaling import instrument
+from solarbop.interfaces.signals import signal_list
+from solarbop.physics.pipes import FLOW_EXPONENT
 
 AS_BUILT = 1.55  # times the design's drop, or that much less: no healthy field lies outside
 NOISE = 0.002  # of the transmitter's range

@@ -5,14 +5,14 @@ Where nothing can say so, a reading that has lost its noise, or has rested far t
 
 import math
 
-from controller.blocks import clamp, known
-from controller.commands import Commands
-from controller.design import Design
-from controller.sensing.channel import Channel
-from controller.sensing.seen import Seen
-from controller.sensing.validation import SEVERAL, Validation
-from interfaces.signals import collector_temp, sun_signal
-from physics.pipes import bore_m2
+from solarbop.controller.blocks import clamp, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.sensing.channel import Channel
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import SEVERAL, Validation
+from solarbop.interfaces.signals import collector_temp, sun_signal
+from solarbop.physics.pipes import bore_m2
 
 HOUR_S = 3600
 NO_SUN = "has shown no sun for six hours of daylight"
@@ -40,58 +40,60 @@ class Liveness:
         self._due_since_s = 0.0
         self._probed_s: dict[str, float] = {}
 
-    def watch_flow(self, seen: Seen, validation: Validation, sent: Commands) -> None:
+    def watch_flow(self, process: ProcessState, validation: Validation, sent: Commands) -> None:
         """In every scan, since these two guard the field."""
         flow, drop = validation.channel("flow_m3h"), validation.channel("field_drop_bar")
-        speed_pct = sent.pump_speed_pct / seen.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
-        discharge_pct = seen.position_pct.get("discharge_valve_pct", 0.0)
-        if abs(discharge_pct - self._discharge_pct) > 2 or seen.signal["heartbeat_ok"] != 1:
+        speed_pct = sent.pump_speed_pct / process.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
+        discharge_pct = process.position_pct.get("discharge_valve_pct", 0.0)
+        if abs(discharge_pct - self._discharge_pct) > 2 or process.signal["heartbeat_ok"] != 1:
             self._discharge_pct = discharge_pct  # the speed no longer says what it did
             flow.forget()
             drop.forget()
         if flow.still_s and flow.last > self._plant.cabinet.min_flow_m3h:
-            self._judge_flow(flow, drop, speed_pct, seen)
+            self._judge_flow(flow, drop, speed_pct, process)
         if drop.still_s:
-            self._judge_drop(drop, speed_pct, seen)
-        self._probe(seen, flow, drop, speed_pct)
-        seen.doubts = self._doubts
+            self._judge_drop(drop, speed_pct, process)
+        self._probe(process, flow, drop, speed_pct)
+        process.doubts = self._doubts
         if self._unanswered and validation.channel(self._unanswered).still_s:
-            seen.doubts = self._doubts | {self._unanswered: "has not answered a move of the pump"}
+            process.doubts = self._doubts | {self._unanswered: "has not answered a move of the pump"}
         else:
             self._unanswered = ""
 
-    def _judge_flow(self, flow: Channel, drop: Channel, speed_pct: float, seen: Seen) -> None:
+    def _judge_flow(self, flow: Channel, drop: Channel, speed_pct: float, process: ProcessState) -> None:
         """Flow follows speed at least in proportion."""
         then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.still_s >= flow.still_s
         need_pct = then_pct * max(SPEED_MOVE, (SEVERAL + 1) * flow.step / flow.last)
         need_pct = max(need_pct, LONE_SPEED_MOVE_PCT if alone and speed_pct else 1.0)
-        if flow.contradicted([speed_pct, seen.slowest_speed_pct], need_pct, seen.dt_s, 0, 3 + self._plant.pump.lag_s):
+        if flow.contradicted(
+            [speed_pct, process.slowest_speed_pct], need_pct, process.dt_s, 0, 3 + self._plant.pump.lag_s
+        ):
             flow.frozen = "frozen, or the pump ignores its speed" if alone else "frozen"
 
-    def _judge_drop(self, drop: Channel, speed_pct: float, seen: Seen) -> None:
+    def _judge_drop(self, drop: Channel, speed_pct: float, process: ProcessState) -> None:
         """Flow and speed must both have moved: at one speed, fluid that thins flows faster for the same drop."""
         plant = self._plant
-        flow = seen.field_kgs / plant.pump.design_flow_kgs
+        flow = process.field_kgs / plant.pump.design_flow_kgs
         driven = (
-            speed_pct / 100 * plant.pump.full_speed_flow_m3h * seen.density_kgm3 / 3600 / plant.pump.design_flow_kgs
+            speed_pct / 100 * plant.pump.full_speed_flow_m3h * process.density_kgm3 / 3600 / plant.pump.design_flow_kgs
         )
         least_bar = plant.field.pressure_drop_bar / 2  # at the design flow, in any healthy field
         need_bar = (SEVERAL * drop.step + 0.1 * drop.last) * (2 if plant.drum else 1)
         if drop.contradicted(
-            [least_bar * flow**2, least_bar * driven**2], need_bar, seen.dt_s, 30, 30 if plant.drum else 10
+            [least_bar * flow**2, least_bar * driven**2], need_bar, process.dt_s, 30, 30 if plant.drum else 10
         ):
             drop.frozen = "frozen"
 
-    def _probe(self, seen: Seen, flow: Channel, drop: Channel, speed_pct: float) -> None:
+    def _probe(self, process: ProcessState, flow: Channel, drop: Channel, speed_pct: float) -> None:
         """Moves the flow further and further, until the reading that has long stood still answers."""
-        if not seen.flow_due or seen.by_hand:
-            self._probed, self._due_since_s = "", seen.now_s
+        if not process.flow_due or process.by_hand:
+            self._probed, self._due_since_s = "", process.now_s
         elif self._probed:
-            self._probing_s += seen.dt_s
+            self._probing_s += process.dt_s
             if not (flow if self._probed == flow.name else drop).still_s:
                 self._probed = ""
             elif self._probing_s > PROBE_S:
-                self._probed_s[self._probed] = seen.now_s
+                self._probed_s[self._probed] = process.now_s
                 self._probed, self._unanswered = "", self._probed
             else:
                 most = (
@@ -99,19 +101,23 @@ class Liveness:
                     if self._probed == flow.name
                     else MOST_PROBE
                 )
-                seen.probe = self._way * min(FIRST_PROBE + PROBE_PER_S * max(self._probing_s - FIRST_PROBE_S, 0), most)
+                process.probe = self._way * min(
+                    FIRST_PROBE + PROBE_PER_S * max(self._probing_s - FIRST_PROBE_S, 0), most
+                )
         else:
             for channel, longest_s in ((flow, self._after_s), (drop, 5 * self._after_s)):
                 still_s = min(
-                    channel.still_s, seen.now_s - max(self._due_since_s, self._probed_s.get(channel.name, 0.0))
+                    channel.still_s, process.now_s - max(self._due_since_s, self._probed_s.get(channel.name, 0.0))
                 )
                 due = still_s >= longest_s or (still_s >= self._after_s / 4 and channel.has_lost_its_noise(0))
                 if due and channel.last * MOST_PROBE > 2 * channel.step:
-                    self._probed, self._probing_s, self._probed_s[channel.name] = channel.name, 0.0, seen.now_s
+                    self._probed, self._probing_s, self._probed_s[channel.name] = channel.name, 0.0, process.now_s
                     self._way = -1 if speed_pct > 80 else 1
                     break
 
-    def watch_weather(self, seen: Seen, validation: Validation, clear_wm2: float, yielded: float, dt_s: float) -> None:
+    def watch_weather(
+        self, process: ProcessState, validation: Validation, clear_wm2: float, yielded: float, dt_s: float
+    ) -> None:
         """`yielded` is the field's heat over what the sun's sensor promises."""
         sun, wind = validation.channel(self._sun), validation.channel("wind_speed_ms")
         doubts = {
@@ -120,7 +126,7 @@ class Liveness:
             if channel.still_s
             and channel.has_lost_its_noise(self._after_s)
             and not (channel.frozen or channel.name.endswith(_OWN_NOISE) or channel is wind)
-            and (seen.flow_due or channel is sun)
+            and (process.flow_due or channel is sun)
         }
         if wind.has_lost_its_noise(5 * self._after_s):  # gusts do not end so, and nothing else would show a storm
             wind.frozen = "frozen"
@@ -140,37 +146,39 @@ class Liveness:
                 sun.frozen = "frozen"
         self._doubts = doubts
 
-    def watch_circuit(self, seen: Seen, validation: Validation, sent: Commands, even_focus: bool, dt_s: float) -> None:
-        self._pressures(seen, validation, sent, dt_s)
-        signal, flow_m3h = seen.signal, known(seen.signal["flow_m3h"], 0.0)
+    def watch_circuit(
+        self, process: ProcessState, validation: Validation, sent: Commands, even_focus: bool, dt_s: float
+    ) -> None:
+        self._pressures(process, validation, sent, dt_s)
+        signal, flow_m3h = process.signal, known(process.signal["flow_m3h"], 0.0)
         if self._plant.customer:
             for name, twin in (("supply_temp_c", "supply_twin_temp_c"), ("supply_twin_temp_c", "supply_temp_c")):
                 validation.expect(name, [signal[twin]], TEMP_MOVE_K / 2, dt_s, LAG_S)
         ends_c = [signal[name] for name in self._peers[-1]]
         piped_s = dt_s * clamp(LAG_S * flow_m3h / 3600 / (PIPE_TURNS * self._pipe_m3), 0, 1)
-        direct = seen.position_pct.get("discharge_valve_pct", 0.0) < 1
+        direct = process.position_pct.get("discharge_valve_pct", 0.0) < 1
         cases = [
             ("field_outlet_temp_c", [*ends_c, signal["field_outlet_twin_temp_c"]], dt_s, True),
             ("field_outlet_twin_temp_c", [*ends_c, signal["field_outlet_temp_c"]], dt_s, True),
             ("field_inlet_temp_c", [signal["cold_line_temp_c"]], piped_s, True),
             ("cold_line_temp_c", [signal["field_inlet_temp_c"]], piped_s, True),
-            ("hot_line_temp_c", [seen.outlet_c], piped_s, direct and not self._plant.drum),
+            ("hot_line_temp_c", [process.outlet_c], piped_s, direct and not self._plant.drum),
         ]
         for peers in self._peers:  # where water boils, one loop's temperature may rest while another's moves
             for name in peers:
                 if validation.channel(name).still_s:
                     others_c = [signal[other] for other in peers if other != name]
                     if peers is self._peers[-1]:
-                        others_c.append(seen.outlet_c)
+                        others_c.append(process.outlet_c)
                     cases.append((name, others_c, dt_s, even_focus and not self._plant.drum))
         for name, witnesses_c, passed_s, telling in cases:
-            if telling and seen.flow_due:
+            if telling and process.flow_due:
                 validation.expect(name, witnesses_c, TEMP_MOVE_K, passed_s, LAG_S)
             else:
                 validation.channel(name).forget()
 
-    def _pressures(self, seen: Seen, validation: Validation, sent: Commands, dt_s: float) -> None:
-        signal, pump = seen.signal, self._plant.pump
+    def _pressures(self, process: ProcessState, validation: Validation, sent: Commands, dt_s: float) -> None:
+        signal, pump = process.signal, self._plant.pump
         suction_bar, after_bar = signal["suction_pressure_bar"], signal["pump_pressure_bar"]
         head_bar = signal["field_drop_bar"] + signal["filter_drop_bar"]
         speed = sent.pump_speed_pct / 100 if sent.pump_run and signal["pump_running"] == 1 else 0.0

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from config.plant import Plant
-from controller.blocks import weight
-from controller.sensing.actuators import RAMP_S
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import weight
+from solarbop.controller.sensing.actuators import RAMP_S
 
 PERIOD_S = 2
 MEMORY_S = 3600  # of time in motion

@@ -3,12 +3,12 @@
 import math
 import operator
 
-from config.plant import Plant
-from controller.blocks import Slope, known
-from controller.sensing.cross_checks import Twins
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from interfaces.signals import collector_temp
+from solarbop.config.plant import Plant
+from solarbop.controller.blocks import Slope, known
+from solarbop.controller.sensing.cross_checks import Twins
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.interfaces.signals import collector_temp
 
 WALL_LAG_S = 5  # after a defocus, the receiver's steel goes on heating the oil for about this long
 MAX_LEAD_K = 15
@@ -52,33 +52,33 @@ class Temperatures:
         self._loops_ahead = [Ahead(lead_s, RELEASE_KS) for _ in range(plant.loops)]
         self._outlet_ahead = Ahead(lead_s, RELEASE_KS)
 
-    def fill(self, seen: Seen, validation: Validation) -> None:
-        trusted, dt_s, per_loop = validation.trusted, seen.dt_s, self._per_loop
-        seen.collectors_c = collectors_c = list(map(trusted.__getitem__, self._names))
+    def fill(self, process: ProcessState, validation: Validation) -> None:
+        trusted, dt_s, per_loop = validation.trusted, process.dt_s, self._per_loop
+        process.collectors_c = collectors_c = list(map(trusted.__getitem__, self._names))
         loops_c = sum(map(operator.mul, self._shares, collectors_c[per_loop - 1 :: per_loop]))
-        seen.outlet_c, seen.outlet_peak_c = self._outlet.vote(validation, seen, loops_c)
+        process.outlet_c, process.outlet_peak_c = self._outlet.vote(validation, process, loops_c)
         step_k = validation.channel("field_outlet_temp_c").step
-        seen.outlet_ahead_c = self._outlet_ahead(seen.outlet_peak_c, dt_s, step_k)
+        process.outlet_ahead_c = self._outlet_ahead(process.outlet_peak_c, dt_s, step_k)
 
         cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
         hot_line_c = trusted["hot_line_temp_c"]
-        seen.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
+        process.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
         if self._plant.storage:
             storage_c = (trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
-            seen.storage_peak_c = max(storage_c)
+            process.storage_peak_c = max(storage_c)
         if validation.bad:
-            peaks_c = self._fill_gaps(seen, validation)
+            peaks_c = self._fill_gaps(process, validation)
         else:
-            seen.cold_line_c, seen.inlet_c, seen.hot_line_c = cold_line_c, inlet_c, hot_line_c
-            seen.coldest_c = min(cold_line_c, inlet_c, hot_line_c, seen.outlet_c, *collectors_c)
-            seen.loops_watched = True
+            process.cold_line_c, process.inlet_c, process.hot_line_c = cold_line_c, inlet_c, hot_line_c
+            process.coldest_c = min(cold_line_c, inlet_c, hot_line_c, process.outlet_c, *collectors_c)
+            process.loops_watched = True
             peaks_c = [max(collectors_c[at : at + per_loop]) for at in range(0, len(collectors_c), per_loop)]
-        seen.loops_ahead_c = [
+        process.loops_ahead_c = [
             ahead(peak_c, dt_s, step_k) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)
         ]
-        seen.collector_peak_c, seen.collector_ahead_c = max(peaks_c), max(seen.loops_ahead_c)
+        process.collector_peak_c, process.collector_ahead_c = max(peaks_c), max(process.loops_ahead_c)
 
-    def _fill_gaps(self, seen: Seen, validation: Validation) -> list[float]:
+    def _fill_gaps(self, process: ProcessState, validation: Validation) -> list[float]:
         """The slower way, for when a signal is bad. Gives each loop's highest reading."""
         trusted, per_loop = validation.trusted, self._per_loop
 
@@ -86,24 +86,26 @@ class Temperatures:
             return [value for name in names if (value := validation.suspect.get(name, trusted[name])) == value]
 
         cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
-        seen.inlet_c = known(inlet_c, known(cold_line_c, self._plant.design_inlet_c))
-        seen.cold_line_c = known(cold_line_c, seen.inlet_c)
-        discharge = known(seen.position_pct.get("discharge_valve_pct", 0.0), 0.0) / 100
-        storage_c = known(trusted.get("storage_hot_temp_c", math.nan), seen.outlet_c)
-        seen.hot_line_c = known(trusted["hot_line_temp_c"], seen.outlet_c + discharge * (storage_c - seen.outlet_c))
-        oil_c = (cold_line_c, inlet_c, trusted["hot_line_temp_c"], seen.outlet_c, *seen.collectors_c)
-        seen.coldest_c = min((temp_c for temp_c in oil_c if temp_c == temp_c), default=math.nan)
+        process.inlet_c = known(inlet_c, known(cold_line_c, self._plant.design_inlet_c))
+        process.cold_line_c = known(cold_line_c, process.inlet_c)
+        discharge = known(process.position_pct.get("discharge_valve_pct", 0.0), 0.0) / 100
+        storage_c = known(trusted.get("storage_hot_temp_c", math.nan), process.outlet_c)
+        process.hot_line_c = known(
+            trusted["hot_line_temp_c"], process.outlet_c + discharge * (storage_c - process.outlet_c)
+        )
+        oil_c = (cold_line_c, inlet_c, trusted["hot_line_temp_c"], process.outlet_c, *process.collectors_c)
+        process.coldest_c = min((temp_c for temp_c in oil_c if temp_c == temp_c), default=math.nan)
         if self._plant.storage:
-            seen.storage_peak_c = max(readings(["storage_hot_temp_c", "storage_cold_temp_c"]), default=math.nan)
+            process.storage_peak_c = max(readings(["storage_hot_temp_c", "storage_cold_temp_c"]), default=math.nan)
 
         loops = [self._names[at : at + per_loop] for at in range(0, len(self._names), per_loop)]
         allowed = min(1, per_loop - 1)
-        seen.loops_watched = all(sum(name in validation.bad for name in names) <= allowed for names in loops)
+        process.loops_watched = all(sum(name in validation.bad for name in names) <= allowed for names in loops)
         # Where a loop's last sensor is dead, the mixed outlet is the best sign of its hot end.
         return [
             max(
                 readings(names + (list(self._outlet.names) if names[-1] in validation.bad else [])),
-                default=seen.outlet_peak_c,
+                default=process.outlet_peak_c,
             )
             for names in loops
         ]

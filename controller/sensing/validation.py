@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from config.plant import Plant
-from controller.sensing.channel import Channel
-from interfaces.link import Inputs, Quality
-from interfaces.signals import signal_list
+from solarbop.config.plant import Plant
+from solarbop.controller.sensing.channel import Channel
+from solarbop.interfaces.link import Inputs, Quality
+from solarbop.interfaces.signals import signal_list
 
 STALE_SCANS = 2.5  # the third scan without news is a lost link
 RECOVERY_S = 30  # a signal that jumped is trusted again after this long without another jump

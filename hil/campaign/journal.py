@@ -6,8 +6,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from hil.campaign.trial import Result
-from readers.errors import BadInput
+from solarbop.hil.campaign.trial import Result
+from solarbop.readers.errors import BadInput
 
 
 class Journal:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from config.plant import Plant
-from hil.scenarios.model import CONTROLLER_FAULTS
-from hil.scenarios.openings import openings
-from interfaces.signals import Signal, signal_list
-from plant_sim.simulator import PLANT_FAULTS
+from solarbop.config.plant import Plant
+from solarbop.hil.scenarios.model import CONTROLLER_FAULTS
+from solarbop.hil.scenarios.openings import openings
+from solarbop.interfaces.signals import Signal, signal_list
+from solarbop.plant_sim.simulator import PLANT_FAULTS
 
 Event = dict[str, Any]
 DURATION = "15m"

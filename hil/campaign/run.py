@@ -10,16 +10,16 @@ from typing import Any
 
 import tomli_w
 
-from config.plant import Plant
-from hil.campaign.journal import Journal
-from hil.campaign.plan import Trial
-from hil.campaign.trial import Result, run_trial
-from hil.cluster import run_all
-from hil.judge import starved_limit_s
-from hil.lockstep import Watcher
-from hil.report.campaign import write_report
-from hil.scenarios.openings import refuse_start_settings
-from reports.output import drafting, write_json
+from solarbop.config.plant import Plant
+from solarbop.hil.campaign.journal import Journal
+from solarbop.hil.campaign.plan import Trial
+from solarbop.hil.campaign.trial import Result, run_trial
+from solarbop.hil.cluster import run_all
+from solarbop.hil.judge import starved_limit_s
+from solarbop.hil.lockstep import Watcher
+from solarbop.hil.report.campaign import write_report
+from solarbop.hil.scenarios.openings import refuse_start_settings
+from solarbop.reports.output import drafting, write_json
 
 
 def run_campaign(
@@ -85,7 +85,8 @@ def _figures(results: list[Result]) -> dict[str, Any]:
 def _code_sha256() -> str:
     """A campaign proves one state of the code, and the version number does not change with each edit."""
     digest = hashlib.sha256()
-    for package in ("controller", "plant_sim", "physics", "hil"):
-        for path in sorted(Path(str(files(package))).rglob("*.py")):
-            digest.update(path.read_bytes())
+    for package in ("config", "controller", "plant_sim", "physics", "hil"):
+        for path in sorted(Path(str(files(f"solarbop.{package}"))).rglob("*")):
+            if path.suffix in (".py", ".toml"):
+                digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from config.plant import Plant
-from hil import lockstep
-from hil.campaign.plan import PLANTS_PER_MODE, Trial
-from hil.job import Job, opened_job
-from hil.scenarios.load import Scenario
+from solarbop.config.plant import Plant
+from solarbop.hil import lockstep
+from solarbop.hil.campaign.plan import PLANTS_PER_MODE, Trial
+from solarbop.hil.job import Job, opened_job
+from solarbop.hil.scenarios.load import Scenario
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from config.plant import Plant
-from hil.campaign.trial import Result
-from hil.scenarios.openings import openings
-from reports.page import write_page
+from solarbop.config.plant import Plant
+from solarbop.hil.campaign.trial import Result
+from solarbop.hil.scenarios.openings import openings
+from solarbop.reports.page import write_page
 
 
 class Row(NamedTuple):
@@ -25,7 +25,7 @@ def write_report(path: Path, plant: Plant, results: list[Result], summary: dict[
             singles[result.faults[0]][result.opening] = result
     write_page(
         path,
-        "hil.report",
+        "solarbop.hil.report",
         "campaign.html",
         s=summary,
         plant=plant,

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from config.plant import Plant
-from controller.assembly import changes_of
-from controller.modes import Mode
-from controller.protection.interlock import Frost, Interlock, Response
-from controller.protection.table import interlocks
-from reports.markdown import table
+from solarbop.config.plant import Plant
+from solarbop.controller.assembly import changes_of
+from solarbop.controller.modes import Mode
+from solarbop.controller.protection.interlock import Frost, Interlock, Response
+from solarbop.controller.protection.table import interlocks
+from solarbop.reports.markdown import table
 
 _FROST = {Frost.NOTHING: "nothing", Frost.CIRCULATE: "circulates", Frost.HEAT: "circulates and heats"}
 

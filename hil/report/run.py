@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from config.plant import Plant
-from config.sections import present
-from hil.job import Job
-from hil.outcome import Outcome
-from hil.record import WEEK_S
-from interfaces.wiring import UNITS
-from physics.fluid import Array
-from reports.chart import HEIGHT, WIDTH, Chart, TimeAxis
-from reports.page import write_page
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.hil.job import Job
+from solarbop.hil.outcome import Outcome
+from solarbop.hil.record import WEEK_S
+from solarbop.interfaces.wiring import UNITS
+from solarbop.physics.fluid import Array
+from solarbop.reports.chart import HEIGHT, WIDTH, Chart, TimeAxis
+from solarbop.reports.page import write_page
 
 MAX_EVENTS = 500
 NEAR_FROST_K = 20
@@ -47,7 +47,7 @@ def write_report(path: Path, job: Job, outcome: Outcome, summary: dict[str, Any]
     months = zip(calendar.month_abbr[1:], outcome.delivered_kwh_by_month, strict=True)
     write_page(
         path,
-        "hil.report",
+        "solarbop.hil.report",
         "run.html",
         s=summary,
         plant=job.plant,

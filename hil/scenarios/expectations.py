@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from hil.outcome import Outcome
-from hil.scenarios.model import Expect
+from solarbop.hil.outcome import Outcome
+from solarbop.hil.scenarios.model import Expect
 
 
 def unmet(expect: Expect, outcome: Outcome) -> Iterator[str]:

@@ -10,15 +10,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from config.plant import Plant
-from config.toml_file import TomlFile, shipped_texts, text_of
-from controller.controller import Command
-from hil.scenarios.model import FAULTS, ScenarioFile, Step
-from interfaces.signals import focus_commands, signal_list, valve_strokes_s
-from plant_sim.faults import Fault
-from readers.errors import BadInput
-from readers.times import parse_duration, parse_time
-from readers.weather import Weather
+from solarbop.config.plant import Plant
+from solarbop.config.toml_file import TomlFile, shipped_texts, text_of
+from solarbop.controller.controller import Command
+from solarbop.hil.scenarios.model import FAULTS, ScenarioFile, Step
+from solarbop.interfaces.signals import focus_commands, signal_list, valve_strokes_s
+from solarbop.plant_sim.faults import Fault
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_duration, parse_time
+from solarbop.readers.weather import Weather
 
 _OF_ACTUATORS = ("valve_stuck", "valve_reversed", "slow_actuator")
 OVERRUN_SCANS = 10
@@ -37,7 +37,7 @@ class Script:
 
 
 def library() -> dict[str, str]:
-    return shipped_texts(files("hil.scenarios") / "library")
+    return shipped_texts(files("solarbop.hil.scenarios") / "library")
 
 
 class Scenario:

@@ -5,12 +5,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from config.sections import Section
-from controller.controller import Command
-from plant_sim.faults import PLANT_DEFECTS, SIGNAL_DEFECTS, SIGNAL_FAULTS, Kind
-from plant_sim.simulator import PLANT_FAULTS
-from plant_sim.synthetic import SkyKind
-from readers.times import parse_duration
+from solarbop.config.sections import Section
+from solarbop.controller.controller import Command
+from solarbop.plant_sim.faults import PLANT_DEFECTS, SIGNAL_DEFECTS, SIGNAL_FAULTS, Kind
+from solarbop.plant_sim.simulator import PLANT_FAULTS
+from solarbop.plant_sim.synthetic import SkyKind
+from solarbop.readers.times import parse_duration
 
 CONTROLLER_FAULTS = {
     "scan_overrun": Kind("The controller stalls, for ten scans unless `until` says otherwise"),

@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from config.plant import Plant
-from controller.modes import STORAGE_MODES
-from hil.scenarios.load import Script
-from hil.scenarios.model import Opening, Run
-from plant_sim.faults import Fault
-from plant_sim.habits import Habits
-from plant_sim.synthetic import synthetic_day
-from readers.errors import BadInput
-from readers.times import parse_duration
-from readers.weather import Weather
+from solarbop.config.plant import Plant
+from solarbop.controller.modes import STORAGE_MODES
+from solarbop.hil.scenarios.load import Script
+from solarbop.hil.scenarios.model import Opening, Run
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.habits import Habits
+from solarbop.plant_sim.synthetic import synthetic_day
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_duration
+from solarbop.readers.weather import Weather
 
 HOUR_S = 3600
 _IN_FOCUS = ("preheat", "regular", "tes_charge", "tes_discharge", "overheat_protection", "tripped")

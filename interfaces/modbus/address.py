@@ -2,8 +2,8 @@
 
 from urllib.parse import urlsplit
 
-from interfaces.loopback import is_loopback
-from readers.errors import BadInput
+from solarbop.interfaces.loopback import is_loopback
+from solarbop.readers.errors import BadInput
 
 
 def endpoint(url: str, *, allow_unencrypted: bool) -> tuple[str, int]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from pymodbus.constants import ExcCodes
 
-from interfaces.modbus.registers import BIT_TABLES, CLOCK_ADDRESS, Register, encode_clock
+from solarbop.interfaces.modbus.registers import BIT_TABLES, CLOCK_ADDRESS, Register, encode_clock
 
 _TABLES = {1: "coil", 5: "coil", 15: "coil", 2: "discrete", 4: "input"}  # by function code; the rest are holding
 _CLIPPED_SHARE = 0.02  # of the range: noise that a card would clip, short of NAMUR NE 43's fault levels

@@ -6,9 +6,9 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from config.io_map import Io, Point, RawType, WordOrder
-from interfaces.scaling import from_raw, to_raw
-from interfaces.signals import Signal
+from solarbop.config.io_map import Io, Point, RawType, WordOrder
+from solarbop.interfaces.scaling import from_raw, to_raw
+from solarbop.interfaces.signals import Signal
 
 BIT_TABLES = ("coil", "discrete")
 LIMITS = {

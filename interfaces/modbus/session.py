@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pymodbus.client import ModbusTcpClient
 from pymodbus.constants import ExcCodes
 
-from interfaces.modbus.registers import (
+from solarbop.interfaces.modbus.registers import (
     BIT_TABLES,
     CLOCK_ADDRESS,
     CLOCK_SIZE,

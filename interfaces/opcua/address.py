@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from interfaces.loopback import is_loopback
-from readers.errors import BadInput
+from solarbop.interfaces.loopback import is_loopback
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:  # the command line imports this module, and must start at once
-    from interfaces.signals import Signal
+    from solarbop.interfaces.signals import Signal
 
 NAMESPACE = "urn:solarbop:cabinet"
 MONITOR_NAMESPACE = "urn:solarbop:monitor"

@@ -10,10 +10,10 @@ from asyncua.server.server import Server
 from asyncua.server.user_managers import UserManager
 from asyncua.ua.status_codes import StatusCodes
 
-from interfaces.opcua.certificates import parse
-from interfaces.opcua.security import ServerSecurity
-from interfaces.opcua.trust import is_trusted, keep_rejected, out_of_date, own_problem
-from readers.errors import BadInput
+from solarbop.interfaces.opcua.certificates import parse
+from solarbop.interfaces.opcua.security import ServerSecurity
+from solarbop.interfaces.opcua.trust import is_trusted, keep_rejected, out_of_date, own_problem
+from solarbop.readers.errors import BadInput
 
 
 async def secure(server: Server, security: ServerSecurity) -> None:

@@ -16,8 +16,8 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, load_pem_private_key
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from interfaces.opcua.security import CERTIFICATE, KEY, TRUSTED
-from readers.errors import BadInput
+from solarbop.interfaces.opcua.security import CERTIFICATE, KEY, TRUSTED
+from solarbop.readers.errors import BadInput
 
 KEY_BITS = range(2048, 4097)  # what Basic256Sha256 allows
 _LIFE = timedelta(days=3653)

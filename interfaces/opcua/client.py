@@ -7,14 +7,14 @@ from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, Self, TypeVar
 
-from config.io_map import Io
-from interfaces.link import Inputs, Outputs
-from interfaces.opcua.address import check_endpoint
-from interfaces.opcua.connection import Connection
-from interfaces.opcua.logs import LIBRARY_LOG, quieten_library
-from interfaces.opcua.points import places
-from interfaces.opcua.security import ClientSecurity
-from interfaces.signals import Signal
+from solarbop.config.io_map import Io
+from solarbop.interfaces.link import Inputs, Outputs
+from solarbop.interfaces.opcua.address import check_endpoint
+from solarbop.interfaces.opcua.connection import Connection
+from solarbop.interfaces.opcua.logs import LIBRARY_LOG, quieten_library
+from solarbop.interfaces.opcua.points import places
+from solarbop.interfaces.opcua.security import ClientSecurity
+from solarbop.interfaces.signals import Signal
 
 # The call gives up a little before its caller does, so that `problem` is set by then.
 _CALL_SHARE = 0.95

@@ -10,9 +10,9 @@ from asyncua.server.address_space import AddressSpace, AttributeService
 from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 
-from interfaces.opcua.address import HEARTBEAT
-from interfaces.opcua.points import Place
-from interfaces.opcua.values import served_type, to_command
+from solarbop.interfaces.opcua.address import HEARTBEAT
+from solarbop.interfaces.opcua.points import Place
+from solarbop.interfaces.opcua.values import served_type, to_command
 
 _SERVER_ITSELF = User(role=UserRole.Admin)
 

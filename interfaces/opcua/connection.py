@@ -6,13 +6,13 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from interfaces.link import Inputs, Outputs
-from interfaces.opcua.address import HEARTBEAT
-from interfaces.opcua.handshake import NotAdmitted
-from interfaces.opcua.points import Place
-from interfaces.opcua.security import ClientSecurity
-from interfaces.opcua.session import Session, WrongCabinet
-from interfaces.opcua.values import is_valid_command
+from solarbop.interfaces.link import Inputs, Outputs
+from solarbop.interfaces.opcua.address import HEARTBEAT
+from solarbop.interfaces.opcua.handshake import NotAdmitted
+from solarbop.interfaces.opcua.points import Place
+from solarbop.interfaces.opcua.security import ClientSecurity
+from solarbop.interfaces.opcua.session import Session, WrongCabinet
+from solarbop.interfaces.opcua.values import is_valid_command
 
 _RETRY_S = 0.5
 _RETRY_UNADMITTED_S = 5.0  # each attempt costs a PLC its slow RSA, and a line in its security log

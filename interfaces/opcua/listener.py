@@ -12,14 +12,14 @@ from asyncua import ua
 from asyncua.server.server import Server
 from asyncua.ua.status_codes import StatusCodes
 
-from interfaces.opcua.admission import secure
-from interfaces.opcua.commands import CommandGate
-from interfaces.opcua.logs import quieten_library
-from interfaces.opcua.nodes import Variable
-from interfaces.opcua.points import Place
-from interfaces.opcua.security import ServerSecurity
-from interfaces.opcua.values import can_hold, to_variant
-from readers.errors import BadInput
+from solarbop.interfaces.opcua.admission import secure
+from solarbop.interfaces.opcua.commands import CommandGate
+from solarbop.interfaces.opcua.logs import quieten_library
+from solarbop.interfaces.opcua.nodes import Variable
+from solarbop.interfaces.opcua.points import Place
+from solarbop.interfaces.opcua.security import ServerSecurity
+from solarbop.interfaces.opcua.values import can_hold, to_variant
+from solarbop.readers.errors import BadInput
 
 CUT = ua.StatusCode(ua.UInt32(StatusCodes.BadNoCommunication))
 UNKNOWN = ua.StatusCode(ua.UInt32(StatusCodes.BadNoData))

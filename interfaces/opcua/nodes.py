@@ -8,9 +8,9 @@ from asyncua.common.node import Node
 from asyncua.server.server import Server
 from asyncua.ua.object_ids import ObjectIds
 
-from interfaces.opcua.address import CLOCK_NODES, MONITOR_NAMESPACE, NAMESPACE
-from interfaces.opcua.points import Identifier, Place
-from interfaces.opcua.values import served_type, to_variant
+from solarbop.interfaces.opcua.address import CLOCK_NODES, MONITOR_NAMESPACE, NAMESPACE
+from solarbop.interfaces.opcua.points import Identifier, Place
+from solarbop.interfaces.opcua.values import served_type, to_variant
 
 _UNECE_URI = "http://www.opcfoundation.org/UA/units/un/cefact"
 

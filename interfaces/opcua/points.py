@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from urllib.parse import unquote
 from uuid import UUID
 
-from config.io_map import Io, Point
-from interfaces.opcua.address import node_id
-from interfaces.signals import Signal
-from readers.errors import BadInput
+from solarbop.config.io_map import Io, Point
+from solarbop.interfaces.opcua.address import node_id
+from solarbop.interfaces.signals import Signal
+from solarbop.readers.errors import BadInput
 
 _STANDARD_NAMESPACE = "http://opcfoundation.org/UA/"
 _NODE = re.compile(r"nsu=([^;]+);([sigb])=(.+)")

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 CERTIFICATE, KEY, TRUSTED, REJECTED = "certificate.der", "key.pem", "trusted", "rejected"
 USER_VARIABLE, PASSWORD_VARIABLE = "SOLARBOP_OPCUA_USER", "SOLARBOP_OPCUA_PASSWORD"
@@ -36,7 +36,7 @@ def server_security(folder: Path) -> ServerSecurity:
 
 
 def _load(folder: Path) -> tuple[str, bytes, bytes]:
-    from interfaces.opcua.certificates import read_identity  # cryptography is slow to import
+    from solarbop.interfaces.opcua.certificates import read_identity  # cryptography is slow to import
 
     return read_identity(folder)
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Self
 
-from config.io_map import Io
-from interfaces.opcua.address import CLOCK_NODES, check_endpoint
-from interfaces.opcua.listener import CUT, Listener, Reading
-from interfaces.opcua.nodes import add_cabinet
-from interfaces.opcua.points import places
-from interfaces.opcua.security import ServerSecurity
-from interfaces.scaling import to_raw
-from interfaces.signals import Signal
+from solarbop.config.io_map import Io
+from solarbop.interfaces.opcua.address import CLOCK_NODES, check_endpoint
+from solarbop.interfaces.opcua.listener import CUT, Listener, Reading
+from solarbop.interfaces.opcua.nodes import add_cabinet
+from solarbop.interfaces.opcua.points import places
+from solarbop.interfaces.opcua.security import ServerSecurity
+from solarbop.interfaces.scaling import to_raw
+from solarbop.interfaces.signals import Signal
 
 _UNMAPPED = Io()
 

@@ -13,14 +13,14 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.uaerrors import BadTooManyOperations
 
-from interfaces.link import Inputs, Quality
-from interfaces.opcua.address import CLOCK_NODES, MONITOR_NAMESPACE, NAMESPACE
-from interfaces.opcua.handshake import connect
-from interfaces.opcua.nodes import named, standard
-from interfaces.opcua.points import Place
-from interfaces.opcua.security import ClientSecurity
-from interfaces.opcua.values import INTEGERS, NUMBERS, REALS, fitting_types, to_number, to_reading, to_variant
-from interfaces.scaling import to_raw
+from solarbop.interfaces.link import Inputs, Quality
+from solarbop.interfaces.opcua.address import CLOCK_NODES, MONITOR_NAMESPACE, NAMESPACE
+from solarbop.interfaces.opcua.handshake import connect
+from solarbop.interfaces.opcua.nodes import named, standard
+from solarbop.interfaces.opcua.points import Place
+from solarbop.interfaces.opcua.security import ClientSecurity
+from solarbop.interfaces.opcua.values import INTEGERS, NUMBERS, REALS, fitting_types, to_number, to_reading, to_variant
+from solarbop.interfaces.scaling import to_raw
 
 # How long a server may stall before its session is given up.
 _PATIENCE_S = 3.0

@@ -7,8 +7,8 @@ from pathlib import Path
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from interfaces.opcua.certificates import parse, thumbprint
-from interfaces.opcua.security import CERTIFICATE, KEY, REJECTED, TRUSTED
+from solarbop.interfaces.opcua.certificates import parse, thumbprint
+from solarbop.interfaces.opcua.security import CERTIFICATE, KEY, REJECTED, TRUSTED
 
 _REJECTED_KEPT = 20  # strangers must not fill the disk
 

@@ -1,8 +1,8 @@
 """The signals of the parts that only some plants have."""
 
-from config.plant import Plant
-from interfaces.parts import air, boiling, customer, fixed, steam
-from interfaces.wiring import Wires
+from solarbop.config.plant import Plant
+from solarbop.interfaces.parts import air, boiling, customer, fixed, steam
+from solarbop.interfaces.wiring import Wires
 
 
 def wires_of(plant: Plant) -> Wires:

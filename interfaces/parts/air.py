@@ -1,7 +1,7 @@
 """A fan, and a damper that shares its air between the coil and a bypass."""
 
-from config.plant import Plant
-from interfaces.wiring import Wires, analog, contact, full_scale, temperature
+from solarbop.config.plant import Plant
+from solarbop.interfaces.wiring import Wires, analog, contact, full_scale, temperature
 
 DAMPER = "air_damper_pct"
 

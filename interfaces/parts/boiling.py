@@ -1,7 +1,7 @@
 """Steam raised in the field. The drum's signals are those of any steam vessel."""
 
-from config.plant import Plant
-from interfaces.wiring import Wires
+from solarbop.config.plant import Plant
+from solarbop.interfaces.wiring import Wires
 
 INJECTION = "injection_valve_pct"
 

@@ -1,7 +1,7 @@
 """A customer who takes heat in a stream of liquid or air."""
 
-from config.plant import Plant
-from interfaces.wiring import Wires, analog, full_scale, temperature
+from solarbop.config.plant import Plant
+from solarbop.interfaces.wiring import Wires, analog, full_scale, temperature
 
 
 def wires(plant: Plant) -> Wires:

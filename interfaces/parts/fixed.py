@@ -1,7 +1,7 @@
 """A stratified tank, a cooler and a drain tank."""
 
-from config.plant import Plant
-from interfaces.wiring import Signal, Wires, analog, contact, temperature
+from solarbop.config.plant import Plant
+from solarbop.interfaces.wiring import Signal, Wires, analog, contact, temperature
 
 MIXING_VALVE, COOLER_FAN, DRAIN_LEVEL = "mixing_valve_pct", "cooler_fan_pct", "drain_tank_level_pct"
 TANK_TEMPS = ("tank_top_temp_c", "tank_middle_temp_c", "tank_bottom_temp_c")

@@ -1,8 +1,8 @@
 """A steam network, and the vessels that feed it."""
 
-from config.parts.steam_valves import RESERVE
-from config.plant import Plant
-from interfaces.wiring import Wires, analog, contact, full_scale, temperature
+from solarbop.config.parts.steam_valves import RESERVE
+from solarbop.config.plant import Plant
+from solarbop.interfaces.wiring import Wires, analog, contact, full_scale, temperature
 
 STEAM, FEED, BLOWDOWN = "steam_valve_pct", "feedwater_valve_pct", "blowdown_valve_pct"
 CHARGE, DISCHARGE = "accumulator_charge_valve_pct", "accumulator_discharge_valve_pct"

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.acceptance import ExchangerGuarantee
-from config.field_file import FieldFile
-from performance.exchanger.hours import Hours, hours_of
-from performance.exchanger.streams import require_exchanger, streams_of
-from performance.exchanger.terms import guarantee_of
-from performance.logs.log import Log
-from physics.fluid import Array
+from solarbop.config.acceptance import ExchangerGuarantee
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.exchanger.hours import Hours, hours_of
+from solarbop.performance.exchanger.streams import require_exchanger, streams_of
+from solarbop.performance.exchanger.terms import guarantee_of
+from solarbop.performance.logs.log import Log
+from solarbop.physics.fluid import Array
 
 LONGEST_STEP_S = 120
 NEAR = 0.1  # of the guaranteed power

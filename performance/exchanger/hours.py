@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.acceptance import ExchangerGuarantee
-from performance.exchanger.streams import Streams
-from performance.logs.log import Log
-from performance.periods import Periods
-from physics.fluid import Array
+from solarbop.config.acceptance import ExchangerGuarantee
+from solarbop.performance.exchanger.streams import Streams
+from solarbop.performance.logs.log import Log
+from solarbop.performance.periods import Periods
+from solarbop.physics.exchanger import log_mean_k
+from solarbop.physics.fluid import Array
 
 MIN_LOAD = 0.25  # of the guaranteed power
 MAX_POWER_SCATTER = 0.1  # standard deviation within the hour, over the mean
@@ -27,13 +28,6 @@ class Hours:
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def log_mean_k(one_end_k: Array, other_end_k: Array) -> Array:
-    """NaN unless the solar fluid is the hotter one at both ends."""
-    unequal_k = (one_end_k - other_end_k) / np.log(one_end_k / other_end_k)
-    mean_k = np.where(np.isclose(one_end_k, other_end_k, rtol=1e-6), one_end_k, unequal_k)
-    return np.where((one_end_k > 0) & (other_end_k > 0), mean_k, np.nan)
-
-
 @np.errstate(divide="ignore", invalid="ignore")
 def hours_of(guarantee: ExchangerGuarantee, log: Log, streams: Streams) -> Hours:
     periods = Periods(log, 3600)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from performance.exchanger.check import ExchangerResult
-from performance.periods import moment
-from reports.output import drafting, write_json
-from reports.page import write_page
-from reports.plot import COLOURS, Plot, Series, plot
+from solarbop.performance.exchanger.check import ExchangerResult
+from solarbop.performance.periods import moment
+from solarbop.reports.output import drafting, write_json
+from solarbop.reports.page import write_page
+from solarbop.reports.plot import COLOURS, Plot, Series, plot
 
 _POWER = "Power passed, kW"
 
@@ -28,7 +28,12 @@ def write_report(result: ExchangerResult, out: Path) -> dict[str, Any]:
                 table.writerow([moment(start_s, result.log.utc_offset_s).isoformat(), *(f"{v:.6g}" for v in values)])
         plots = _plots(result) if summary["valid_hours"] else []
         write_page(
-            draft / "report.html", "performance.exchanger", "exchanger.html", s=summary, plant=result.plant, plots=plots
+            draft / "report.html",
+            "solarbop.performance.exchanger",
+            "exchanger.html",
+            s=summary,
+            plant=result.plant,
+            plots=plots,
         )
     return summary
 

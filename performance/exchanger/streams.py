@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.acceptance import ExchangerGuarantee
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.exchanger.terms import customer_jm3k
-from performance.logs.log import Log
-from physics.fluid import Array, Fluid
-from readers.errors import BadInput
+from solarbop.config.acceptance import ExchangerGuarantee
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.exchanger.terms import customer_jm3k
+from solarbop.performance.logs.log import Log
+from solarbop.physics.fluid import Array, Fluid
+from solarbop.readers.errors import BadInput
 
 _VALVE = "exchanger_valve_feedback_pct"
 _OPEN_PCT = 95

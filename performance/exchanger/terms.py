@@ -1,8 +1,8 @@
 """What the exchanger is held to."""
 
-from config.acceptance import ExchangerGuarantee
-from config.field_file import FieldFile
-from readers.errors import BadInput
+from solarbop.config.acceptance import ExchangerGuarantee
+from solarbop.config.field_file import FieldFile
+from solarbop.readers.errors import BadInput
 
 DESIGN_MARGIN = 3.5 / 3  # the fact sheet's example 2 guarantees 3.5 K for an exchanger designed for 3 K
 

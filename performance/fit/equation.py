@@ -12,15 +12,15 @@ from functools import cached_property
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.field import heat_capacity_jm2k
-from performance.fit import profile
-from performance.fit.intervals import Intervals
-from performance.fit.samples import Samples
-from physics.collector import heat_loss_wm2
-from physics.fluid import Array, Fluid
-from physics.optics import Rows
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.field import heat_capacity_jm2k
+from solarbop.performance.fit import profile
+from solarbop.performance.fit.intervals import Intervals
+from solarbop.performance.fit.samples import Samples
+from solarbop.physics.collector import heat_loss_wm2
+from solarbop.physics.fluid import Array, Fluid
+from solarbop.physics.optics import Rows
 
 LOSS_POWERS = {"a1_wm2k": 1, "a2_wm2k2": 2, "a8_wm2k4": 4}
 COLLECTOR_PARAMETERS = ("eta0b", "kd", *LOSS_POWERS, "a5_jm2k")

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from performance.fit.equation import LOSS_POWERS, PARAMETERS, Equation, Values
-from performance.fit.intervals import Intervals
-from performance.fit.regression import Solution, solve
-from performance.fit.samples import FINE_STEP_S
-from physics.fluid import Array
+from solarbop.performance.fit.equation import LOSS_POWERS, PARAMETERS, Equation, Values
+from solarbop.performance.fit.intervals import Intervals
+from solarbop.performance.fit.regression import Solution, solve
+from solarbop.performance.fit.samples import FINE_STEP_S
+from solarbop.physics.fluid import Array
 
 SYMBOLS = dict(zip(PARAMETERS, ("η0b", "Kd", "a1", "a2", "a8", "a5", "the delay"), strict=True))
 HIGHEST = {"kd": 1.5, "a1_wm2k": 10, "a2_wm2k2": 0.1, "a8_wm2k4": 1e-7, "a5_jm2k": 1e5}  # that a plant file takes

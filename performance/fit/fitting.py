@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.fit.equation import PARAMETERS, Equation, Values
-from performance.fit.estimate import Estimate, estimate
-from performance.fit.intervals import Intervals, interval_s, valid_intervals
-from performance.fit.modifier import Modifier, binned, measured_rows, normal_half_width
-from performance.fit.regression import solve
-from performance.fit.samples import flowing_samples
-from performance.logs.log import Log
-from performance.power.light import DIFFUSE, source_of
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.fit.equation import PARAMETERS, Equation, Values
+from solarbop.performance.fit.estimate import Estimate, estimate
+from solarbop.performance.fit.intervals import Intervals, interval_s, valid_intervals
+from solarbop.performance.fit.modifier import Modifier, binned, measured_rows, normal_half_width
+from solarbop.performance.fit.regression import solve
+from solarbop.performance.fit.samples import flowing_samples
+from solarbop.performance.logs.log import Log
+from solarbop.performance.power.light import DIFFUSE, source_of
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 MIN_INTERVALS = 12
 MIN_SUNNY_WM2 = 100

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.fit.samples import Indices, Mask, Samples
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.fit.samples import Indices, Mask, Samples
+from solarbop.physics.fluid import Array
 
 SUNLIT_WM2 = 10  # with less beam in focus, angles and shade do not matter
 FOCUS_TOLERANCE = 0.02

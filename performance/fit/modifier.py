@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from performance.fit.equation import Equation
-from performance.fit.estimate import Estimate
-from performance.fit.intervals import Intervals
-from performance.fit.regression import solve
-from physics.fluid import Array
-from physics.optics import MODIFIER_ANGLES_DEG, Rows
+from solarbop.performance.fit.equation import Equation
+from solarbop.performance.fit.estimate import Estimate
+from solarbop.performance.fit.intervals import Intervals
+from solarbop.performance.fit.regression import solve
+from solarbop.physics.fluid import Array
+from solarbop.physics.optics import MODIFIER_ANGLES_DEG, Rows
 
 BIN_DEG = 10
 MIN_INTERVALS = 3

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from performance.fit.samples import Samples
-from physics.fluid import Array, Fluid
+from solarbop.performance.fit.samples import Samples
+from solarbop.physics.fluid import Array, Fluid
 
 PLACES = (np.arange(8) + 0.5) / 8
 

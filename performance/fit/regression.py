@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from physics.fluid import Array
+from solarbop.physics.fluid import Array
 
 MAX_BLOCKS = 20
 BLOCK_ROWS = 4

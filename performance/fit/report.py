@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from performance.fit.estimate import SYMBOLS, Estimate
-from performance.fit.fitting import Fit
-from performance.fit.intervals import REASONS
-from performance.fit.snippet import collector_toml
-from performance.fit.summary import summary
-from performance.logs.log import Log
-from physics.fluid import Array
-from physics.optics import MODIFIER_ANGLES_DEG
-from reports.output import drafting, write_json
-from reports.page import write_page
-from reports.plot import COLOURS, Plot, Series, Ticks, plot
+from solarbop.performance.fit.estimate import SYMBOLS, Estimate
+from solarbop.performance.fit.fitting import Fit
+from solarbop.performance.fit.intervals import REASONS
+from solarbop.performance.fit.snippet import collector_toml
+from solarbop.performance.fit.summary import summary
+from solarbop.performance.logs.log import Log
+from solarbop.physics.fluid import Array
+from solarbop.physics.optics import MODIFIER_ANGLES_DEG
+from solarbop.reports.output import drafting, write_json
+from solarbop.reports.page import write_page
+from solarbop.reports.plot import COLOURS, Plot, Series, Ticks, plot
 
 UNITS = {"eta0b": "", "kd": "", "a1_wm2k": "W/m²K", "a2_wm2k2": "W/m²K²", "a8_wm2k4": "W/m²K⁴", "a5_jm2k": "J/m²K"}
 _HALF = (450, 190)
@@ -32,7 +32,7 @@ def write_report(out: Path, fit: Fit, log: Log) -> dict[str, Any]:
         (draft / "collector.toml").write_text(snippet, encoding="utf-8")
         write_page(
             draft / "report.html",
-            "performance.fit",
+            "solarbop.performance.fit",
             "fit.html",
             s=figures,
             settings=fit.equation.plant.fit,

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from config.field_file import FieldFile
-from performance.field import require_liquid
-from performance.logs.log import Log
-from performance.periods import Periods
-from performance.power import light
-from physics.fluid import Array
-from physics.optics import Angles
-from physics.sun import position_deg
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.field import require_liquid
+from solarbop.performance.logs.log import Log
+from solarbop.performance.periods import Periods
+from solarbop.performance.power import light
+from solarbop.physics.fluid import Array
+from solarbop.physics.optics import Angles
+from solarbop.physics.sun import position_deg
+from solarbop.readers.errors import BadInput
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]

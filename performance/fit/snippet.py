@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from performance.fit.fitting import Fit
+from solarbop.performance.fit.fitting import Fit
 
 
 def collector_toml(fit: Fit, s: dict[str, Any]) -> str:

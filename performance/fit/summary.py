@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from performance.fit.equation import COLLECTOR_PARAMETERS, LOSS_POWERS
-from performance.fit.estimate import SYMBOLS, Estimate
-from performance.fit.fitting import Fit, diffuse_left_out
-from performance.fit.intervals import interval_s
-from performance.logs.log import Log
-from performance.periods import moment
+from solarbop.performance.fit.equation import COLLECTOR_PARAMETERS, LOSS_POWERS
+from solarbop.performance.fit.estimate import SYMBOLS, Estimate
+from solarbop.performance.fit.fitting import Fit, diffuse_left_out
+from solarbop.performance.fit.intervals import interval_s
+from solarbop.performance.logs.log import Log
+from solarbop.performance.periods import moment
 
 FORMAT_VERSION = 1
 COARSE_STEP_S = 30

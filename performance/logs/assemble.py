@@ -6,20 +6,20 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.balance import check_balance
-from performance.logs.clock import Clock
-from performance.logs.daylight import LIGHTS, against_sun, solar_day
-from performance.logs.derive import counted_power_kw, with_derived
-from performance.logs.log import QUANTITIES, Log, unit_of
-from performance.logs.mapping import LOOP_FOCUS
-from performance.logs.merge import merged
-from performance.logs.part import Part, usual_step_s
-from performance.logs.ranges import screen_ranges
-from performance.logs.stuck import Hold, holds
-from performance.logs.zone import with_offsets
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.balance import check_balance
+from solarbop.performance.logs.clock import Clock
+from solarbop.performance.logs.daylight import LIGHTS, against_sun, solar_day
+from solarbop.performance.logs.derive import counted_power_kw, with_derived
+from solarbop.performance.logs.log import QUANTITIES, Log, unit_of
+from solarbop.performance.logs.mapping import LOOP_FOCUS
+from solarbop.performance.logs.merge import merged
+from solarbop.performance.logs.part import Part, usual_step_s
+from solarbop.performance.logs.ranges import screen_ranges
+from solarbop.performance.logs.stuck import Hold, holds
+from solarbop.performance.logs.zone import with_offsets
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 _SMEARED_DNI_WM2 = 200  # a simulated cabinet interpolates hourly weather, which carries this much past sunset
 _FLOW_METER = (

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.derive import flow_power_kw
-from performance.logs.part import usual_step_s
-from performance.logs.ranges import as_other_units
-from performance.logs.stuck import is_running, usual_top
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.derive import flow_power_kw
+from solarbop.performance.logs.part import usual_step_s
+from solarbop.performance.logs.ranges import as_other_units
+from solarbop.performance.logs.stuck import is_running, usual_top
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 _SUNNY_WM2, _BRIGHT_WM2 = 500, 800
 _LEAST_S = 3600  # a hot field that is flushed gives more than the sun for some minutes

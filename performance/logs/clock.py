@@ -5,10 +5,10 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from performance.logs.part import Part
-from physics.fluid import Array
-from readers.errors import BadInput
-from readers.times import parse_time
+from solarbop.performance.logs.part import Part
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_time
 
 
 class Clock:

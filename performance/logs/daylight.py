@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.part import Mask, usual_step_s
-from physics.fluid import Array
-from physics.sun import DAY_S, position_deg
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.part import Mask, usual_step_s
+from solarbop.physics.fluid import Array
+from solarbop.physics.sun import DAY_S, position_deg
 
 LIGHTS = ("dni_wm2", "dni_twin_wm2", "ghi_wm2", "dhi_wm2", "plane_global_wm2", "plane_beam_wm2", "plane_diffuse_wm2")
 

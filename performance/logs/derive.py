@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.logs.mapping import LOOP_FOCUS
-from performance.logs.part import usual_step_s
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.logs.mapping import LOOP_FOCUS
+from solarbop.performance.logs.part import usual_step_s
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 
 def with_derived(plant: FieldFile, logged: Mapping[str, Array], flow_meter: str | None) -> dict[str, Array]:

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from config.logger import Logger
-from performance.logs.log import QUANTITIES, unit_of
-from performance.logs.mapping import ColumnMap, column_headed, known_names, map_columns
-from performance.logs.part import Part
-from performance.logs.simulated import RECORD
-from performance.logs.suggest import as_toml, suggest_map
-from readers.errors import BadInput
-from readers.table import Table
-from readers.table.layout import NoTable
-from readers.table.numbers import Remedies
-from readers.table.stamps import StampReader
-from readers.table.stream import Stream, sheets_of
+from solarbop.config.logger import Logger
+from solarbop.performance.logs.log import QUANTITIES, unit_of
+from solarbop.performance.logs.mapping import ColumnMap, column_headed, known_names, map_columns
+from solarbop.performance.logs.part import Part
+from solarbop.performance.logs.simulated import RECORD
+from solarbop.performance.logs.suggest import as_toml, suggest_map
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import Table
+from solarbop.readers.table.layout import NoTable
+from solarbop.readers.table.numbers import Remedies
+from solarbop.readers.table.stamps import StampReader
+from solarbop.readers.table.stream import Stream, sheets_of
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".parquet")
 _USUAL_CODES = (-99999, -9999.9, -9999, -999.9, -999, -99.9, 9999, 99999, -32768, -32767, 32767, 65535)

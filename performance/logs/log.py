@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 QUANTITIES = {
     "field_inlet_temp_c": "Fluid entering the field",

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from config.logger import Logger
-from performance.logs.log import QUANTITIES, unit_of
-from readers.errors import BadInput
-from readers.table import TIME_NAMES, Table
-from readers.table.header import plain_name
-from readers.units import Conversion, conversion, is_unit, units_like
+from solarbop.config.logger import Logger
+from solarbop.performance.logs.log import QUANTITIES, unit_of
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import TIME_NAMES, Table
+from solarbop.readers.table.header import plain_name
+from solarbop.readers.units import Conversion, conversion, is_unit, units_like
 
 LOOP_FOCUS = re.compile(r"loop\d+_focus_feedback_pct")
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from performance.logs.part import Part, usual_step_s
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.performance.logs.part import Part, usual_step_s
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 _MOST_CONFLICTS = 0.1  # share of the stamps
 _LONGEST_BRIDGE_S = 900

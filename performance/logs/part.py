@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from physics.fluid import Array
-from readers.table import Stamps
+from solarbop.physics.fluid import Array
+from solarbop.readers.table import Stamps
 
 Mask = NDArray[np.bool_]
 

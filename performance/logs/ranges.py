@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.logs.log import unit_of
-from performance.logs.part import Mask, Part
-from physics.fluid import Array
-from readers.errors import BadInput
-from readers.units import Conversion, conversion, units_like
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.logs.log import unit_of
+from solarbop.performance.logs.part import Mask, Part
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
+from solarbop.readers.units import Conversion, conversion, units_like
 
 _WRONG_UNIT_SHARE = 0.05
 _STAGNATION_C = 250  # a flat plate without flow

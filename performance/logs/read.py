@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from config.field_file import FieldFile
-from performance.logs.assemble import assemble
-from performance.logs.files import read_parts
-from performance.logs.log import Log
-from performance.logs.mapping import check_map
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.assemble import assemble
+from solarbop.performance.logs.files import read_parts
+from solarbop.performance.logs.log import Log
+from solarbop.performance.logs.mapping import check_map
 
 _MOST_NAMED = 3
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from readers.errors import BadInput
-from readers.text import read_text
+from solarbop.readers.errors import BadInput
+from solarbop.readers.text import read_text
 
 RECORD = "record.csv"
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from performance.logs.daylight import brighter_than
-from performance.logs.log import unit_of
-from performance.logs.part import Mask, usual_step_s
-from physics.fluid import Array
+from solarbop.performance.logs.daylight import brighter_than
+from solarbop.performance.logs.log import unit_of
+from solarbop.performance.logs.part import Mask, usual_step_s
+from solarbop.physics.fluid import Array
 
 _SHORTEST_S, _LONGEST_S = 30 * 60, 12 * 3600
 _STILL_WEATHER_S = 3 * 86_400  # a calm, or fog that holds the air within a degree

@@ -5,9 +5,9 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 
-from performance.logs.log import unit_of
-from readers.table import Table
-from readers.units import conversion, units_like
+from solarbop.performance.logs.log import unit_of
+from solarbop.readers.table import Table
+from solarbop.readers.units import conversion, units_like
 
 _TEMP = "t te tt temp temperature temperatur temperatuur temperatura température tc"
 _IN = "in inlet ein eintritt eintritts inlaat cold return rl rücklauf ruecklauf retour entrada entrée"

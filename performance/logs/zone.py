@@ -7,13 +7,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.daylight import LIGHTS, against_sun
-from performance.logs.merge import merged
-from performance.logs.part import Part
-from readers.errors import BadInput
-from readers.table import Stamps
-from readers.table.zones import SkippedTime, offset_at_s, offsets_s, zone_named
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.daylight import LIGHTS, against_sun
+from solarbop.performance.logs.merge import merged
+from solarbop.performance.logs.part import Part
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import Stamps
+from solarbop.readers.table.zones import SkippedTime, offset_at_s, offsets_s, zone_named
 
 
 def with_offsets(plant: FieldFile, parts: Sequence[Part]) -> tuple[list[Part], list[str]]:

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.log import Log
-from performance.power import formula as formulas
-from performance.power import light, safety
-from performance.power.hours import NEEDED, Course, Hours
-from performance.power.minutes import Mask, Places
-from performance.power.rules import FULL_FOCUS_PCT, STOPPAGES, Rule, apart, kept_by, rules
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.log import Log
+from solarbop.performance.power import formula as formulas
+from solarbop.performance.power import light, safety
+from solarbop.performance.power.hours import NEEDED, Course, Hours
+from solarbop.performance.power.minutes import Mask, Places
+from solarbop.performance.power.rules import FULL_FOCUS_PCT, STOPPAGES, Rule, apart, kept_by, rules
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 LEAST_HOURS = 20
 

@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from performance.power.check import LEAST_HOURS, PowerCheck, ratio_of
-from performance.power.findings import stamp
+from solarbop.performance.power.check import LEAST_HOURS, PowerCheck, ratio_of
+from solarbop.performance.power.findings import stamp
 
 RECENT_HOURS = 10  # a day or two of sun, so that cleaning soon shows
 STALE_DAYS = 30

@@ -9,9 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from performance.power.check import LEAST_HOURS, PowerCheck
-from performance.power.light import DHI, GHI
-from performance.power.rules import STOPPAGES, kept_by
+from solarbop.performance.power.check import LEAST_HOURS, PowerCheck
+from solarbop.performance.power.light import DHI, GHI
+from solarbop.performance.power.rules import STOPPAGES, kept_by
 
 IMPLAUSIBLE_RATIO = 1.1
 LIGHT_TOLERANCE = 0.05  # assumed: what two sound irradiance sensors stay within

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
-from config.field_file import FieldFile
-from performance.power.light import BEAM, DIFFUSE, GLOBAL, source_of
-from physics.collector import heat_loss_wm2
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.power.light import BEAM, DIFFUSE, GLOBAL, source_of
+from solarbop.physics.collector import heat_loss_wm2
+from solarbop.physics.fluid import Array
 
 # The parts of the light that each formula takes. The first is the one with a lower limit.
 PARTS = {1: (GLOBAL,), 2: (BEAM, DIFFUSE), 3: (BEAM,)}

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.field import heat_capacity_jm2k
-from performance.logs.log import Log
-from performance.power import formula as formulas
-from performance.power import light
-from performance.power.minutes import HOUR, Mask, Minutes, Places, hour_means, hour_sums
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.field import heat_capacity_jm2k
+from solarbop.performance.logs.log import Log
+from solarbop.performance.power import formula as formulas
+from solarbop.performance.power import light
+from solarbop.performance.power.minutes import HOUR, Mask, Minutes, Places, hour_means, hour_sums
+from solarbop.physics.fluid import Array
 
 ENDS = ("field_inlet_temp_c", "field_outlet_temp_c")
 NEEDED = (*ENDS, "ambient_temp_c", "power_kw")

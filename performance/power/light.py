@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.power.minutes import HOUR, Mask
-from physics.fluid import Array
-from physics.sun import position_deg
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.power.minutes import HOUR, Mask
+from solarbop.physics.fluid import Array
+from solarbop.physics.sun import position_deg
 
 GLOBAL, BEAM, DIFFUSE = "plane_global_wm2", "plane_beam_wm2", "plane_diffuse_wm2"
 DNI, DNI_TWIN, GHI, DHI = "dni_wm2", "dni_twin_wm2", "ghi_wm2", "dhi_wm2"

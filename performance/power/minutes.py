@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from physics.fluid import Array
+from solarbop.physics.fluid import Array
 
 Places = NDArray[np.int64]
 Mask = NDArray[np.bool_]

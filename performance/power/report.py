@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from performance.field import heat_capacity_jm2k
-from performance.power.check import LEAST_HOURS, PowerCheck
-from performance.power.findings import stamp, summary, write_hours
-from performance.power.rules import kept_by
-from physics.fluid import Array
-from reports.output import drafting, write_json
-from reports.page import write_page
-from reports.plot import Plot, Series, Ticks, plot
+from solarbop.performance.field import heat_capacity_jm2k
+from solarbop.performance.power.check import LEAST_HOURS, PowerCheck
+from solarbop.performance.power.findings import stamp, summary, write_hours
+from solarbop.performance.power.rules import kept_by
+from solarbop.physics.fluid import Array
+from solarbop.reports.output import drafting, write_json
+from solarbop.reports.page import write_page
+from solarbop.reports.plot import Plot, Series, Ticks, plot
 
 # From morning to evening. Neighbours differ in lightness too, for print and for the colour-blind.
 _DAY_COLOURS = ("#2c2a86", "#2f7fc4", "#37b6a6", "#9cc43a", "#f2b134", "#e2622b", "#a11d33")
@@ -31,7 +31,7 @@ def write_report(out: Path, check: PowerCheck) -> dict[str, Any]:
         write_hours(draft / "hours.csv", check)
         write_page(
             draft / "report.html",
-            "performance.power",
+            "solarbop.performance.power",
             "power.html",
             s=figures,
             check=check,

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.guarantee import Guarantee
-from performance.power.hours import Hours
-from performance.power.minutes import HOUR, Mask, Places
+from solarbop.config.guarantee import Guarantee
+from solarbop.performance.power.hours import Hours
+from solarbop.performance.power.minutes import HOUR, Mask, Places
 
 MOST_MISSING_MINUTES = 6
 FULL_FOCUS_PCT = 99  # leaves room for the noise of a position signal

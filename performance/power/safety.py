@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from config.guarantee import Guarantee
-from readers.errors import BadInput
+from solarbop.config.guarantee import Guarantee
+from solarbop.readers.errors import BadInput
 
 PIPE_FACTOR = 0.97  # Task 55's example
 MEASUREMENT_FACTOR = 0.9  # ISO 24194's accuracy levels II and III

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.plant import Plant
-from performance.logs.log import Log
-from performance.steady.efficiency import Trial, efficiencies, trial_at
-from performance.steady.records import records_of
-from performance.steady.uncertainty import Band, Entry, combined_pct, coverage_factor, pooled
-from performance.steady.windows import Windows, plans_for
-from performance.steady.wording import loops_text, period_text
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.config.plant import Plant
+from solarbop.performance.logs.log import Log
+from solarbop.performance.steady.efficiency import Trial, efficiencies, trial_at
+from solarbop.performance.steady.records import records_of
+from solarbop.performance.steady.uncertainty import Band, Entry, combined_pct, coverage_factor, pooled
+from solarbop.performance.steady.windows import Windows, plans_for
+from solarbop.performance.steady.wording import loops_text, period_text
+from solarbop.physics.fluid import Array
 
 Verdict = Literal["pass", "fail", "undecided"]
 

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.steady.records import Records
-from performance.steady.uncertainty import coverage_factor, mismatch
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.steady.records import Records
+from solarbop.performance.steady.uncertainty import coverage_factor, mismatch
+from solarbop.physics.fluid import Array
 
 MAX_Z = 2
 MAX_PYRHELIOMETER_GAP_PCT = 2

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from config.acceptance import SteadyLimits
-from performance.power.formula import BEAM_SHARE
-from performance.power.light import DIFFUSE, source_of
-from performance.steady.check import SteadyResult
-from performance.steady.conditions import vouched_for
-from performance.steady.records import RECORD_S, only_global
+from solarbop.config.acceptance import SteadyLimits
+from solarbop.performance.power.formula import BEAM_SHARE
+from solarbop.performance.power.light import DIFFUSE, source_of
+from solarbop.performance.steady.check import SteadyResult
+from solarbop.performance.steady.conditions import vouched_for
+from solarbop.performance.steady.records import RECORD_S, only_global
 
 LONGEST_STEP_S = 10
 NEAR_NOON_H = 1

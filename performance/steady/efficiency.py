@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.field import heat_capacity_jm2k
-from performance.steady.conditions import Condition
-from performance.steady.records import Records
-from performance.steady.uncertainty import Entry, instrument_budget, scatter_pct
-from performance.steady.windows import Plan, Windows
-from physics.collector import heat_loss_wm2
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.field import heat_capacity_jm2k
+from solarbop.performance.steady.conditions import Condition
+from solarbop.performance.steady.records import Records
+from solarbop.performance.steady.uncertainty import Entry, instrument_budget, scatter_pct
+from solarbop.performance.steady.windows import Plan, Windows
+from solarbop.physics.collector import heat_loss_wm2
+from solarbop.physics.fluid import Array
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.log import Log
-from performance.steady.conditions import Condition, Rule
-from performance.steady.records import records_of
-from performance.steady.windows import Plan, plans_for
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.log import Log
+from solarbop.performance.steady.conditions import Condition, Rule
+from solarbop.performance.steady.records import records_of
+from solarbop.performance.steady.windows import Plan, plans_for
 
 
 def conditions_now(plant: FieldFile, log: Log) -> list[Condition]:

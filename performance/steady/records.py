@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.field import require_liquid
-from performance.logs.log import Log
-from performance.periods import Periods
-from performance.power.formula import BEAM_SHARE
-from performance.power.light import BEAM, DIFFUSE, GLOBAL, Geometry, in_plane_wm2, source_of
-from physics.fluid import Array, Curve, Fluid
-from physics.sun import position_deg
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.field import require_liquid
+from solarbop.performance.logs.log import Log
+from solarbop.performance.periods import Periods
+from solarbop.performance.power.formula import BEAM_SHARE
+from solarbop.performance.power.light import BEAM, DIFFUSE, GLOBAL, Geometry, in_plane_wm2, source_of
+from solarbop.physics.fluid import Array, Curve, Fluid
+from solarbop.physics.sun import position_deg
 
 RECORD_S = 120
 _TEMPERATURES = ("field_inlet_temp_c", "field_outlet_temp_c", "ambient_temp_c")

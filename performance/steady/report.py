@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from performance.periods import moment
-from performance.steady.check import SteadyResult
-from performance.steady.conditions import Condition
-from performance.steady.efficiency import Trial
-from performance.steady.records import Records
-from performance.steady.summary import summary_of
-from performance.steady.windows import Windows
-from performance.steady.wording import loops_text, period_text
-from physics.fluid import Array
-from reports.output import drafting, write_json
-from reports.page import write_page
-from reports.plot import Plot, Series, plot
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.performance.periods import moment
+from solarbop.performance.steady.check import SteadyResult
+from solarbop.performance.steady.conditions import Condition
+from solarbop.performance.steady.efficiency import Trial
+from solarbop.performance.steady.records import Records
+from solarbop.performance.steady.summary import summary_of
+from solarbop.performance.steady.windows import Windows
+from solarbop.performance.steady.wording import loops_text, period_text
+from solarbop.physics.fluid import Array
+from solarbop.reports.output import drafting, write_json
+from solarbop.reports.page import write_page
+from solarbop.reports.plot import Plot, Series, plot
 
 AROUND_S = 2 * 3600  # shown before and after a window
 
@@ -65,7 +65,7 @@ def write_report(result: SteadyResult, out: Path) -> dict[str, Any]:
                 table.writerows([time, number, *cells] for time, *cells in _rows(trial, result.log.utc_offset_s))
         write_page(
             draft / "report.html",
-            "performance.steady",
+            "solarbop.performance.steady",
             "steady.html",
             s=summary,
             r=summary["result"],

@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.field import heat_capacity_jm2k
-from performance.logs.log import Log
-from performance.steady.records import Records
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.field import heat_capacity_jm2k
+from solarbop.performance.logs.log import Log
+from solarbop.performance.steady.records import Records
+from solarbop.physics.fluid import Array
 
 LONGEST_S = 3600
 LONGEST_SWING_S = 90  # of the mirrors, between no focus and full focus

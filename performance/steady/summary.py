@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from performance.periods import moment
-from performance.steady.check import Comparison, SteadyResult
-from performance.steady.conditions import Condition
-from performance.steady.departures import assumptions, departures
-from performance.steady.efficiency import Trial
-from performance.steady.uncertainty import combined_pct
-from performance.steady.windows import Windows
-from physics.fluid import Array
+from solarbop.performance.periods import moment
+from solarbop.performance.steady.check import Comparison, SteadyResult
+from solarbop.performance.steady.conditions import Condition
+from solarbop.performance.steady.departures import assumptions, departures
+from solarbop.performance.steady.efficiency import Trial
+from solarbop.performance.steady.uncertainty import combined_pct
+from solarbop.performance.steady.windows import Windows
+from solarbop.physics.fluid import Array
 
 _MEANS = (
     "dni_wm2",

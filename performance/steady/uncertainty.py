@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.field_file import FieldFile
-from config.fluids import fluid_of
-from performance.steady.records import Records
-from physics.fluid import Array
+from solarbop.config.field_file import FieldFile
+from solarbop.config.fluids import fluid_of
+from solarbop.performance.steady.records import Records
+from solarbop.physics.fluid import Array
 
 
 class Entry(NamedTuple):

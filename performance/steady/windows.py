@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from config.field_file import FieldFile
-from performance.logs.log import Log
-from performance.steady.conditions import Condition, Rule, Stage, rules_for
-from performance.steady.records import Records
-from performance.steady.response import Response, response_time
-from physics.fluid import Array
-from readers.errors import BadInput
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.log import Log
+from solarbop.performance.steady.conditions import Condition, Rule, Stage, rules_for
+from solarbop.performance.steady.records import Records
+from solarbop.performance.steady.response import Response, response_time
+from solarbop.physics.fluid import Array
+from solarbop.readers.errors import BadInput
 
 MIN_TEST_S = 1800
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from performance.periods import moment
-from performance.steady.records import Records
+from solarbop.performance.periods import moment
+from solarbop.performance.steady.records import Records
 
 
 def period_text(records: Records, utc_offset_s: int) -> str:

@@ -1,12 +1,12 @@
 """Puts a simulated process together from the parts that the plant file names."""
 
-from config.plant import Plant
-from plant_sim.deviations import Deviations
-from plant_sim.faults import Kind
-from plant_sim.liquid import LiquidCircuit
-from plant_sim.parts import air, boiling, fixed, steam
-from plant_sim.parts.customer import LiquidCustomer
-from plant_sim.process import Consumer, Process
+from solarbop.config.plant import Plant
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.faults import Kind
+from solarbop.plant_sim.liquid import LiquidCircuit
+from solarbop.plant_sim.parts import air, boiling, fixed, steam
+from solarbop.plant_sim.parts.customer import LiquidCustomer
+from solarbop.plant_sim.process import Consumer, Process
 
 PART_FAULTS: dict[str, Kind] = air.FAULTS | steam.FAULTS | boiling.FAULTS | fixed.FAULTS
 

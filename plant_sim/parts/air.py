@@ -2,14 +2,14 @@
 
 import math
 
-from config.plant import Plant
-from config.sections import present
-from interfaces.parts.air import DAMPER
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
-from plant_sim.faults import Kind
-from plant_sim.process import Consumer, Drive, Report
-from plant_sim.surroundings import Week
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.interfaces.parts.air import DAMPER
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.faults import Kind
+from solarbop.plant_sim.process import Consumer, Drive, Report
+from solarbop.plant_sim.surroundings import Week
 
 FAULTS = {
     "fan_trip": Kind("The fan stops", fits=lambda plant: plant.fan),

@@ -2,11 +2,11 @@
 
 import math
 
-from config.plant import Plant
-from config.sections import present
-from plant_sim.books import EnergyBooks
-from plant_sim.process import Drive, Report
-from plant_sim.surroundings import Week
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.process import Drive, Report
+from solarbop.plant_sim.surroundings import Week
 
 LAG_S = 3  # assumed: how fast the customer's flow starts and stops
 

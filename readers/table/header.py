@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from readers.table.spellings import is_stamp
+from solarbop.readers.table.spellings import is_stamp
 
 MAX_TITLE_LINES = 100
 _MAX_COLUMNS = 2000

@@ -6,8 +6,15 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from readers.errors import BadInput
-from readers.table.header import MAX_TITLE_LINES, UNIT, find_header, has_readings, header_above_stamps, plain_name
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table.header import (
+    MAX_TITLE_LINES,
+    UNIT,
+    find_header,
+    has_readings,
+    header_above_stamps,
+    plain_name,
+)
 
 
 @dataclass(frozen=True)

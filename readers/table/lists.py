@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from readers.errors import BadInput
-from readers.excel import is_workbook, read_sheets
-from readers.table.header import find_header, plain_name
-from readers.table.layout import Table, split_rows
-from readers.text import read_text
+from solarbop.readers.errors import BadInput
+from solarbop.readers.excel import is_workbook, read_sheets
+from solarbop.readers.table.header import find_header, plain_name
+from solarbop.readers.table.layout import Table, split_rows
+from solarbop.readers.text import read_text
 
 MAX_MB = 5
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from readers.table.layout import Table
+from solarbop.readers.table.layout import Table
 
 _PLAIN = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \u00a0\u202f\u2009'’=\""))
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

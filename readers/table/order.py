@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 
 def rising_rows(

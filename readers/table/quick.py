@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from readers.errors import BadInput
-from readers.table.layout import Table
-from readers.table.spellings import day_and_clock
-from readers.table.stamps import Coded, StampReader
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table.layout import Table
+from solarbop.readers.table.spellings import day_and_clock
+from solarbop.readers.table.stamps import Coded, StampReader
 
 _BEFORE_CLOCK = re.compile(r"(.*\d)(?:T|[\s_]+)")
 _MOST_WIDTHS = 8  # of a date, in characters

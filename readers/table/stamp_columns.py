@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from readers.errors import BadInput
-from readers.table.layout import Table
-from readers.table.spellings import is_stamp, read_offset_s
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table.layout import Table
+from solarbop.readers.table.spellings import is_stamp, read_offset_s
 
 _STAMP_NAMES = (
     *("time", "timestamp", "time_stamp", "datetime", "date_time", "timestamps", "local_time"),

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from readers.errors import BadInput
-from readers.table.layout import Table
-from readers.table.spellings import day_and_clock, read_clock, read_day
-from readers.table.stamp_columns import header_offset_s, stamp_columns
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table.layout import Table
+from solarbop.readers.table.spellings import day_and_clock, read_clock, read_day
+from solarbop.readers.table.stamp_columns import header_offset_s, stamp_columns
 
 _SPREADSHEET_EPOCH_DAYS = 25569
 _COUNTED = re.compile(r"(\d{5}|\d{9,10}|\d{13})(?:[.,]\d+)?")

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from readers.errors import BadInput
-from readers.excel import is_workbook, stream_sheets
-from readers.table.layout import Table, parse_head, with_rows
-from readers.table.numbers import USUAL_REMEDIES, Remedies, decimal_marks, read_numbers
-from readers.table.quick import Spelling, read_block
-from readers.table.stamps import StampReader, Stamps
-from readers.text import block_text, read_blocks
+from solarbop.readers.errors import BadInput
+from solarbop.readers.excel import is_workbook, stream_sheets
+from solarbop.readers.table.layout import Table, parse_head, with_rows
+from solarbop.readers.table.numbers import USUAL_REMEDIES, Remedies, decimal_marks, read_numbers
+from solarbop.readers.table.quick import Spelling, read_block
+from solarbop.readers.table.stamps import StampReader, Stamps
+from solarbop.readers.text import block_text, read_blocks
 
 _TRUTHS = {"true": "1", "wahr": "1", "yes": "1", "on": "1", "false": "0", "falsch": "0", "no": "0", "off": "0"}
 _MOST_BLANKS = 50

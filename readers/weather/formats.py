@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from pvlib import iotools
 
-from readers.weather.series import Floats, Site, usual_step_s
+from solarbop.readers.weather.series import Floats, Site, usual_step_s
 
 COLUMNS = ("dni", "dhi", "ghi", "temp_air", "wind_speed")
 _HOUR_S = 3600

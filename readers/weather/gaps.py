@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from readers.errors import BadInput
-from readers.weather.plausible import objection
-from readers.weather.series import Floats, Record, Site
-from readers.weather.sun import cos_zenith
+from solarbop.readers.errors import BadInput
+from solarbop.readers.weather.plausible import objection
+from solarbop.readers.weather.series import Floats, Record, Site
+from solarbop.readers.weather.sun import cos_zenith
 
 _SHORT_S = 15 * 60
 _HOUR_S = 3600

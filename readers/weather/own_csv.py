@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from readers.errors import BadInput
-from readers.table import TIME_NAMES, Table, parse_table, read_numbers, read_stamps
-from readers.units import Conversion, conversion, is_unit, units_like
-from readers.weather.series import Floats, Record
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import TIME_NAMES, Table, parse_table, read_numbers, read_stamps
+from solarbop.readers.units import Conversion, conversion, is_unit, units_like
+from solarbop.readers.weather.series import Floats, Record
 
 _NAMES = {
     "dni": ("dni", "dni_wm2", "dni_w_m2", "direct_normal", "direct_normal_irradiance"),

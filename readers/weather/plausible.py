@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from readers.errors import BadInput
-from readers.weather.series import Floats, Record, Site
-from readers.weather.sun import cos_zenith
+from solarbop.readers.errors import BadInput
+from solarbop.readers.weather.series import Floats, Record, Site
+from solarbop.readers.weather.sun import cos_zenith
 
 # Thermopiles read a little below zero at night. DNI cannot pass the sun's 1415 W/m² above the air,
 # but light off cloud edges lifts GHI past it. Every publisher's code for "missing" lies outside these ranges.

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from readers.errors import BadInput
-from readers.weather.formats import COLUMNS, FORMATS, Format, Parsed
-from readers.weather.series import Record
+from solarbop.readers.errors import BadInput
+from solarbop.readers.weather.formats import COLUMNS, FORMATS, Format, Parsed
+from solarbop.readers.weather.series import Record
 
 _MAX_TITLE_LINES = 10
 _BLANK = " \t,;"

@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from readers.errors import BadInput
-from readers.excel import is_workbook, only_sheet
-from readers.table import rising_rows
-from readers.text import read_text
-from readers.weather.gaps import bridge
-from readers.weather.own_csv import read_own_csv
-from readers.weather.plausible import screen
-from readers.weather.series import Record, Site, Weather
-from readers.weather.sun import check_against_sun, complete_dhi, complete_dni
-from readers.weather.typical_year import lay_on_one_year
-from readers.weather.window import choose_window
+from solarbop.readers.errors import BadInput
+from solarbop.readers.excel import is_workbook, only_sheet
+from solarbop.readers.table import rising_rows
+from solarbop.readers.text import read_text
+from solarbop.readers.weather.gaps import bridge
+from solarbop.readers.weather.own_csv import read_own_csv
+from solarbop.readers.weather.plausible import screen
+from solarbop.readers.weather.series import Record, Site, Weather
+from solarbop.readers.weather.sun import check_against_sun, complete_dhi, complete_dni
+from solarbop.readers.weather.typical_year import lay_on_one_year
+from solarbop.readers.weather.window import choose_window
 
 _MAX_MB = 60
 _DEFAULTS = {"temp_air": (20.0, "°C"), "wind_speed": (2.0, "m/s")}
@@ -35,7 +35,7 @@ def read_weather(
     The site is the user's `site`, else the one that the file names, else `plant_site`.
     With `diffuse`, the file must give the diffuse light too.
     """
-    from readers.weather.published import read_published  # pandas and pvlib take a second to import
+    from solarbop.readers.weather.published import read_published  # pandas and pvlib take a second to import
 
     text = only_sheet(path, _MAX_MB) if is_workbook(path) else read_text(path, _MAX_MB)
     as_written = read_published(text, path) or read_own_csv(text, path)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from readers.errors import BadInput
-from readers.weather.series import Floats, Record, Site
+from solarbop.readers.errors import BadInput
+from solarbop.readers.weather.series import Floats, Record, Site
 
 _LOW_SUN_COS = np.sin(np.radians(5))
 _MAX_DARK_SHARE = 0.02

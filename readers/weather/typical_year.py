@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from readers.weather.series import Floats, Record
+from solarbop.readers.weather.series import Floats, Record
 
 _DAY_S = 86400
 

@@ -1,8 +1,8 @@
 """Turns --from and --to into the span to simulate."""
 
-from readers.errors import BadInput
-from readers.times import parse_time
-from readers.weather.series import Record
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_time
+from solarbop.readers.weather.series import Record
 
 
 def choose_window(record: Record, start: str | None, end: str | None) -> tuple[float, float, list[str]]:

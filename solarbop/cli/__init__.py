@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from interfaces.link import NoLink
-from readers.errors import BadInput
 from solarbop.cli import certificates, checks, commission, history, live, plants, simulations, size, tune, users
+from solarbop.interfaces.link import NoLink
+from solarbop.readers.errors import BadInput
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (

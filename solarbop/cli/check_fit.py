@@ -16,8 +16,8 @@ def fit(
     settings: o.Settings = None,
 ) -> None:
     """Fit the collector's parameters to a log (ISO 9806)."""
-    from performance.fit.fitting import fit_log
-    from performance.fit.report import write_report
+    from solarbop.performance.fit.fitting import fit_log
+    from solarbop.performance.fit.report import write_report
 
     field, log = open_log(plant, logs, settings=settings, start=start, end=end, site=site)
     s = write_report(out, fit_log(field, log), log)
@@ -38,8 +38,8 @@ def fit(
 
 
 def _print_parameters(s: dict[str, Any]) -> None:
-    from performance.fit.estimate import SYMBOLS
-    from performance.fit.report import UNITS, shown
+    from solarbop.performance.fit.estimate import SYMBOLS
+    from solarbop.performance.fit.report import UNITS, shown
 
     for name, found in s["parameters"].items():
         value = f"{shown(found['value'], found['half_width'])} {UNITS[name]}".strip()

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from typer import Argument, Exit
 
-from readers.errors import BadInput
 from solarbop.cli.options import parse_site
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from config.field_file import FieldFile
-    from performance.logs.log import Log
+    from solarbop.config.field_file import FieldFile
+    from solarbop.performance.logs.log import Log
 
 Logs = Annotated[
     list[Path], Argument(metavar="LOG...", help="CSV, Excel or Parquet files, a folder of them, or a station's data.")
@@ -33,8 +33,8 @@ def open_log(
     site: str | None = None,
 ) -> tuple["FieldFile", "Log"]:
     """The plant, at the site where the log was taken, and the log. The log's notes go to the caller to show."""
-    from config.load import load_field, parse_overrides
-    from performance.logs.simulated import simulated_site
+    from solarbop.config.load import load_field, parse_overrides
+    from solarbop.performance.logs.simulated import simulated_site
 
     field, notes = load_field(plant, parse_overrides(settings or [])), []
     if place := parse_site(site):
@@ -51,16 +51,16 @@ def open_log(
 
 
 def _read(field: "FieldFile", logs: Sequence[Path], start: str | None, end: str | None) -> "Log":
-    from performance.logs.read import read_log
-    from station.history.database import FILE
+    from solarbop.performance.logs.read import read_log
+    from solarbop.station.history.database import FILE
 
     folders = [path.parent if path.name == FILE else path for path in logs]
     if not (stations := [folder for folder in folders if os.path.isfile(folder / FILE)]):  # noqa: PTH113 - never raises
         return read_log(field, logs, start=start, end=end)
     if len(logs) > 1:
         raise BadInput(f"{stations[0]}: is a station's data folder. Check it alone, or export it and give the files.")
-    from station.history.archive import Archive
-    from station.history.as_log import history_log
+    from solarbop.station.history.archive import Archive
+    from solarbop.station.history.as_log import history_log
 
     archive = Archive(stations[0])
     return history_log(field, archive, archive.period(start, end))

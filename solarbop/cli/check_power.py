@@ -14,8 +14,8 @@ def power(
     settings: o.Settings = None,
 ) -> None:
     """Check the field's power against its guarantee (ISO 24194)."""
-    from performance.power.check import check_power
-    from performance.power.report import write_report
+    from solarbop.performance.power.check import check_power
+    from solarbop.performance.power.report import write_report
 
     field, log = open_log(plant, logs, settings=settings, start=start, end=end, site=site)
     s = write_report(out, check_power(field, log))

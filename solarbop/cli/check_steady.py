@@ -17,8 +17,8 @@ def steady(
     settings: o.Settings = None,
 ) -> None:
     """Run the short acceptance test on the steady periods of a log."""
-    from performance.steady.check import check_steady
-    from performance.steady.report import write_report
+    from solarbop.performance.steady.check import check_steady
+    from solarbop.performance.steady.report import write_report
 
     s = write_report(check_steady(*open_log(plant, logs, settings=settings, start=start, end=end, site=site)), out)
     print(f"{s['plant']}, {s['log']}")
@@ -41,8 +41,8 @@ def exchanger(
     settings: o.Settings = None,
 ) -> None:
     """Check the heat exchanger against its guarantee."""
-    from performance.exchanger.check import check_exchanger
-    from performance.exchanger.report import write_report
+    from solarbop.performance.exchanger.check import check_exchanger
+    from solarbop.performance.exchanger.report import write_report
 
     s = write_report(check_exchanger(*open_log(plant, logs, settings=settings, start=start, end=end, site=site)), out)
     print(f"{s['plant']}, {s['log']}")

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from readers.errors import BadInput
 from solarbop.cli import options as o
 from solarbop.cli import rig_options as r
 from solarbop.cli.check_options import exit_with
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from hil.commissioning.record import PlantFile
+    from solarbop.commissioning.record import PlantFile
 
 REHEARSAL_FROM = "04:00"  # so that the cold procedures are over when the sun is up
 
@@ -49,8 +49,8 @@ def commission(
     if listing:
         _list(plant, asked or [], procedures, settings or [], as_json)
         return
-    from hil.commissioning.commission import commission as run
-    from hil.commissioning.console import JsonLines, Terminal, is_name
+    from solarbop.commissioning.commission import commission as run
+    from solarbop.commissioning.console import JsonLines, Terminal, is_name
 
     if out is None:
         raise BadInput("--out is missing. Name a folder for the record, or pass --list to see the procedures.")
@@ -73,8 +73,8 @@ def commission(
 
 
 def _plant_file(plant: str, settings: list[str]) -> "PlantFile":
-    from config.load import examples
-    from hil.commissioning.record import PlantFile
+    from solarbop.commissioning.record import PlantFile
+    from solarbop.config.load import examples
 
     data = Path(plant).read_bytes() if Path(plant).is_file() else examples()[plant].encode()
     name = Path(plant).name.encode(errors="replace").decode()
@@ -82,8 +82,8 @@ def _plant_file(plant: str, settings: list[str]) -> "PlantFile":
 
 
 def _list(plant: str, asked: list[str], folder: Path | None, settings: list[str], as_json: bool) -> None:
-    from config.load import load_plant, parse_overrides
-    from hil.commissioning.choice import plans_for
+    from solarbop.commissioning.choice import plans_for
+    from solarbop.config.load import load_plant, parse_overrides
 
     plans = plans_for(load_plant(plant, parse_overrides(settings)), asked, folder, every=True)
     listed = [

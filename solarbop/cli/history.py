@@ -18,8 +18,8 @@ def export(
     journal: Annotated[bool, Option("--journal", help="Export the journal instead of the signals.")] = False,
 ) -> None:
     """Write a station's history as CSV or Parquet."""
-    from station.history.archive import Archive
-    from station.history.export import export_journal, export_signals
+    from solarbop.station.history.archive import Archive
+    from solarbop.station.history.export import export_journal, export_signals
 
     archive = Archive(data)
     done = (export_journal if journal else export_signals)(archive, out, archive.period(start, end))
@@ -38,9 +38,9 @@ def replay(
     settings: o.Settings = None,
 ) -> None:
     """Feed recorded inputs to the controller, and report the first output that differs."""
-    from config.load import load_plant, parse_overrides
-    from station.history.archive import Archive
-    from station.history.replay import replay_history
+    from solarbop.config.load import load_plant, parse_overrides
+    from solarbop.station.history.archive import Archive
+    from solarbop.station.history.replay import replay_history
 
     archive, overrides = Archive(data), parse_overrides(settings or [])
     other = None if plant is None else load_plant(plant, overrides)
@@ -59,6 +59,6 @@ def replay(
 
 def backup(data: DataDir, out: o.Out) -> None:
     """Copy a station's history, state and users, while it runs."""
-    from station.history.backup import back_up
+    from solarbop.station.history.backup import back_up
 
     print(f"Copied {', '.join(back_up(data, out))} to {out}.")

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Option
 
-from interfaces.opcua.address import DEFAULT_URL, check_url
-from readers.errors import BadInput
 from solarbop.cli import options as o
+from solarbop.interfaces.opcua.address import DEFAULT_URL, check_url
+from solarbop.readers.errors import BadInput
 
 Certificates = Annotated[
     Path | None, Option(metavar="DIR", help="Encrypt OPC UA, with a folder that `solarbop certificates` has made.")
@@ -34,9 +34,9 @@ def cabinet(
     stop = stop_on_signals()
     import asyncio
 
-    from config.load import parse_overrides
-    from hil.cabinet import cabinet_job, modbus_server, opcua_server, serve
-    from interfaces.opcua.security import server_security
+    from solarbop.config.load import parse_overrides
+    from solarbop.hil.cabinet import cabinet_job, modbus_server, opcua_server, serve
+    from solarbop.interfaces.opcua.security import server_security
 
     if opcua is None and modbus is None:
         opcua = DEFAULT_URL
@@ -73,10 +73,10 @@ def run(
 ) -> None:
     """Control a cabinet in real time. Ctrl-C or SIGTERM leaves the field defocused."""
     stop = stop_on_signals()
-    from config.load import load_plant, parse_overrides
-    from interfaces.opcua.security import client_security, server_security
-    from station.run import Options, run_station
-    from station.web.panel import PanelSettings
+    from solarbop.config.load import load_plant, parse_overrides
+    from solarbop.interfaces.opcua.security import client_security, server_security
+    from solarbop.station.run import Options, run_station
+    from solarbop.station.web.panel import PanelSettings
 
     loaded = load_plant(plant, parse_overrides(settings or []))
     if monitor is not None:
@@ -111,7 +111,7 @@ def stop_on_signals() -> threading.Event:
         if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(getattr(signal, name)) != signal.SIG_IGN):
             # From a thread, since the signal may arrive while the main thread holds the event's lock.
             signal.signal(getattr(signal, name), lambda *_: threading.Thread(target=stop.set).start())
-    from station.log import start_logging
+    from solarbop.station.log import start_logging
 
     start_logging()
     return stop

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 PlantName = Annotated[str, Argument(metavar="PLANT", help="A plant file, or the name of a shipped example.")]
 Settings = Annotated[

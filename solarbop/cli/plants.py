@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from readers.errors import BadInput
 from solarbop.cli.options import PlantName, Settings
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from config.plant import Plant
-    from config.toml_file import TomlFile
+    from solarbop.config.plant import Plant
+    from solarbop.config.toml_file import TomlFile
 
 
 def init(
@@ -20,7 +20,7 @@ def init(
     file: Annotated[Path, Argument(help="The file to create.")],
 ) -> None:
     """Write a commented plant file to edit."""
-    from config.load import examples
+    from solarbop.config.load import examples
 
     shipped = examples()
     if example not in shipped:
@@ -31,10 +31,10 @@ def init(
 
 def validate(plant: PlantName, settings: Settings = None) -> None:
     """Check a plant file, and name every problem in it."""
-    from controller.cautions import cautions
-    from interfaces.io_check import left_at_default
-    from interfaces.signals import signal_list
-    from station.reach import out_of_reach
+    from solarbop.controller.cautions import cautions
+    from solarbop.interfaces.io_check import left_at_default
+    from solarbop.interfaces.signals import signal_list
+    from solarbop.station.reach import out_of_reach
 
     checked = _load(plant, settings)
     if unreached := out_of_reach(checked):  # not in _load: a plant that has run so far must go on running
@@ -51,7 +51,7 @@ def validate(plant: PlantName, settings: Settings = None) -> None:
 
 def describe(plant: PlantName, settings: Settings = None) -> None:
     """Print the plant's interlocks and modes, with its own limits, as Markdown."""
-    from hil.report.logic import cause_and_effect, modes
+    from solarbop.hil.report.logic import cause_and_effect, modes
 
     checked = _load(plant, settings)
     print(f"# Cause and effect\n\nFor the plant file with the hash `{checked.sha256}`.\n{cause_and_effect(checked)}")
@@ -65,15 +65,15 @@ def signals(
     settings: Settings = None,
 ) -> None:
     """List the signals that the plant's cabinet must serve."""
-    from interfaces.modbus.registers import register_map
-    from interfaces.opcua.address import node_id
-    from interfaces.signals import signal_list
+    from solarbop.interfaces.modbus.registers import register_map
+    from solarbop.interfaces.opcua.address import node_id
+    from solarbop.interfaces.signals import signal_list
 
     if as_json and as_csv:
         raise BadInput("--json, --csv: only one can be printed. Leave out the other.")
     checked = _load(plant, settings)
     if as_csv:
-        from interfaces.io_list import write_template
+        from solarbop.interfaces.io_list import write_template
 
         write_template(signal_list(checked), checked.io, sys.stdout)
         return
@@ -113,12 +113,12 @@ def import_io(
     out: Annotated[Path, Option(metavar="FILE", help="The plant file to create.")],
 ) -> None:
     """Copy a plant file, with its I/O map taken from a spreadsheet."""
-    from config.load import examples, load_plant
-    from config.toml_file import text_of
-    from interfaces.io_check import left_at_default
-    from interfaces.io_list import read_io_list, with_map
-    from interfaces.signals import signal_list
-    from station.reach import out_of_reach
+    from solarbop.config.load import examples, load_plant
+    from solarbop.config.toml_file import text_of
+    from solarbop.interfaces.io_check import left_at_default
+    from solarbop.interfaces.io_list import read_io_list, with_map
+    from solarbop.interfaces.signals import signal_list
+    from solarbop.station.reach import out_of_reach
 
     loaded = load_plant(plant)
     listed = signal_list(loaded)
@@ -131,9 +131,9 @@ def import_io(
 
 
 def _load(plant: str, settings: list[str] | None) -> "Plant":
-    from config.load import load_plant, parse_overrides
-    from interfaces.io_check import check_io
-    from interfaces.signals import signal_list
+    from solarbop.config.load import load_plant, parse_overrides
+    from solarbop.interfaces.io_check import check_io
+    from solarbop.interfaces.signals import signal_list
 
     loaded, file = load_plant(plant, parse_overrides(settings or [])), _file(plant, settings)
     check_io(signal_list(loaded), loaded.io, lambda name: file.place(f"io.signals.{name}"))
@@ -142,8 +142,8 @@ def _load(plant: str, settings: list[str] | None) -> "Plant":
 
 def _file(plant: str, settings: list[str] | None) -> "TomlFile":
     """For the line of each key."""
-    from config.load import examples, parse_overrides
-    from config.toml_file import TomlFile, text_of
+    from solarbop.config.load import examples, parse_overrides
+    from solarbop.config.toml_file import TomlFile, text_of
 
     file = TomlFile.parse(plant, text_of(plant, examples(), "examples"))
     file.overridden.update(parse_overrides(settings or []))

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from config.plant import Plant
-    from hil.commissioning.rig import Rig
+    from solarbop.commissioning.rig import Rig
+    from solarbop.config.plant import Plant
 
 PASSWORD_VARIABLE = "SOLARBOP_PASSWORD"
 
@@ -40,7 +40,7 @@ ScenarioName = Annotated[
 
 
 def wait_s(text: str | None) -> float | None:
-    from readers.times import parse_duration
+    from solarbop.readers.times import parse_duration
 
     try:
         return None if text is None else parse_duration(text)
@@ -69,13 +69,13 @@ def open_rig(
     settings: list[str] | None = None,
     allow_unencrypted: bool = False,
 ) -> Iterator[tuple["Plant", "Rig"]]:
-    from config.load import load_plant, parse_overrides
+    from solarbop.config.load import load_plant, parse_overrides
 
     if simulated == (station is not None):
         raise BadInput("Give either --station URL, for a running station, or --simulated, for a rehearsal.")
     overrides = parse_overrides(settings or [])
     if station is None:
-        from hil.commissioning.rehearsal import rehearsal
+        from solarbop.commissioning.rehearsal import rehearsal
 
         if user is not None:
             raise BadInput("--user: a rehearsal needs no login. Leave it out.")
@@ -84,7 +84,7 @@ def open_rig(
     for option, given in (("--weather", weather), ("--from", start), ("--scenario", scenario), ("--seed", seed)):
         if given is not None:
             raise BadInput(f"{option}: is for --simulated. With a station, leave it out.")
-    from hil.commissioning.station_rig import open_station
+    from solarbop.commissioning.station_rig import open_station
 
     loaded = load_plant(plant, overrides)
     with open_station(loaded, station, user, _password(user), allow_unencrypted=allow_unencrypted) as rig:

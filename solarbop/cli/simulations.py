@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Exit, Option
 
-from readers.errors import BadInput
 from solarbop.cli import options as o
 from solarbop.cli.live import default_http, stop_on_signals
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from hil.job import Job
+    from solarbop.hil.job import Job
 
 
 def demo(
@@ -24,7 +24,7 @@ def demo(
     if live:
         _live_demo(http or default_http(), browser)
         return
-    from hil.demo import demo_job
+    from solarbop.hil.demo import demo_job
 
     print("The simulator runs as an OPC UA server in a process of its own. This takes a minute or two.")
     _simulate(demo_job(), out, narrate=True)
@@ -35,7 +35,7 @@ def _live_demo(http: str, browser: bool) -> None:
     import threading
     import webbrowser
 
-    from hil.live_demo import SPEED, live_demo
+    from solarbop.hil.live_demo import SPEED, live_demo
 
     def show(url: str) -> None:
         print(f"The page is at {url}")
@@ -63,8 +63,8 @@ def simulate(
     settings: o.Settings = None,
 ) -> None:
     """Run controller and plant in lockstep, as fast as they go."""
-    from config.load import parse_overrides
-    from hil.job import prepare
+    from solarbop.config.load import parse_overrides
+    from solarbop.hil.job import prepare
 
     overrides = parse_overrides(settings or []) | ({"control.strategy": strategy} if strategy else {})
     job = prepare(
@@ -75,8 +75,8 @@ def simulate(
 
 
 def _simulate(job: "Job", out: Path, *, exact: bool = False, narrate: bool = False) -> None:
-    from hil.simulate import simulate
     from solarbop.cli.terminal import print_summary, watching
+    from solarbop.hil.simulate import simulate
 
     weather = job.weather
     print(f"{job.plant.name}, {weather.show(weather.start_s)} to {weather.show(weather.end_s)}")
@@ -93,7 +93,7 @@ def _simulate(job: "Job", out: Path, *, exact: bool = False, narrate: bool = Fal
 
 def scenarios(name: Annotated[str | None, Argument(help="Print this one's file, to copy and edit.")] = None) -> None:
     """List the library of fault scenarios. Those that run by themselves are written for turnhout."""
-    from hil.scenarios.load import Scenario, library
+    from solarbop.hil.scenarios.load import Scenario, library
 
     texts = library()
     if name is None:
@@ -115,11 +115,11 @@ def campaign(
     settings: o.Settings = None,
 ) -> None:
     """Run every fault in every mode, then random pairs. The same command resumes an interrupted campaign."""
-    from config.load import load_plant, parse_overrides
-    from hil.campaign.plan import plan
-    from hil.campaign.run import run_campaign
-    from hil.job import DEFAULT_SEED
     from solarbop.cli.terminal import watching
+    from solarbop.config.load import load_plant, parse_overrides
+    from solarbop.hil.campaign.plan import plan
+    from solarbop.hil.campaign.run import run_campaign
+    from solarbop.hil.job import DEFAULT_SEED
 
     if pairs_only and not random:
         raise BadInput("--pairs-only with --random 0 leaves nothing to run. Ask for some pairs.")

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
-from readers.errors import BadInput
 from solarbop.cli.options import PlantName, Settings
+from solarbop.readers.errors import BadInput
 
 
 def size(
@@ -17,10 +17,10 @@ def size(
     settings: Settings = None,
 ) -> None:
     """Give the guidelines' first estimates, and warn where the plant file is far from them."""
-    from config.load import load_plant, parse_overrides
-    from performance.sizing import estimates
-    from performance.sizing.design_point import AIR_C, DesignPoint
-    from performance.sizing.estimate import short
+    from solarbop.config.load import load_plant, parse_overrides
+    from solarbop.config.sizing import estimates
+    from solarbop.config.sizing.design_point import AIR_C, DesignPoint
+    from solarbop.config.sizing.estimate import short
 
     if not 200 <= dni <= 1200:
         raise BadInput(f"--dni: {dni:g} is no irradiance to size for. Give 200 to 1200, in W/m².")

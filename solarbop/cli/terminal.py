@@ -8,8 +8,8 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from controller.events import Event
-from hil.lockstep import Watcher
+from solarbop.controller.events import Event
+from solarbop.hil.lockstep import Watcher
 
 
 class _Bar(Watcher):

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option, confirm
 
-from readers.errors import BadInput
 from solarbop.cli import options as o
 from solarbop.cli import rig_options as r
 from solarbop.cli.check_options import exit_with, open_log
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from config.plant import Plant
-    from hil.commissioning.rig import Rig
-    from hil.tuning.tuning import Tuning
+    from solarbop.commissioning.rig import Rig
+    from solarbop.commissioning.tuning.tuning import Tuning
+    from solarbop.config.plant import Plant
 
 WAIT_S, LONGEST_WAIT_S = 3600, 86_400
 SIMULATED_START = "09:30"
@@ -61,9 +61,9 @@ def tune(
     if wait_s > LONGEST_WAIT_S:
         raise BadInput(f"--wait: {wait} is too long. Give at most 24h.")
 
-    from config.load import examples, load_plant, parse_overrides
-    from config.toml_file import text_of
-    from hil.tuning import plant_text, report, tuning
+    from solarbop.commissioning.tuning import plant_text, report, tuning
+    from solarbop.config.load import examples, load_plant, parse_overrides
+    from solarbop.config.toml_file import text_of
 
     text = text_of(plant, examples(), "examples")
     as_read = _check_files(plant, out, apply, settings)
@@ -109,8 +109,8 @@ def _refuse(options: Mapping[str, object], why: str) -> None:
 
 def _check_files(plant: str, out: Path, apply: bool, settings: list[str] | None) -> bytes | None:
     """Before a test that may take hours. Gives the plant file's bytes, if it is to be changed."""
-    from hil.tuning.report import PROPOSED
-    from reports.output import drafting
+    from solarbop.commissioning.tuning.report import PROPOSED
+    from solarbop.reports.output import drafting
 
     is_file = os.path.isfile(plant)  # noqa: PTH113 - never raises
     if apply and not is_file:
@@ -125,9 +125,9 @@ def _check_files(plant: str, out: Path, apply: bool, settings: list[str] | None)
 
 def _tested(plant: "Plant", rig: "Rig", wait_s: float, ask: bool) -> tuple["Tuning", int | None]:
     """Also the seed of a rehearsal."""
-    from hil.commissioning.simulated_rig import SimulatedRig
-    from hil.tuning.step_test import announcement
-    from hil.tuning.tuning import from_test
+    from solarbop.commissioning.simulated_rig import SimulatedRig
+    from solarbop.commissioning.tuning.step_test import announcement
+    from solarbop.commissioning.tuning.tuning import from_test
 
     for line in announcement(plant, wait_s):
         _say(line)
@@ -149,7 +149,7 @@ def _say(line: str) -> None:
 
 
 def _print(s: dict[str, Any], out: Path) -> None:
-    from hil.tuning.report import PROPOSED, shown
+    from solarbop.commissioning.tuning.report import PROPOSED, shown
 
     print(f"{s['plant']}, from {s['source']}{' on a simulated plant' if s['simulated'] else ''}")
     if found := s["identified"]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 
 def user(
@@ -20,7 +20,7 @@ def user(
     password_stdin: Annotated[bool, Option("--password-stdin", help="Read the password from standard input.")] = False,
 ) -> None:
     """List, add, change or remove a station's users. A running station follows at once."""
-    from station.access.users import Users, check_user
+    from solarbop.station.access.users import Users, check_user
 
     users = Users(data)
     if name is None:

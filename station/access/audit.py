@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 
-from station.messages import Request
+from solarbop.station.messages import Request
 
 NOBODY = "(unknown)"  # no user can have this name
 WINDOW_S = 60.0

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from station.access.audit import Audit
-from station.access.users import User, Users, password_fits
+from solarbop.station.access.audit import Audit
+from solarbop.station.access.users import User, Users, password_fits
 
 SESSION_S = 12 * 3600
 SESSIONS_PER_USER = 100

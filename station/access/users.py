@@ -15,9 +15,9 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from filelock import FileLock
 
-from readers.errors import BadInput
-from reports.output import put_in_place
-from station.access.roles import ROLES
+from solarbop.readers.errors import BadInput
+from solarbop.reports.output import put_in_place
+from solarbop.station.access.roles import ROLES
 
 FORMAT_VERSION = 1
 MIN_PASSWORD, MAX_PASSWORD = 8, 256

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, get_args
 
-from interfaces.link import Now
-from station.messages import AlarmState, AlarmView, Priority
+from solarbop.interfaces.link import Now
+from solarbop.station.messages import AlarmState, AlarmView, Priority
 
 PRIORITIES: tuple[Priority, ...] = get_args(Priority)  # the most urgent first
 ANY_TRIP = "*"

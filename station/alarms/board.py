@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from interfaces.link import Now
-from station.alarms.alarm import ANY_TRIP, MAX_SHELF_S, PRIORITIES, Alarm, Condition, Shelf
-from station.messages import AlarmView, Entry, Reply, Request
+from solarbop.interfaces.link import Now
+from solarbop.station.alarms.alarm import ANY_TRIP, MAX_SHELF_S, PRIORITIES, Alarm, Condition, Shelf
+from solarbop.station.messages import AlarmView, Entry, Reply, Request
 
 __all__ = ["AlarmBoard", "Condition"]
 

@@ -13,10 +13,10 @@ from http.client import HTTPConnection, HTTPSConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from config.alarms import Email
-from interfaces.loopback import is_loopback
-from readers.errors import BadInput
-from station.messages import AlarmView
+from solarbop.config.alarms import Email
+from solarbop.interfaces.loopback import is_loopback
+from solarbop.readers.errors import BadInput
+from solarbop.station.messages import AlarmView
 
 TIMEOUT_S = 10
 

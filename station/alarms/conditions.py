@@ -1,8 +1,8 @@
 """Each interlock as an alarm: how soon somebody must act, and what it merely follows from."""
 
-from controller.protection.interlock import Interlock, Response
-from station.alarms.alarm import ANY_TRIP, Condition
-from station.messages import Priority
+from solarbop.controller.protection.interlock import Interlock, Response
+from solarbop.station.alarms.alarm import ANY_TRIP, Condition
+from solarbop.station.messages import Priority
 
 # Danger to people, or damage that goes on although the plant has tripped: act at once.
 HIGH = frozenset({

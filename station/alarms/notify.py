@@ -8,10 +8,10 @@ from typing import Self
 
 import structlog
 
-from config.plant import Plant
-from station.alarms.alarm import PRIORITIES
-from station.alarms.channels import Mail, Message, PartlyRefused, Refused, Webhook
-from station.messages import AlarmView
+from solarbop.config.plant import Plant
+from solarbop.station.alarms.alarm import PRIORITIES
+from solarbop.station.alarms.channels import Mail, Message, PartlyRefused, Refused, Webhook
+from solarbop.station.messages import AlarmView
 
 BACKLOG = 100
 GATHER_S = 2  # a trip and its companions make one message

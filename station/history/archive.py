@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from readers.errors import BadInput
-from readers.times import parse_time
-from station.history import store
-from station.history.blocks import Block
-from station.history.database import FILE, reading
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_time
+from solarbop.station.history import store
+from solarbop.station.history.blocks import Block
+from solarbop.station.history.database import FILE, reading
 
 _AT_ONCE = 60
 

@@ -4,18 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.assemble import assemble
-from performance.logs.log import QUANTITIES, Log
-from performance.logs.mapping import LOOP_FOCUS
-from performance.logs.part import Part
-from readers.errors import BadInput
-from readers.table import Stamps
-from readers.table.zones import offset_at_s
-from station.history import rollups
-from station.history.archive import Archive, Period
-from station.history.database import reading
-from station.history.reader import Reader
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.assemble import assemble
+from solarbop.performance.logs.log import QUANTITIES, Log
+from solarbop.performance.logs.mapping import LOOP_FOCUS
+from solarbop.performance.logs.part import Part
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import Stamps
+from solarbop.readers.table.zones import offset_at_s
+from solarbop.station.history import rollups
+from solarbop.station.history.archive import Archive, Period
+from solarbop.station.history.database import reading
+from solarbop.station.history.reader import Reader
 
 _FINE_FOR_S = 86_400  # of recording. Scans are slow to unpack, so a longer period comes from the roll-ups.
 _PIECE_S = 3 * 3600

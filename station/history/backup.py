@@ -4,9 +4,9 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
-from readers.errors import BadInput
-from reports.output import put_in_place, sync_folder
-from station.history.database import FILE, reading
+from solarbop.readers.errors import BadInput
+from solarbop.reports.output import put_in_place, sync_folder
+from solarbop.station.history.database import FILE, reading
 
 _OTHERS = ("state.json", "users.json")  # each is replaced in one step, so a plain read is consistent
 

@@ -14,10 +14,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.orders import Order
-from interfaces.link import Inputs, Now, Quality
-from station.history.database import Damaged
-from station.messages import Scan
+from solarbop.controller.orders import Order
+from solarbop.interfaces.link import Inputs, Now, Quality
+from solarbop.station.history.database import Damaged
+from solarbop.station.messages import Scan
 
 Table = NDArray[np.float64]
 POWERS = ("collected_kw", "delivered_kw")

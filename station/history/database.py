@@ -6,8 +6,8 @@ from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
 
-from readers.errors import BadInput
-from reports.output import sync_folder
+from solarbop.readers.errors import BadInput
+from solarbop.reports.output import sync_folder
 
 FILE = "history.sqlite"
 VERSION = 1

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from readers.errors import BadInput
-from station.history import rollups
-from station.history.archive import Archive, Period
-from station.history.blocks import POWERS, Table
-from station.history.database import reading
-from station.messages import Entry
+from solarbop.readers.errors import BadInput
+from solarbop.station.history import rollups
+from solarbop.station.history.archive import Archive, Period
+from solarbop.station.history.blocks import POWERS, Table
+from solarbop.station.history.database import reading
+from solarbop.station.messages import Entry
 
 _AT_ONCE = 5000
 _FORMULA = ("=", "+", "-", "@")

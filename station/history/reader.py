@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from readers.errors import BadInput
-from station.history import rollups, store
-from station.history.blocks import Block, Table
-from station.history.database import reading
-from station.history.rollups import LASTING_S, STEPS_S, THINNED, Heat
-from station.messages import Entry
+from solarbop.readers.errors import BadInput
+from solarbop.station.history import rollups, store
+from solarbop.station.history.blocks import Block, Table
+from solarbop.station.history.database import reading
+from solarbop.station.history.rollups import LASTING_S, STEPS_S, THINNED, Heat
+from solarbop.station.messages import Entry
 
 MOST_POINTS = 5000
 _TREND_STEPS_S = (1, 2, 5, 10, 15, 60, 120, 180, 300, 600, 1200, 1800, 3600, 7200, 10_800)

@@ -12,12 +12,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
-from config.plant import Plant
-from interfaces.signals import signal_list
-from readers.errors import BadInput
-from station.history import database, store
-from station.history.blocks import Block
-from station.messages import Entry, Scan
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import signal_list
+from solarbop.readers.errors import BadInput
+from solarbop.station.history import database, store
+from solarbop.station.history.blocks import Block
+from solarbop.station.messages import Entry, Scan
 
 BACKLOG_SCANS = 7200
 BACKLOG_ENTRIES = 50_000

@@ -10,14 +10,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from config.plant import Plant
-from controller.controller import Controller
-from controller.memory import recall
-from controller.orders import carry_out
-from readers.errors import BadInput
-from station.history.archive import Archive, Period, Shelf
-from station.history.database import reading
-from station.messages import Scan
+from solarbop.config.plant import Plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.memory import recall
+from solarbop.controller.orders import carry_out
+from solarbop.readers.errors import BadInput
+from solarbop.station.history.archive import Archive, Period, Shelf
+from solarbop.station.history.database import reading
+from solarbop.station.messages import Scan
 
 
 @dataclass

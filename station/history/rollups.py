@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from station.history.blocks import Block, Table
-from station.history.database import Damaged
+from solarbop.station.history.blocks import Block, Table
+from solarbop.station.history.database import Damaged
 
 STEPS_S = (60, 600, 3600, 21_600)  # the first is kept as long as the scans, the others for years
 LASTING_S = STEPS_S[1]

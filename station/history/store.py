@@ -8,10 +8,10 @@ import sqlite3
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from config.history import History
-from station.history.blocks import Block
-from station.history.rollups import STEPS_S, roll_up
-from station.messages import Entry
+from solarbop.config.history import History
+from solarbop.station.history.blocks import Block
+from solarbop.station.history.rollups import STEPS_S, roll_up
+from solarbop.station.messages import Entry
 
 _MOST_SCANS = 600  # in a block, even if the wall clock stands still
 _PURGED_AT_ONCE = 50

@@ -13,18 +13,18 @@ from prometheus_client import CollectorRegistry, generate_latest
 from starlette.exceptions import HTTPException as RoutingError
 from starlette.types import ASGIApp
 
-from config.plant import Plant
-from interfaces.signals import signal_list
-from station.access.audit import Audit
-from station.web import page
-from station.web.commands import add_commands
-from station.web.commissioner import Commissioner
-from station.web.commissioning import add_commissioning
-from station.web.feed import Feed
-from station.web.gate import Gate
-from station.web.leasing import add_leasing
-from station.web.metrics import Metrics
-from station.web.past import Past, as_json
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import signal_list
+from solarbop.station.access.audit import Audit
+from solarbop.station.web import page
+from solarbop.station.web.commands import add_commands
+from solarbop.station.web.commissioner import Commissioner
+from solarbop.station.web.commissioning import add_commissioning
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.gate import Gate
+from solarbop.station.web.leasing import add_leasing
+from solarbop.station.web.metrics import Metrics
+from solarbop.station.web.past import Past, as_json
 
 HERE = Path(__file__).parent
 MAX_NAMES, MAX_POINTS, MAX_ENTRIES = 32, 5000, 1000

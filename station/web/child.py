@@ -27,7 +27,7 @@ def main(listener: socket.socket, pipe: Connection, setup: bytes) -> None:
         if sys.platform == "linux":  # frees the port even if this process is frozen
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
-    from station.web.server import serve
+    from solarbop.station.web.server import serve
 
     serve(listener, pipe, *pickle.loads(setup))
 

@@ -9,14 +9,14 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from station import messages
-from station.access.audit import Audit
-from station.access.logins import SESSION_S, Denied, Session
-from station.access.roles import may
-from station.access.users import MAX_PASSWORD
-from station.web.feed import Feed
-from station.web.gate import Gate, address, read_body, refusal
-from station.web.wire import Answered
+from solarbop.station import messages
+from solarbop.station.access.audit import Audit
+from solarbop.station.access.logins import SESSION_S, Denied, Session
+from solarbop.station.access.roles import may
+from solarbop.station.access.users import MAX_PASSWORD
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.gate import Gate, address, read_body, refusal
+from solarbop.station.web.wire import Answered
 
 
 class Body(BaseModel):

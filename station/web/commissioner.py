@@ -15,8 +15,8 @@ from typing import Any
 
 import tomli_w
 
-from config.plant import Plant
-from station.access.passes import Passes
+from solarbop.config.plant import Plant
+from solarbop.station.access.passes import Passes
 
 COMMAND = (sys.executable, "-P", "-m", "solarbop", "commission")
 UNWATCHED_S = 180  # a browser slows a hidden page down to one request a minute

@@ -11,13 +11,13 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import FileResponse, JSONResponse
 from pydantic import Field
 
-from station import messages
-from station.access.audit import Audit
-from station.web.commands import Body, audited, commander, parse
-from station.web.commissioner import Commissioner, Refused
-from station.web.feed import Feed
-from station.web.gate import Gate
-from station.web.past import as_json
+from solarbop.station import messages
+from solarbop.station.access.audit import Audit
+from solarbop.station.web.commands import Body, audited, commander, parse
+from solarbop.station.web.commissioner import Commissioner, Refused
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.gate import Gate
+from solarbop.station.web.past import as_json
 
 # A report holds people's text, and needs no script. So it may run none.
 _REPORT_POLICY = (

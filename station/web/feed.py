@@ -8,9 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from station.messages import Reading, Request
-from station.web.frames import Frames
-from station.web.wire import REQUEST_LIFE_S, SAVE_S, Answered, Asked, Framed, Published
+from solarbop.station.messages import Reading, Request
+from solarbop.station.web.frames import Frames
+from solarbop.station.web.wire import REQUEST_LIFE_S, SAVE_S, Answered, Asked, Framed, Published
 
 STALE_S, STALE_SCANS = 3.0, 3
 FIRST_STATUS_S = 2.0

@@ -6,8 +6,8 @@ from collections import deque
 from contextlib import suppress
 from itertools import islice
 
-from station.web.past import as_json
-from station.web.wire import Framed
+from solarbop.station.web.past import as_json
+from solarbop.station.web.wire import Framed
 
 KEPT, AT_ONCE = 3600, 200
 WAIT_S = 1.0

@@ -9,9 +9,9 @@ from fastapi.responses import JSONResponse
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from interfaces.loopback import is_loopback
-from station.access.logins import Denied, Logins, Session
-from station.access.passes import Passes
+from solarbop.interfaces.loopback import is_loopback
+from solarbop.station.access.logins import Denied, Logins, Session
+from solarbop.station.access.passes import Passes
 
 MAX_BODY_BYTES = 8192
 BODY_S = 10.0

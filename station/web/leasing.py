@@ -7,11 +7,11 @@ from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from station import messages
-from station.access.audit import Audit
-from station.web.commands import Body, answer, audited, commander, parse
-from station.web.feed import Feed
-from station.web.gate import Gate
+from solarbop.station import messages
+from solarbop.station.access.audit import Audit
+from solarbop.station.web.commands import Body, answer, audited, commander, parse
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.gate import Gate
 
 
 class _Move(Body):

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 PORT_WAIT_S = 2.0  # the web server of a station that was killed needs a moment to notice
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from station.web.feed import Feed
+from solarbop.station.web.feed import Feed
 
 
 class Metrics(Collector):

@@ -3,10 +3,10 @@
 import asyncio
 import importlib
 
-from config.plant import Plant
-from interfaces.signals import signal_list
-from station.web.feed import Feed
-from station.web.panel import PanelSettings
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import signal_list
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.panel import PanelSettings
 
 UPDATE_S = 0.5
 RETRY_S = 10.0
@@ -26,8 +26,8 @@ class Monitoring:
             await asyncio.sleep(RETRY_S)
 
     async def _serve(self, url: str) -> None:
-        await asyncio.to_thread(importlib.import_module, "interfaces.opcua.monitor")  # takes seconds
-        from interfaces.opcua.monitor import MonitorServer
+        await asyncio.to_thread(importlib.import_module, "solarbop.interfaces.opcua.monitor")  # takes seconds
+        from solarbop.interfaces.opcua.monitor import MonitorServer
 
         signals, settings = signal_list(self._plant), self._settings
         server = MonitorServer(

@@ -17,18 +17,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 from urllib.parse import urlsplit
 
-from config.plant import Plant
-from interfaces.loopback import is_loopback
-from interfaces.opcua.address import check_url
-from readers.errors import BadInput
-from station.frame import Frame
-from station.messages import Reply, Request, Status
-from station.web import child
-from station.web.listener import check_tls, listen, page_url, split_address
-from station.web.wire import REQUEST_LIFE_S, Alive, Answered, Asked, Framed, Published
+from solarbop.config.plant import Plant
+from solarbop.interfaces.loopback import is_loopback
+from solarbop.interfaces.opcua.address import check_url
+from solarbop.readers.errors import BadInput
+from solarbop.station.frame import Frame
+from solarbop.station.messages import Reply, Request, Status
+from solarbop.station.web import child
+from solarbop.station.web.listener import check_tls, listen, page_url, split_address
+from solarbop.station.web.wire import REQUEST_LIFE_S, Alive, Answered, Asked, Framed, Published
 
 if TYPE_CHECKING:
-    from interfaces.opcua.security import ServerSecurity
+    from solarbop.interfaces.opcua.security import ServerSecurity
 
 if sys.platform == "win32":
     from multiprocessing.connection import PipeConnection as Connection

@@ -12,11 +12,11 @@ from zoneinfo import ZoneInfo
 from fastapi import HTTPException
 from pydantic_core import to_json
 
-from config.plant import Plant
-from readers.errors import BadInput
+from solarbop.config.plant import Plant
+from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
-    from station.history.reader import Reader
+    from solarbop.station.history.reader import Reader
 
 WORKERS = 2
 MAX_WAITING = 200
@@ -83,6 +83,6 @@ class Past:
         return answer
 
     def _read(self, question: Callable[["Reader"], object]) -> bytes:
-        from station.history.reader import Reader
+        from solarbop.station.history.reader import Reader
 
         return as_json(question(Reader(self.data)))

@@ -15,21 +15,21 @@ import structlog
 import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from config.plant import Plant
-from interfaces.loopback import is_loopback
-from station.access.audit import Audit
-from station.access.logins import Logins
-from station.access.users import Users
-from station.log import start_logging
-from station.web.app import build_app
-from station.web.commissioner import Commissioner
-from station.web.feed import Feed
-from station.web.gate import Gate
-from station.web.listener import page_url
-from station.web.monitoring import Monitoring
-from station.web.panel import BACKLOG, PanelSettings
-from station.web.past import Past
-from station.web.wire import Alive, Asked
+from solarbop.config.plant import Plant
+from solarbop.interfaces.loopback import is_loopback
+from solarbop.station.access.audit import Audit
+from solarbop.station.access.logins import Logins
+from solarbop.station.access.users import Users
+from solarbop.station.log import start_logging
+from solarbop.station.web.app import build_app
+from solarbop.station.web.commissioner import Commissioner
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.gate import Gate
+from solarbop.station.web.listener import page_url
+from solarbop.station.web.monitoring import Monitoring
+from solarbop.station.web.panel import BACKLOG, PanelSettings
+from solarbop.station.web.past import Past
+from solarbop.station.web.wire import Alive, Asked
 
 MAX_CONNECTIONS = 800
 UNANSWERED_S = 60.0

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from station.frame import Frame
-from station.messages import Reply, Request, Status
+from solarbop.station.frame import Frame
+from solarbop.station.messages import Reply, Request, Status
 
 REQUEST_LIFE_S = 5.0  # beyond the one scan time that any request may have to wait
 SAVE_S = 3.0  # how long an answer waits for the disk

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from config.fluids import fluid_of
-from config.limits import ORDERED
-from config.load import examples, load_field, load_plant, parse_overrides
-from config.plant import Plant
-from readers.errors import BadInput
+from solarbop.config.fluids import fluid_of
+from solarbop.config.limits import ORDERED
+from solarbop.config.load import examples, load_field, load_plant, parse_overrides
+from solarbop.config.plant import Plant
+from solarbop.readers.errors import BadInput
 
 TURNHOUT = examples()["turnhout"]
 

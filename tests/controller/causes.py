@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from math import nan
 
-from controller.sensing.seen import Seen
-from interfaces.signals import feedback
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.signals import feedback
 
 EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
 CONTACTS = ("pump_running", "pump_ok", "emergency_stop_ok", "fire_ok", "power_ok", "cabinet_ok", "heartbeat_ok")
-HEALTHY = Seen(
+HEALTHY = ProcessState(
     0, 1, link_up=True, beam_share=0.8, outlet_c=380, coldest_c=260, focus_pct=[100] * 3, demand_holds=True,
     loops_ahead_c=[380] * 3, collector_peak_c=380, collector_ahead_c=380, outlet_peak_c=380, outlet_ahead_c=380,
     supply_peak_c=280, supply_ahead_c=280, storage_peak_c=350, loops_watched=True, flow_due=True, pump_answers=True,
@@ -23,15 +23,15 @@ HEALTHY = Seen(
 )  # fmt: skip
 
 
-def changed(seen, changes):
+def changed(process, changes):
     """A valve's name stands for how far it is behind, and its feedback's for its position."""
-    positions = {valve: changes[feedback(valve)] for valve in seen.position_pct if feedback(valve) in changes}
+    positions = {valve: changes[feedback(valve)] for valve in process.position_pct if feedback(valve) in changes}
     changes = {name: value for name, value in changes.items() if name not in map(feedback, positions)}
-    seen = replace(seen, position_pct={**seen.position_pct, **positions})
-    signal = {name: value for name, value in changes.items() if name in seen.signal}
-    behind = {name: value for name, value in changes.items() if name in seen.behind_pct}
+    process = replace(process, position_pct={**process.position_pct, **positions})
+    signal = {name: value for name, value in changes.items() if name in process.signal}
+    behind = {name: value for name, value in changes.items() if name in process.behind_pct}
     fields = {name: value for name, value in changes.items() if name not in signal and name not in behind}
-    return replace(seen, signal={**seen.signal, **signal}, behind_pct={**seen.behind_pct, **behind}, **fields)
+    return replace(process, signal={**process.signal, **signal}, behind_pct={**process.behind_pct, **behind}, **fields)
 
 
 @dataclass
@@ -50,7 +50,7 @@ class Cause:
     def __str__(self):
         return f"{self.name}-{self.key}-{self.outside}"
 
-    def seen(self, base, value):
+    def process(self, base, value):
         return changed(base, self.given | {self.key: value})
 
 

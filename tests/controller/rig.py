@@ -4,12 +4,12 @@ from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 
-from config.load import load_plant
-from controller.controller import Controller
-from hil.scenarios.model import Run
-from hil.scenarios.openings import open_in, openings
-from interfaces.link import Inputs, Now
-from plant_sim.simulator import Simulator
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.hil.scenarios.model import Run
+from solarbop.hil.scenarios.openings import open_in, openings
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.simulator import Simulator
 
 PLANT = load_plant("turnhout")
 OPENINGS = openings(PLANT)

@@ -1,5 +1,5 @@
-from config.load import load_plant
-from controller.cautions import cautions
+from solarbop.config.load import load_plant
+from solarbop.controller.cautions import cautions
 
 
 def about_a_sudden_stop(example, overrides):

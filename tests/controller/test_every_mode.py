@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.controller import Controller
-from interfaces.link import Inputs, Now, Quality
-from interfaces.signals import signal_list
+from solarbop.controller.controller import Controller
+from solarbop.interfaces.link import Inputs, Now, Quality
+from solarbop.interfaces.signals import signal_list
 from tests.controller.causes import CAUSES
 from tests.controller.rig import OPENINGS, PLANT, in_mode
 
@@ -31,12 +31,12 @@ def hold_cause(opening, cause, value):
     observer, believed = running.controller._observer, []
     estimate = observer.estimate
 
-    def overlaid(seen, *args):
+    def overlaid(process, *args):
         if not believed:
-            estimate(seen, *args)
-            believed.append(cause.seen(seen, value))
-        for field in fields(seen)[2:]:
-            setattr(seen, field.name, getattr(believed[0], field.name))
+            estimate(process, *args)
+            believed.append(cause.process(process, value))
+        for field in fields(process)[2:]:
+            setattr(process, field.name, getattr(believed[0], field.name))
 
     observer.estimate = overlaid
     running.step()

@@ -13,20 +13,20 @@ from pathlib import Path
 
 import pytest
 
-import config
-from controller.commands import Commands
-from controller.protection.causes import Causes
-from controller.protection.interlock import Response
-from controller.protection.layer import Protection
-from controller.sensing.seen import Seen
-from controller.view import View
-from interfaces.link import Inputs, Now, Quality
-from interfaces.signals import signal_list
+from solarbop import config
+from solarbop.controller.commands import Commands
+from solarbop.controller.protection.causes import Causes
+from solarbop.controller.protection.interlock import Response
+from solarbop.controller.protection.layer import Protection
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Inputs, Now, Quality
+from solarbop.interfaces.signals import signal_list
 from tests.controller.rig import closed_loop, in_mode
 
 EXAMPLES = sorted(path.stem for path in (Path(config.__file__).parent / "examples").glob("*.toml"))
 every_example = pytest.mark.parametrize("example", EXAMPLES)
-NOTHING_KNOWN = Seen(0)
+NOTHING_KNOWN = ProcessState(0)
 # These are the controller's own bookkeeping, which is never unknown.
 CERTAIN = {
     "software_fault": ("", "KeyError()"), "bad_signals": ({}, {"flow_m3h": "frozen"}),
@@ -71,11 +71,11 @@ class Watched:
         return self._source[key]
 
 
-def with_values(seen, values):
+def with_values(process, values):
     fields = {}
     for (name, key), value in values.items():
-        fields[name] = value if key is None else {**fields.get(name, getattr(seen, name)), key: value}
-    return replace(seen, **fields)
+        fields[name] = value if key is None else {**fields.get(name, getattr(process, name)), key: value}
+    return replace(process, **fields)
 
 
 def unknown(read):
@@ -88,9 +88,9 @@ def possible(read):
     return (True, False) if unknown(read) is None else (-1e3, 0.0, 1.0, 1e4)
 
 
-def reads_of(condition, seen):
+def reads_of(condition, process):
     reads = {}
-    condition(Watched(seen, reads))
+    condition(Watched(process, reads))
     return list(reads)
 
 
@@ -99,11 +99,11 @@ def cases(example):
     """Each row, with beliefs in which it is safe, unsafe, and unknown. The last is None if it reads nothing unsure."""
     found = []
     for row in rows_of(example):
-        safe = View(healthy(example)).seen
+        safe = View(healthy(example)).process
         reads = reads_of(row.safe, safe)
         trials = (dict(zip(reads, values, strict=True)) for values in product(*map(possible, reads)))
         unsure = {read: unknown(read) for read in reads if read[0] not in CERTAIN}
-        unsafe = next((seen for values in trials if row.safe(seen := with_values(safe, values)) is False), None)
+        unsafe = next((process for values in trials if row.safe(process := with_values(safe, values)) is False), None)
         assert unsafe or not row.covered_by, f"{row.name} can never act"
         unsafe = unsafe or with_values(safe, unsure)  # a row that asks only whether its signals are known
         found.append((row, safe, unsafe, with_values(unsafe, unsure) if unsure else None))
@@ -113,10 +113,10 @@ def cases(example):
 def confirmed_at(example, row, scans):
     """The second, from that of the first scan, at which the row acts."""
     causes = Causes([row], healthy(example)._plant, (), [])
-    causes.update(View(healthy(example)).seen)
-    for second, seen in enumerate(scans):
-        seen.now_s, seen.dt_s = 1e6 + second, 1
-        causes.update(seen)
+    causes.update(View(healthy(example)).process)
+    for second, process in enumerate(scans):
+        process.now_s, process.dt_s = 1e6 + second, 1
+        causes.update(process)
         if row in causes.acting:
             return second
     return None
@@ -126,7 +126,11 @@ def confirmed_at(example, row, scans):
 def distinct_cases():
     """The timing depends on nothing else of a row."""
     return {
-        (row.name, row.delay_s, row.hold_s, row.covered_by): (example, row, *(seen and replace(seen) for seen in seens))
+        (row.name, row.delay_s, row.hold_s, row.covered_by): (
+            example,
+            row,
+            *(process and replace(process) for process in seens),
+        )
         for example in EXAMPLES
         for row, *seens in cases(example)
     }.values()
@@ -135,8 +139,8 @@ def distinct_cases():
 @every_example
 def test_in_a_healthy_running_plant_every_row_is_proven(example):
     view = View(healthy(example))
-    assert view.seen.signal["pump_running"] == 1 and view.seen.flow_due
-    assert [row.name for row in view.interlocks if row.safe(view.seen) is not True] == []
+    assert view.process.signal["pump_running"] == 1 and view.process.flow_due
+    assert [row.name for row in view.interlocks if row.safe(view.process) is not True] == []
 
 
 @every_example
@@ -150,10 +154,10 @@ def test_no_row_is_safe_or_gone_when_what_it_reads_is_unknown(example):
 @every_example
 def test_a_row_is_safe_with_one_value_unknown_only_if_it_would_be_whatever_that_value_is(example):
     for row, safe, unsafe, _ in cases(example):
-        for condition, seen in product(filter(None, (row.safe, row.gone)), (safe, unsafe)):
-            for read in reads_of(condition, seen):
-                if read[0] not in CERTAIN and condition(with_values(seen, {read: unknown(read)})):
-                    assert all(condition(with_values(seen, {read: v})) for v in possible(read)), (row.name, read)
+        for condition, process in product(filter(None, (row.safe, row.gone)), (safe, unsafe)):
+            for read in reads_of(condition, process):
+                if read[0] not in CERTAIN and condition(with_values(process, {read: unknown(read)})):
+                    assert all(condition(with_values(process, {read: v})) for v in possible(read)), (row.name, read)
 
 
 @every_example
@@ -196,10 +200,10 @@ def after_a_reset(example, row, before, meanwhile, latched=()):
     protection = Protection(healthy(example)._design, latched, [])
     protection.causes = Causes([row], healthy(example)._plant, latched, [])
     sent = Commands.at_rest(0)
-    for second, seen in enumerate([*before, *meanwhile]):
+    for second, process in enumerate([*before, *meanwhile]):
         if second >= len(before) and not protection._reset_scans:
             protection.ask_reset()
-        protection.protect(Commands.at_rest(0), replace(seen, now_s=second, dt_s=1), sent)
+        protection.protect(Commands.at_rest(0), replace(process, now_s=second, dt_s=1), sent)
     return bool(protection.causes.latch.causes)
 
 
@@ -219,8 +223,8 @@ def test_unknown_ends_no_cause_however_long_it_lasts():
     for example, row, _, unsafe, unsure in distinct_cases():
         if unsure:
             causes = Causes([row], healthy(example)._plant, (), [])
-            for hour, seen in enumerate([unsafe] * 2 + [unsure] * 5):
-                causes.update(replace(seen, now_s=3600 * hour, dt_s=3600))
+            for hour, process in enumerate([unsafe] * 2 + [unsure] * 5):
+                causes.update(replace(process, now_s=3600 * hour, dt_s=3600))
             assert row.name in causes.confirmed
 
 
@@ -236,11 +240,11 @@ def test_whichever_signals_are_bad_the_cover_of_each_unknown_row_is_about_to_act
     singly = [[name] for name in names]
     for bad in [*singly, *(chance.sample(names, chance.randint(2, len(names))) for _ in range(60)), names]:
         plant.step(20, dict.fromkeys(bad, Quality.BAD))  # the balances are drawn up this often
-        assert not view.seen.software_fault, bad
+        assert not view.process.software_fault, bad
         # A trip that is on its way makes every other response needless.
         trips = not {"vital_signal_lost", "steam_signal_lost"}.isdisjoint(causes.unproven)
         for row in view.interlocks:
-            if row.covered_by and row.safe(view.seen) is None:
+            if row.covered_by and row.safe(view.process) is None:
                 met.add(row.name)
                 assert row.covered_by in causes.unproven or trips, (row.name, bad)
         plant.step(20)

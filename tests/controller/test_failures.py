@@ -4,13 +4,13 @@ import json
 
 import pytest
 
-from config.io_map import Point
-from controller.controller import Controller
-from controller.orders import Order, carry_out
-from controller.view import View
-from interfaces.link import Quality
-from interfaces.scaling import from_raw
-from interfaces.signals import signal_list
+from solarbop.config.io_map import Point
+from solarbop.controller.controller import Controller
+from solarbop.controller.orders import Order, carry_out
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Quality
+from solarbop.interfaces.scaling import from_raw
+from solarbop.interfaces.signals import signal_list
 from tests.controller.rig import PLANT, closed_loop, in_mode
 from tests.controller.test_operating import drive
 
@@ -95,7 +95,7 @@ def counts(milliamps):
 def test_a_wire_break_is_judged_by_the_mapped_instruments_range(name, low, high, raw, reason):
     running, scaled = mapped(name, low=low, high=high)
     running.step(**{name: scaled(raw)})
-    assert View(running.controller).seen.bad_signals.get(name) == reason
+    assert View(running.controller).process.bad_signals.get(name) == reason
 
 
 def test_a_return_temperature_at_0_milliamps_books_no_heat():

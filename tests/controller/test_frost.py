@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from config.load import load_plant
-from controller.controller import Controller
-from controller.view import View
-from hil.scenarios.model import Run
-from hil.scenarios.openings import open_in
-from interfaces.link import Inputs, Now
-from plant_sim.faults import Fault
-from plant_sim.simulator import Simulator
-from plant_sim.synthetic import synthetic_day
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.view import View
+from solarbop.hil.scenarios.model import Run
+from solarbop.hil.scenarios.openings import open_in
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.simulator import Simulator
+from solarbop.plant_sim.synthetic import synthetic_day
 from tests.controller.rig import in_mode
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from controller.controller import Controller
-from controller.view import View
-from plant_sim.faults import Fault
+from solarbop.controller.controller import Controller
+from solarbop.controller.view import View
+from solarbop.plant_sim.faults import Fault
 from tests.controller.rig import PLANT, closed_loop, in_mode
 from tests.controller.test_operating import drive
 

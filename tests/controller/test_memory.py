@@ -3,13 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from config.load import load_plant
-from controller.controller import Controller
-from controller.memory import Memory, recall
-from hil.scenarios.model import Run
-from hil.scenarios.openings import open_in
-from interfaces.link import Inputs, Now
-from plant_sim.simulator import Simulator
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.memory import Memory, recall
+from solarbop.hil.scenarios.model import Run
+from solarbop.hil.scenarios.openings import open_in
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.simulator import Simulator
 from tests.controller.rig import PLANT
 
 

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pytest
 
-from controller.controller import Controller
-from controller.memory import Memory, recall
-from controller.orders import Order, carry_out
-from controller.view import View
-from interfaces.link import Inputs, Now
-from plant_sim.faults import Fault
+from solarbop.controller.controller import Controller
+from solarbop.controller.memory import Memory, recall
+from solarbop.controller.orders import Order, carry_out
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.faults import Fault
 from tests.controller.rig import PLANT, closed_loop, in_mode
 
 

@@ -6,12 +6,12 @@ from math import nan
 
 import pytest
 
-from config.load import load_plant
-from controller.commands import Commands
-from controller.design import Design
-from controller.protection.latch import Latch
-from controller.protection.layer import Protection
-from controller.protection.table import blocked_drop_ratio, interlocks
+from solarbop.config.load import load_plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.protection.latch import Latch
+from solarbop.controller.protection.layer import Protection
+from solarbop.controller.protection.table import blocked_drop_ratio, interlocks
 from tests.controller.causes import CAUSES, CHARGE, DISCHARGE, EXCHANGER, HEALTHY, changed
 
 PLANT = load_plant("turnhout")
@@ -35,15 +35,15 @@ class Rig:
         if not fresh:
             self.protection.causes.update(HEALTHY)
 
-    def scan(self, seen=HEALTHY, after_s=1, wish=None, **changes):
+    def scan(self, process=HEALTHY, after_s=1, requested=None, **changes):
         self.now_s += after_s
-        seen = replace(changed(seen, changes), now_s=self.now_s, dt_s=after_s)
-        self.sent = self.protection.protect(wish or greedy(), seen, self.sent)
+        process = replace(changed(process, changes), now_s=self.now_s, dt_s=after_s)
+        self.sent = self.protection.protect(requested or greedy(), process, self.sent)
         return self.sent
 
-    def hold(self, seconds, seen=HEALTHY, **changes):
-        self.scan(seen, **changes)
-        return self.scan(seen, seconds, **changes) if seconds else self.sent
+    def hold(self, seconds, process=HEALTHY, **changes):
+        self.scan(process, **changes)
+        return self.scan(process, seconds, **changes) if seconds else self.sent
 
     def names(self, *kinds):
         return [event.name for event in self.events if event.kind in kinds]
@@ -71,13 +71,13 @@ def test_a_healthy_plant_gets_all_that_is_wished():
 @pytest.mark.parametrize("cause", CAUSES, ids=str)
 def test_just_inside_its_limit_a_cause_stays_quiet(cause):
     rig = Rig()
-    rig.hold(cause.delay_s + 1, cause.seen(HEALTHY, cause.inside))
+    rig.hold(cause.delay_s + 1, cause.process(HEALTHY, cause.inside))
     assert cause.name not in rig.names("alarm", "trip")
 
 
 @pytest.mark.parametrize("cause", CAUSES, ids=str)
 def test_just_outside_it_acts_in_the_scan_that_confirms_it(cause):
-    rig, unsafe = Rig(), cause.seen(HEALTHY, cause.outside)
+    rig, unsafe = Rig(), cause.process(HEALTHY, cause.outside)
     rig.scan()
     if cause.delay_s:
         rig.hold(cause.delay_s - 0.25, unsafe)
@@ -104,7 +104,7 @@ def test_just_outside_it_acts_in_the_scan_that_confirms_it(cause):
 @pytest.mark.parametrize("cause", CAUSES, ids=str)
 def test_a_cause_goes_after_its_hold_and_a_trip_stays(cause):
     rig = Rig()
-    rig.hold(cause.delay_s, cause.seen(HEALTHY, cause.outside))
+    rig.hold(cause.delay_s, cause.process(HEALTHY, cause.outside))
     if cause.hold_s:
         rig.hold(cause.hold_s - 0.25)
         assert cause.name not in rig.names("cleared")
@@ -312,8 +312,8 @@ def test_focus_and_the_heater_need_proven_flow_at_once(doubt):
 def test_focus_needs_settled_flow_a_pump_command_and_tracking():
     assert Rig().scan(flow_m3h=9.5).focus_pct == [100] * 3
     assert Rig().scan(flow_due=False).focus_pct == [0] * 3
-    assert Rig().scan(wish=replace(greedy(), tracking=False)).focus_pct == [0] * 3
-    assert Rig().scan(wish=replace(greedy(), pump_run=False), **OUT_OF_FOCUS).focus_pct == [0] * 3
+    assert Rig().scan(requested=replace(greedy(), tracking=False)).focus_pct == [0] * 3
+    assert Rig().scan(requested=replace(greedy(), pump_run=False), **OUT_OF_FOCUS).focus_pct == [0] * 3
 
 
 def test_flow_rises_across_the_first_stage():
@@ -325,13 +325,13 @@ def test_flow_rises_across_the_first_stage():
 
 def test_more_flow_never_slows_the_pump_nor_takes_it_from_a_stowed_field():
     hot = {"outlet_ahead_c": 392}
-    assert Rig().scan(wish=replace(greedy(), pump_speed_pct=95), **hot).pump_speed_pct == 95
-    assert Rig().scan(wish=replace(greedy(), tracking=False), **hot).discharge_valve_pct == 20
+    assert Rig().scan(requested=replace(greedy(), pump_speed_pct=95), **hot).pump_speed_pct == 95
+    assert Rig().scan(requested=replace(greedy(), tracking=False), **hot).discharge_valve_pct == 20
 
 
 def test_only_the_hot_loop_loses_focus_across_the_second_stage():
     sent = Rig().scan(
-        collector_ahead_c=396.5, loops_ahead_c=[380, 396.5, nan], wish=replace(greedy(), focus_pct=[80] * 3)
+        collector_ahead_c=396.5, loops_ahead_c=[380, 396.5, nan], requested=replace(greedy(), focus_pct=[80] * 3)
     )
     assert sent.focus_pct == pytest.approx([80, 20, 0])
     assert sent.pump_speed_pct == pytest.approx(FULL_FLOW_PCT, abs=0.1)
@@ -348,14 +348,14 @@ def test_the_pump_runs_on_for_a_minute_after_the_last_focus():
 def test_an_ordinary_stop_keeps_the_flow_through_the_field_during_the_run_on():
     rig = Rig()
     rig.scan()
-    sent = rig.scan(wish=Commands([0] * 3, True, 30, 0, 0, 100), **OUT_OF_FOCUS)
+    sent = rig.scan(requested=Commands([0] * 3, True, 30, 0, 0, 100), **OUT_OF_FOCUS)
     assert (sent.pump_speed_pct, sent.discharge_valve_pct) == (50, 20)
-    sent = rig.scan(wish=Commands([0] * 3, True, 70, 0, 0, 10), **OUT_OF_FOCUS)
+    sent = rig.scan(requested=Commands([0] * 3, True, 70, 0, 0, 10), **OUT_OF_FOCUS)
     assert (sent.pump_speed_pct, sent.discharge_valve_pct) == (70, 10)
 
 
 def test_in_normal_operation_the_regulator_may_slow_the_pump():
-    assert Rig().scan(wish=replace(greedy(), pump_speed_pct=20)).pump_speed_pct == 20
+    assert Rig().scan(requested=replace(greedy(), pump_speed_pct=20)).pump_speed_pct == 20
 
 
 @pytest.mark.parametrize(
@@ -371,7 +371,7 @@ def test_a_loop_left_in_the_sun_is_cooled_for_as_long_as_it_takes(focus_pct, bea
     rig = Rig()
     rig.sent = greedy() if was_running else Commands.at_rest(3)
     for _ in range(3):
-        sent = rig.scan(after_s=1000, wish=Commands.at_rest(3), focus_pct=focus_pct, beam_share=beam_share)
+        sent = rig.scan(after_s=1000, requested=Commands.at_rest(3), focus_pct=focus_pct, beam_share=beam_share)
         assert sent.pump_run is runs
     if runs and not was_running:
         assert sent.pump_speed_pct == pytest.approx(FULL_FLOW_PCT, abs=0.1)

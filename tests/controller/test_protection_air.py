@@ -3,10 +3,10 @@ from math import nan
 
 import pytest
 
-from config.load import load_plant
-from controller.commands import Commands
-from controller.design import Design
-from controller.protection.layer import Protection
+from solarbop.config.load import load_plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.protection.layer import Protection
 from tests.controller.causes import HEALTHY
 
 PLANT = load_plant("trough-hot-air")
@@ -25,8 +25,8 @@ def after(seconds, **changes):
     sent = Commands([100.0] * 3, True, 50.0, 60.0, tracking=True, parts=parts)
     protection.causes.update(WELL)
     for now_s, dt_s in ((1, 1), (1 + seconds, seconds)):
-        wish = Commands([100.0] * 3, True, 50.0, 60.0, tracking=True, parts=dict(parts))
-        sent = protection.protect(wish, replace(WELL, now_s=now_s, dt_s=dt_s, **changes), sent)
+        requested = Commands([100.0] * 3, True, 50.0, 60.0, tracking=True, parts=dict(parts))
+        sent = protection.protect(requested, replace(WELL, now_s=now_s, dt_s=dt_s, **changes), sent)
     drives = [sent.get(name) for name in ("exchanger_valve_pct", "air_damper_pct", "fan_run")]
     return [event.name for event in events], drives
 

@@ -5,11 +5,11 @@ from math import nan
 
 import pytest
 
-from config.load import load_plant
-from controller.commands import Commands
-from controller.design import Design
-from controller.protection.layer import Protection
-from controller.protection.table import interlocks
+from solarbop.config.load import load_plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.protection.layer import Protection
+from solarbop.controller.protection.table import interlocks
 from tests.controller.causes import HEALTHY
 
 RECIRCULATION, ONCE_THROUGH, INJECTION = "fresnel-direct-steam", "fresnel-once-through", "fresnel-injection"
@@ -37,18 +37,18 @@ class Guarded:
             collector_ahead_c=192, outlet_peak_c=192, outlet_ahead_c=192, signal=HEALTHY.signal | GAUGES,
             behind_pct={f"{valve}_valve_pct": 0 for valve in valves},
         )  # fmt: skip
-        self.sent = self.wish()
+        self.sent = self.requested()
         self.hold(0)
 
-    def wish(self):
+    def requested(self):
         return Commands([100.0] * self.loops, True, 50.0, tracking=True, parts={"feedwater_valve_pct": 40.0})
 
     def hold(self, seconds, **parts):
         """From the first scan with these values to one `seconds` later."""
         for step_s in (1, seconds):
             self.now_s += step_s
-            seen = replace(self.well, now_s=self.now_s, dt_s=step_s, parts=DRUM | parts)
-            self.sent = self.protection.protect(self.wish(), seen, self.sent)
+            process = replace(self.well, now_s=self.now_s, dt_s=step_s, parts=DRUM | parts)
+            self.sent = self.protection.protect(self.requested(), process, self.sent)
         return self
 
     def said(self, kind):

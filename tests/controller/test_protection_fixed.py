@@ -6,13 +6,13 @@ from math import nan
 
 import pytest
 
-from config.fixed_fit import outdoor_m3
-from config.load import load_plant
-from controller.commands import Commands
-from controller.design import Design
-from controller.protection.layer import Protection
-from controller.protection.parts import fixed
-from controller.protection.table import interlocks
+from solarbop.config.fixed_fit import outdoor_m3
+from solarbop.config.load import load_plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.protection.layer import Protection
+from solarbop.controller.protection.parts import fixed
+from solarbop.controller.protection.table import interlocks
 from tests.controller.causes import EXCHANGER, HEALTHY, changed
 
 GLYCOL, DRAINBACK, MIXING = "flat-plate-water", "flat-plate-drainback", "mixing_valve_pct"
@@ -49,9 +49,9 @@ class Rig:
         parts = {name: changes.pop(name) for name in WELL.parts if name in changes}
         for step_s in (0, seconds):
             self.now_s += step_s
-            seen = replace(changed(WELL, changes), now_s=self.now_s, dt_s=step_s, parts=WELL.parts | parts)
-            wish = Commands([], True, 40.0, 100.0, tracking=True, heater_on=True, parts={MIXING: 70.0})
-            self.sent = self.protection.protect(wish, seen, self.sent)
+            process = replace(changed(WELL, changes), now_s=self.now_s, dt_s=step_s, parts=WELL.parts | parts)
+            requested = Commands([], True, 40.0, 100.0, tracking=True, heater_on=True, parts={MIXING: 70.0})
+            self.sent = self.protection.protect(requested, process, self.sent)
         return set(self.protection.causes.confirmed)
 
 

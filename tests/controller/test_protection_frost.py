@@ -4,10 +4,10 @@ from math import nan
 
 import pytest
 
-from config.load import load_plant
-from controller.commands import Commands
-from controller.protection.interlock import Response
-from controller.protection.table import interlocks
+from solarbop.config.load import load_plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.protection.interlock import Response
+from solarbop.controller.protection.table import interlocks
 from tests.controller.causes import CAUSES
 from tests.controller.rig import PLANT
 from tests.controller.test_protection import Rig
@@ -26,7 +26,7 @@ NIGHT = {"coldest_c": -2, "ambient_temp_c": -10, "collector_peak_c": 0, "beam_sh
 def night(rig, **changes):
     """Two scans under a regulator that wants to circulate and to heat."""
     for _ in range(2):
-        rig.scan(wish=Commands([0] * 3, True, 30, heater_on=True), flow_due=False, **NIGHT | changes)
+        rig.scan(requested=Commands([0] * 3, True, 30, heater_on=True), flow_due=False, **NIGHT | changes)
     return rig.sent.pump_run, rig.sent.heater_on, "frost_unprotected" in rig.protection.causes.confirmed
 
 

@@ -6,12 +6,12 @@ from math import nan
 
 import pytest
 
-from config.load import load_plant
-from controller.commands import Commands
-from controller.design import Design
-from controller.protection.layer import Protection
-from controller.protection.parts import steam
-from physics.steam import boiling_c
+from solarbop.config.load import load_plant
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.protection.layer import Protection
+from solarbop.controller.protection.parts import steam
+from solarbop.physics.steam import boiling_c
 from tests.controller.causes import HEALTHY
 
 HEAT, STEAM, FEED, BLOWDOWN = "exchanger_valve_pct", "steam_valve_pct", "feedwater_valve_pct", "blowdown_valve_pct"
@@ -52,16 +52,16 @@ class Bench:
     def __init__(self):
         self.events = []
         self.protection = Protection(design(), (), self.events)
-        self.sent, self.now_s = self.wish(), 0
+        self.sent, self.now_s = self.requested(), 0
         self.scan(0)
 
-    def wish(self):
+    def requested(self):
         parts = dict.fromkeys(VALVES[1:], 50.0) | {FEED_PUMP: 1.0, STOP: 1.0}
         return Commands([100.0] * 4, True, 50.0, 60.0, tracking=True, parts=parts)
 
     def scan(self, now_s, changes=None):
-        seen = replace(changed(changes or {}, now_s), dt_s=now_s - self.now_s)
-        self.sent, self.now_s = self.protection.protect(self.wish(), seen, self.sent), now_s
+        process = replace(changed(changes or {}, now_s), dt_s=now_s - self.now_s)
+        self.sent, self.now_s = self.protection.protect(self.requested(), process, self.sent), now_s
         return self
 
     @property
@@ -128,7 +128,7 @@ def test_every_interlock_is_stated_here():
 
 def test_a_healthy_kettle_is_left_alone():
     bench = Bench().scan(1).scan(3600)
-    assert (bench.raised, bench.sent) == ([], bench.wish())
+    assert (bench.raised, bench.sent) == ([], bench.requested())
 
 
 @pytest.mark.parametrize("cause", CAUSES, ids=str)

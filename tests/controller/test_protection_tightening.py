@@ -4,13 +4,13 @@ import math
 
 import pytest
 
-from config.load import load_plant
-from controller.controller import Controller
-from controller.memory import Memory, recall
-from controller.orders import Order, carry_out
-from controller.protection.layer import _progress
-from controller.protection.tightening import limits_of
-from controller.view import View
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.memory import Memory, recall
+from solarbop.controller.orders import Order, carry_out
+from solarbop.controller.protection.layer import _progress
+from solarbop.controller.protection.tightening import limits_of
+from solarbop.controller.view import View
 from tests.controller.rig import PLANT, in_mode
 
 LIMITS = limits_of(PLANT)

@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from config.load import load_plant
-from controller.regulation.curve import ValveCurve
-from controller.view import View
-from hil import lockstep
-from hil.job import Job, opened_job
-from hil.scenarios.load import Scenario, Script
-from plant_sim.faults import Fault
-from plant_sim.synthetic import synthetic_day
+from solarbop.config.load import load_plant
+from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.view import View
+from solarbop.hil import lockstep
+from solarbop.hil.job import Job, opened_job
+from solarbop.hil.scenarios.load import Scenario, Script
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.synthetic import synthetic_day
 from tests.controller.rig import closed_loop
 
 ROUNDED = {"temp_step_k": 0.1, "pressure_step_bar": 0.01, "flow_step_m3h": 0.1, "level_step_pct": 1, "noise_factor": 0}

@@ -5,15 +5,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from config.load import load_plant
-from controller.cautions import cautions
-from controller.controller import Controller
-from controller.modes import changes
-from controller.regulation.pi import PI
-from hil import lockstep
-from hil.job import Job, prepare
-from plant_sim.faults import Fault
-from plant_sim.synthetic import synthetic_day
+from solarbop.config.load import load_plant
+from solarbop.controller.cautions import cautions
+from solarbop.controller.controller import Controller
+from solarbop.controller.modes import changes
+from solarbop.controller.regulation.pi import PI
+from solarbop.hil import lockstep
+from solarbop.hil.job import Job, prepare
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.synthetic import synthetic_day
 from tests.controller.rig import PLANT, closed_loop, in_mode
 
 STRATEGIES = ["pi", "series", "parallel", "predictive"]

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from interfaces.link import Quality
-from plant_sim.faults import Fault
+from solarbop.interfaces.link import Quality
+from solarbop.plant_sim.faults import Fault
 from tests.controller.rig import closed_loop, in_mode
 
 

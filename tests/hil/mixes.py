@@ -6,7 +6,7 @@ from pathlib import Path
 
 import tomli_w
 
-from config.load import examples
+from solarbop.config.load import examples
 
 
 def sections(example):

@@ -5,16 +5,16 @@ import sys
 
 import pytest
 
-from config.load import load_plant
-from hil import lockstep
-from hil.campaign.plan import _trial, plan
-from hil.campaign.run import run_campaign
-from hil.job import opened_job, prepare
-from hil.scenarios.load import Scenario
-from hil.scenarios.model import CONTROLLER_FAULTS
-from hil.scenarios.openings import openings
-from plant_sim.simulator import PLANT_FAULTS
-from readers.errors import BadInput
+from solarbop.config.load import load_plant
+from solarbop.hil import lockstep
+from solarbop.hil.campaign.plan import _trial, plan
+from solarbop.hil.campaign.run import run_campaign
+from solarbop.hil.job import opened_job, prepare
+from solarbop.hil.scenarios.load import Scenario
+from solarbop.hil.scenarios.model import CONTROLLER_FAULTS
+from solarbop.hil.scenarios.openings import openings
+from solarbop.plant_sim.simulator import PLANT_FAULTS
+from solarbop.readers.errors import BadInput
 
 OVERRIDES = {"control.setpoint_c": 378}
 PLANT = load_plant("turnhout", OVERRIDES)

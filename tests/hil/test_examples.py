@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from config.load import examples, load_plant
-from hil import lockstep
-from hil.job import opened_job, prepare
-from hil.scenarios.load import Scenario
-from interfaces.opcua.nodes import _unit
-from interfaces.wiring import UNITS
+from solarbop.config.load import examples, load_plant
+from solarbop.hil import lockstep
+from solarbop.hil.job import opened_job, prepare
+from solarbop.hil.scenarios.load import Scenario
+from solarbop.interfaces.opcua.nodes import _unit
+from solarbop.interfaces.wiring import UNITS
 from tests.hil.mixes import MIXES
 
 PLANTS = examples() | MIXES

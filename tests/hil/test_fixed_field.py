@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 import tomli_w
 
-from config.load import load_plant
-from hil import lockstep
-from hil.job import opened_job, prepare
-from hil.scenarios.load import Scenario
-from hil.simulate import simulate
-from readers.errors import BadInput
+from solarbop.config.load import load_plant
+from solarbop.hil import lockstep
+from solarbop.hil.job import opened_job, prepare
+from solarbop.hil.scenarios.load import Scenario
+from solarbop.hil.simulate import simulate
+from solarbop.readers.errors import BadInput
 
 GLYCOL, DRAINBACK = "flat-plate-water", "flat-plate-drainback"
 MANUAL = (Path(__file__).parents[2] / "docs" / "fixed-field.md").read_text(encoding="utf-8")

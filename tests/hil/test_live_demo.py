@@ -1,6 +1,6 @@
-from config.load import load_plant
-from hil.live_demo import _Switches
-from station.messages import Request
+from solarbop.config.load import load_plant
+from solarbop.hil.live_demo import _Switches
+from solarbop.station.messages import Request
 
 
 def test_the_demo_offers_its_faults_and_hands_on_those_that_fit():

@@ -2,15 +2,15 @@ from functools import cache
 
 import pytest
 
-from config.load import load_plant
-from controller.protection import layer, table
-from hil import lockstep
-from hil.job import prepare
-from hil.scenarios.expectations import unmet
-from hil.scenarios.load import Scenario, library
-from hil.scenarios.model import CONTROLLER_FAULTS, Expect
-from plant_sim.faults import PLANT_FAULTS, SIGNAL_FAULTS
-from readers.errors import BadInput
+from solarbop.config.load import load_plant
+from solarbop.controller.protection import layer, table
+from solarbop.hil import lockstep
+from solarbop.hil.job import prepare
+from solarbop.hil.scenarios.expectations import unmet
+from solarbop.hil.scenarios.load import Scenario, library
+from solarbop.hil.scenarios.model import CONTROLLER_FAULTS, Expect
+from solarbop.plant_sim.faults import PLANT_FAULTS, SIGNAL_FAULTS
+from solarbop.readers.errors import BadInput
 
 INTERLOCKS = [row.name for row in table.interlocks(load_plant("turnhout"))]
 

@@ -1,10 +1,10 @@
 import pytest
 from openpyxl import Workbook
 
-from config.io_map import Point
-from config.load import examples, load_plant
-from readers.errors import BadInput
 from solarbop.cli.plants import import_io, signals, validate
+from solarbop.config.io_map import Point
+from solarbop.config.load import examples, load_plant
+from solarbop.readers.errors import BadInput
 
 FLOW = Point(table="holding", address=1000, type="int16", raw_low=0, raw_high=27648)
 

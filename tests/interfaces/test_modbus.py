@@ -12,17 +12,17 @@ from dataclasses import replace
 
 import pytest
 
-from config.io_map import Io, Point
-from config.load import load_plant
-from hil import lockstep
-from hil.job import prepare
-from interfaces.link import Quality
-from interfaces.modbus.address import endpoint
-from interfaces.modbus.client import ModbusLink
-from interfaces.modbus.registers import register_map
-from interfaces.modbus.server import ModbusCabinetServer
-from interfaces.signals import Signal, signal_list
-from readers.errors import BadInput
+from solarbop.config.io_map import Io, Point
+from solarbop.config.load import load_plant
+from solarbop.hil import lockstep
+from solarbop.hil.job import prepare
+from solarbop.interfaces.link import Quality
+from solarbop.interfaces.modbus.address import endpoint
+from solarbop.interfaces.modbus.client import ModbusLink
+from solarbop.interfaces.modbus.registers import register_map
+from solarbop.interfaces.modbus.server import ModbusCabinetServer
+from solarbop.interfaces.signals import Signal, signal_list
+from solarbop.readers.errors import BadInput
 
 SIGNALS = signal_list(load_plant("turnhout"))
 INPUTS = {s.name: 1.0 for s in SIGNALS if s.direction == "input"}

@@ -4,10 +4,10 @@ import sys
 
 import pytest
 
-from interfaces.opcua.address import DEFAULT_URL, check_endpoint, check_url, node_id
-from interfaces.opcua.client import OpcUaLink
-from interfaces.opcua.server import CabinetServer
-from readers.errors import BadInput
+from solarbop.interfaces.opcua.address import DEFAULT_URL, check_endpoint, check_url, node_id
+from solarbop.interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.opcua.server import CabinetServer
+from solarbop.readers.errors import BadInput
 from tests.interfaces.opcua_rig import SIGNALS
 
 

@@ -16,10 +16,10 @@ from asyncua import Client, ua
 from asyncua.client.ua_client import UaClient
 from asyncua.ua.ua_binary import struct_to_binary
 
-from config.io_map import Io, Point
-from interfaces.link import Inputs, Quality
-from interfaces.opcua import connection, session
-from interfaces.opcua.client import OpcUaLink
+from solarbop.config.io_map import Io, Point
+from solarbop.interfaces.link import Inputs, Quality
+from solarbop.interfaces.opcua import connection, session
+from solarbop.interfaces.opcua.client import OpcUaLink
 from tests.interfaces.opcua_rig import PATIENCE_S, SIGNALS, Network, Plc, eventually, sample
 
 Type = ua.VariantType

@@ -5,10 +5,10 @@ from uuid import UUID
 import pytest
 from asyncua import ua
 
-from config.io_map import Io, Point
-from interfaces.opcua.points import places
-from interfaces.opcua.values import to_variant
-from readers.errors import BadInput
+from solarbop.config.io_map import Io, Point
+from solarbop.interfaces.opcua.points import places
+from solarbop.interfaces.opcua.values import to_variant
+from solarbop.readers.errors import BadInput
 from tests.interfaces.opcua_rig import SIGNALS
 
 GUID = "09087e75-8e5e-499b-954f-f2a9603db28a"

@@ -17,16 +17,16 @@ import pytest_asyncio
 from asyncua import Client, ua
 from cryptography import x509
 
-from config.io_map import Io, Point
-from interfaces.link import Inputs, Quality
-from interfaces.opcua import monitor as monitor_module
-from interfaces.opcua.certificates import make_folder
-from interfaces.opcua.client import OpcUaLink
-from interfaces.opcua.monitor import MonitorServer
-from interfaces.opcua.security import client_security, server_security
-from interfaces.opcua.server import CabinetServer
-from readers.errors import BadInput
 from solarbop.cli.certificates import certificates
+from solarbop.config.io_map import Io, Point
+from solarbop.interfaces.link import Inputs, Quality
+from solarbop.interfaces.opcua import monitor as monitor_module
+from solarbop.interfaces.opcua.certificates import make_folder
+from solarbop.interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.opcua.monitor import MonitorServer
+from solarbop.interfaces.opcua.security import client_security, server_security
+from solarbop.interfaces.opcua.server import CabinetServer
+from solarbop.readers.errors import BadInput
 from tests.interfaces.opcua_rig import ANY_PORT, PATIENCE_S, SIGNALS, eventually, sample
 
 on_the_loop = pytest.mark.asyncio(loop_scope="module")

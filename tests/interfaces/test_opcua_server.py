@@ -8,11 +8,11 @@ import pytest
 import pytest_asyncio
 from asyncua import Client, ua
 
-from interfaces.link import Quality
-from interfaces.opcua.address import NAMESPACE
-from interfaces.opcua.client import OpcUaLink
-from interfaces.opcua.server import CabinetServer
-from readers.errors import BadInput
+from solarbop.interfaces.link import Quality
+from solarbop.interfaces.opcua.address import NAMESPACE
+from solarbop.interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.opcua.server import CabinetServer
+from solarbop.readers.errors import BadInput
 from tests.interfaces.opcua_rig import ANY_PORT, PATIENCE_S, SIGNALS, sample
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

@@ -1,6 +1,6 @@
 import pytest
 
-from performance.control_quality import ControlQuality
+from solarbop.performance.control_quality import ControlQuality
 
 
 def test_the_measures_by_hand():

@@ -1,7 +1,7 @@
 import pytest
 
-from config.load import load_field
-from performance.field import heat_capacity_jm2k
+from solarbop.config.load import load_field
+from solarbop.performance.field import heat_capacity_jm2k
 
 
 def test_the_heat_capacity_follows_from_the_receiver():

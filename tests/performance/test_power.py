@@ -10,14 +10,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from config.load import load_field
-from performance.logs.log import Log
-from performance.power import formula, light
-from performance.power.check import check_power
-from performance.power.drift import drift
-from performance.power.findings import summary
-from performance.power.report import write_report
-from readers.errors import BadInput
+from solarbop.config.load import load_field
+from solarbop.performance.logs.log import Log
+from solarbop.performance.power import formula, light
+from solarbop.performance.power.check import check_power
+from solarbop.performance.power.drift import drift
+from solarbop.performance.power.findings import summary
+from solarbop.performance.power.report import write_report
+from solarbop.readers.errors import BadInput
 
 EQUINOX_S = 1_742_428_800  # 20 March 2025, 00:00 UTC
 DAY_S = 86_400

@@ -9,14 +9,14 @@ import pytest
 from sunpeek_exampledata import DEMO_DATA_PATH_1MONTH, DEMO_DATA_PATH_1YEAR, DEMO_DATA_PATH_2DAYS
 from typer.testing import CliRunner
 
-from config.load import load_field, load_plant
-from hil import long_run
-from hil.job import prepare
-from performance.logs.read import read_log
-from performance.power.check import check_power
-from physics.sun import DAY_S, clear_dni_wm2, position_deg
-from plant_sim.habits import Habits
 from solarbop.cli import app
+from solarbop.config.load import load_field, load_plant
+from solarbop.hil import long_run
+from solarbop.hil.job import prepare
+from solarbop.performance.logs.read import read_log
+from solarbop.performance.power.check import check_power
+from solarbop.physics.sun import DAY_S, clear_dni_wm2, position_deg
+from solarbop.plant_sim.habits import Habits
 
 MAY, YEAR = Path(DEMO_DATA_PATH_1MONTH), Path(DEMO_DATA_PATH_1YEAR)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pvlib import irradiance, shading, tracking
 
-from physics.optics import Rows
+from solarbop.physics.optics import Rows
 
 FLAT = (1.0,) * 10
 FALLING = tuple(1 - 0.1 * step for step in range(10))  # 1 − angle / 100°

@@ -6,13 +6,13 @@ import pandas as pd
 import pvlib
 import pytest
 
-from config.fluids import coolprop_fluid
-from physics import pipes
-from physics.collector import heat_loss_wm2
-from physics.exchanger import hot_side_outlet_c
-from physics.fluid import Fluid, FluidData
-from physics.optics import Rows
-from physics.sun import Sun
+from solarbop.config.fluids import coolprop_fluid
+from solarbop.physics import pipes
+from solarbop.physics.collector import heat_loss_wm2
+from solarbop.physics.exchanger import hot_side_outlet_c
+from solarbop.physics.fluid import Fluid, FluidData
+from solarbop.physics.optics import Rows
+from solarbop.physics.sun import Sun
 
 
 def test_the_tabulated_oil_matches_coolprop():

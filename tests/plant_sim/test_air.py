@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from config.load import load_plant
-from hil import lockstep
-from hil.job import prepare
-from plant_sim.deviations import Deviations
-from plant_sim.parts.air import AirHeater
-from plant_sim.process import Drive, Report
-from readers.errors import BadInput
+from solarbop.config.load import load_plant
+from solarbop.hil import lockstep
+from solarbop.hil.job import prepare
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.air import AirHeater
+from solarbop.plant_sim.process import Drive, Report
+from solarbop.readers.errors import BadInput
 
 
 def test_the_damper_mixes_as_a_heat_balance_says():

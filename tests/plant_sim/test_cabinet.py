@@ -6,13 +6,13 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from config.load import load_plant
-from interfaces.signals import signal_list
-from plant_sim.deviations import Deviations
-from plant_sim.faults import Fault
-from plant_sim.simulator import Simulator
-from plant_sim.surroundings import Week
-from plant_sim.synthetic import synthetic_day
+from solarbop.config.load import load_plant
+from solarbop.interfaces.signals import signal_list
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.simulator import Simulator
+from solarbop.plant_sim.surroundings import Week
+from solarbop.plant_sim.synthetic import synthetic_day
 
 PLANT = load_plant("turnhout", {"simulation.start_fluid_temp_c": 300, "simulation.equipment": "ideal"})
 DAY = synthetic_day(51.32, 4.94, 0, "clear")

@@ -9,14 +9,14 @@ import pytest
 import sunpeek_exampledata
 
 from benchmarks.graz_field import FedField, errors_k
-from config.fluids import fluid_of
-from config.load import load_field, load_plant
-from performance.logs.read import read_log
-from plant_sim.deviations import Deviations
-from plant_sim.parts import process_of
-from plant_sim.parts.fixed.kernel import layers
-from plant_sim.parts.fixed.steam_front import SteamFront
-from plant_sim.process import Drive, Report
+from solarbop.config.fluids import fluid_of
+from solarbop.config.load import load_field, load_plant
+from solarbop.performance.logs.read import read_log
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts import process_of
+from solarbop.plant_sim.parts.fixed.kernel import layers
+from solarbop.plant_sim.parts.fixed.steam_front import SteamFront
+from solarbop.plant_sim.process import Drive, Report
 
 AREA_M2, A1, A2 = 515.66, 2.067, 0.009
 COMMANDS = {"tank_pump_run": 0, "tank_pump_speed_pct": 0, "cooler_fan_pct": 0}

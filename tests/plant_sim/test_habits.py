@@ -7,19 +7,19 @@ from functools import cache
 import numpy as np
 import pytest
 
-from config.fluids import fluid_of
-from config.habits import HabitSettings
-from config.load import load_plant
-from controller.controller import Controller
-from interfaces.signals import signal_list
-from plant_sim.actuators import Actuators
-from plant_sim.drives import Drives
-from plant_sim.faults import Fault
-from plant_sim.habits import HABITS, Habits
-from plant_sim.hydraulics import ExpansionTank
-from plant_sim.sensors import Contacts, Sensors
-from plant_sim.simulator import Simulator
-from plant_sim.synthetic import synthetic_day
+from solarbop.config.fluids import fluid_of
+from solarbop.config.habits import HabitSettings
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.interfaces.signals import signal_list
+from solarbop.plant_sim.actuators import Actuators
+from solarbop.plant_sim.drives import Drives
+from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.habits import HABITS, Habits
+from solarbop.plant_sim.hydraulics import ExpansionTank
+from solarbop.plant_sim.sensors import Contacts, Sensors
+from solarbop.plant_sim.simulator import Simulator
+from solarbop.plant_sim.synthetic import synthetic_day
 
 PLANT = load_plant("turnhout")
 SIGNALS = {signal.name: signal for signal in signal_list(PLANT)}

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from config.fluids import fluid_of
-from config.load import load_plant
-from hil import lockstep
-from hil.job import prepare
-from plant_sim.circuit import Circuit
-from plant_sim.deviations import Deviations
+from solarbop.config.fluids import fluid_of
+from solarbop.config.load import load_plant
+from solarbop.hil import lockstep
+from solarbop.hil.job import prepare
+from solarbop.plant_sim.circuit import Circuit
+from solarbop.plant_sim.deviations import Deviations
 
 AREA_M2 = 5539
 BORE_M2 = math.pi / 4 * 0.066**2

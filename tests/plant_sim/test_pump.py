@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from config.load import load_plant
-from plant_sim.deviations import Deviations
-from plant_sim.pump import Pump, Resistance
+from solarbop.config.load import load_plant
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.pump import Pump, Resistance
 
 # It is a hundred times as thick when cold, and no denser.
 FLUID = SimpleNamespace(density_kgm3=lambda _: 800.0, viscosity_pas=lambda temp_c: 1e-3 if temp_c > 50 else 0.1)

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from readers import text
-from readers.errors import BadInput
-from readers.table import TIME_NAMES, parse_table, read_numbers, read_stamps, stream
-from readers.table.stamps import StampReader
-from readers.weather import read_weather
+from solarbop.readers import text
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import TIME_NAMES, parse_table, read_numbers, read_stamps, stream
+from solarbop.readers.table.stamps import StampReader
+from solarbop.readers.weather import read_weather
 
 KNOWN = {*TIME_NAMES, "a", "b"}
 START = datetime.fromisoformat("2024-09-29T08:00")

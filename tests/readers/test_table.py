@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from readers.errors import BadInput
-from readers.table import TIME_NAMES, parse_table, read_numbers, read_stamps
+from solarbop.readers.errors import BadInput
+from solarbop.readers.table import TIME_NAMES, parse_table, read_numbers, read_stamps
 
 BILLENNIUM_S = 1_000_000_000  # 2001-09-09T01:46:40Z
 

@@ -1,7 +1,7 @@
 import pytest
 
-from readers.errors import BadInput
-from readers.times import parse_duration, parse_time
+from solarbop.readers.errors import BadInput
+from solarbop.readers.times import parse_duration, parse_time
 
 BILLENNIUM_S = 1_000_000_000  # 2001-09-09T01:46:40Z, which is still 8 September at UTC−7
 

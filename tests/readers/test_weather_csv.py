@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pvlib.location import Location
 
-from readers.errors import BadInput
-from readers.weather import read_weather
+from solarbop.readers.errors import BadInput
+from solarbop.readers.weather import read_weather
 
 SEVILLE = (37.4, -6.0)
 MIDNIGHT_S = 1_718_928_000  # 2024-06-21T00:00Z

@@ -7,9 +7,9 @@ import pandas as pd
 import pvlib
 import pytest
 
-from readers.errors import BadInput
-from readers.weather import read_weather
-from readers.weather.published import read_published
+from solarbop.readers.errors import BadInput
+from solarbop.readers.weather import read_weather
+from solarbop.readers.weather.published import read_published
 
 BUNDLED = Path(pvlib.__file__).parent / "data"
 GREENSBORO, MIAMI = BUNDLED / "723170TYA.CSV", BUNDLED / "12839.tm2"

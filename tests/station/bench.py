@@ -4,12 +4,12 @@ import queue
 from contextlib import ExitStack
 from types import SimpleNamespace
 
-from interfaces.link import Inputs, Now
-from station.confirmations import Confirmations
-from station.history.recorder import Recorder
-from station.messages import Request, Timing
-from station.retained import Keeper, read_state
-from station.supervisor import Parts, Supervisor
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.station.confirmations import Confirmations
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.messages import Request, Timing
+from solarbop.station.retained import StateWriter, read_state
+from solarbop.station.supervisor import Parts, Supervisor
 from tests.controller.rig import PLANT, in_mode
 
 TIMING = Timing(scans=1, last_ms=0, worst_late_ms=0)
@@ -27,12 +27,12 @@ class Station(ExitStack):
         self.values, self.now = resting.values, Now(0, resting.time_s + later_s)
         self.requests, self.replies, self.journal, self.notified = [], queue.SimpleQueue(), [], []
         recorder = self.enter_context(Recorder(folder, plant, state.latched))
-        record, keeper = recorder.entry, self.enter_context(Keeper(folder))
+        record, state_writer = recorder.entry, self.enter_context(StateWriter(folder))
         recorder.entry = lambda entry: (self.journal.append(entry), record(entry))
         link = SimpleNamespace(write=bool, clock=None, problem=None)
         notifier = SimpleNamespace(tell=self.notified.append, problem=None)
-        confirmations = self.enter_context(Confirmations(keeper, recorder, patience_s))
-        parts = Parts(link, recorder, keeper, notifier, self, confirmations=confirmations)
+        confirmations = self.enter_context(Confirmations(state_writer, recorder, patience_s))
+        parts = Parts(link, recorder, state_writer, notifier, self, confirmations=confirmations)
         self.supervisor = Supervisor(plant, parts, state, self.now, shadow=False, reset=reset)
 
     def ask(self, *request, **more):

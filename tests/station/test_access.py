@@ -4,16 +4,16 @@ import os
 
 import pytest
 
-from readers.errors import BadInput
 from solarbop.cli.users import user
-from station.access.audit import LINES_PER_WINDOW, Audit
-from station.access.logins import SESSION_S, Denied, Logins
-from station.access.users import Users
+from solarbop.readers.errors import BadInput
+from solarbop.station.access.audit import LINES_PER_WINDOW, Audit
+from solarbop.station.access.logins import SESSION_S, Denied, Logins
+from solarbop.station.access.users import Users
 
 PASSWORD = "correct horse"
 
 
-class Desk:
+class OperatorCommands:
     def __init__(self, folder):
         self.now, self.trail, self.users = 0.0, [], Users(folder)
         self.users.set("ann", "operator", PASSWORD)
@@ -29,7 +29,7 @@ class Desk:
 
 @pytest.fixture
 def desk(tmp_path):
-    return Desk(tmp_path)
+    return OperatorCommands(tmp_path)
 
 
 def test_the_file_holds_only_a_hash_and_only_for_its_owner(desk, tmp_path):
@@ -82,7 +82,7 @@ async def test_guesses_sent_together_from_many_addresses_get_five_tries(desk, na
 
 async def test_a_flood_from_one_address_is_stopped_and_counted_and_hides_no_login(desk, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("station.access.logins.password_fits", lambda *_: False)
+        patch.setattr("solarbop.station.access.logins.password_fits", lambda *_: False)
         answers = [await desk.attempt(f"{PASSWORD}{n}", "guess", "there") for n in range(500)]
     assert answers.count("wrong") == 20
     assert await desk.attempt("ann", PASSWORD) == "in"

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from config.load import load_plant
-from station.history.archive import Archive, Period
-from station.history.replay import replay_history
-from station.retained import read_state
+from solarbop.config.load import load_plant
+from solarbop.station.history.archive import Archive, Period
+from solarbop.station.history.replay import replay_history
+from solarbop.station.retained import read_state
 from tests.station.bench import PLANT, Station
 
 VALUES = {"latch.restart_age_s.0": 100.0, "cleanliness.0": 0.8}
@@ -58,7 +58,9 @@ def test_another_plant_file_keeps_only_what_the_latch_has_counted(tmp_path):
 
 
 def test_what_only_drifts_is_saved_once_a_minute_and_at_exit(tmp_path, monkeypatch):
-    monkeypatch.setattr("controller.view.View.retained", property(lambda _: {"age_s": station.now.monotonic_s}))
+    monkeypatch.setattr(
+        "solarbop.controller.view.View.retained", property(lambda _: {"age_s": station.now.monotonic_s})
+    )
     for scans, orderly, saved_s in ((60, False, 1), (62, False, 61), (5, True, 6)):
         with Station(tmp_path / str(scans)) as station:
             station.scan(scans)
@@ -69,7 +71,7 @@ def test_what_only_drifts_is_saved_once_a_minute_and_at_exit(tmp_path, monkeypat
 
 
 def test_a_fault_in_what_is_retained_loses_no_trip(tmp_path, monkeypatch):
-    monkeypatch.setattr("controller.view.View.retained", property(lambda _: 1 / 0))
+    monkeypatch.setattr("solarbop.controller.view.View.retained", property(lambda _: 1 / 0))
     with Station(tmp_path) as station:
         station.scan(fire_ok=0)
     assert read_state(tmp_path).latched == ("fire",)

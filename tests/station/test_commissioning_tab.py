@@ -8,18 +8,18 @@ from pathlib import Path
 import httpx
 import pytest
 
-from config.load import examples, load_plant
-from station.access.audit import Audit
-from station.access.logins import Logins
-from station.access.users import Users
-from station.web import commissioner
-from station.web.app import build_app
-from station.web.commissioner import Commissioner, plant_text
-from station.web.feed import Feed
-from station.web.frames import KEPT, Frames
-from station.web.gate import Gate
-from station.web.past import Past
-from station.web.wire import Framed, Published
+from solarbop.config.load import examples, load_plant
+from solarbop.station.access.audit import Audit
+from solarbop.station.access.logins import Logins
+from solarbop.station.access.users import Users
+from solarbop.station.web import commissioner
+from solarbop.station.web.app import build_app
+from solarbop.station.web.commissioner import Commissioner, plant_text
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.frames import KEPT, Frames
+from solarbop.station.web.gate import Gate
+from solarbop.station.web.past import Past
+from solarbop.station.web.wire import Framed, Published
 
 PLANT = load_plant("turnhout")
 PASSWORD = "correct horse"

@@ -1,11 +1,11 @@
 """What the controller tells, as alarms."""
 
-from config.load import load_plant
-from controller.controller import Controller
-from controller.events import Event
-from controller.view import View
-from station.alarms.conditions import condition_of
-from station.conditions import Conditions
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.events import Event
+from solarbop.controller.view import View
+from solarbop.station.alarms.conditions import condition_of
+from solarbop.station.conditions import Conditions
 
 VIEW = View(Controller(load_plant("hogslatten")))
 

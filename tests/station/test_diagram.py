@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from config.load import examples, load_plant
-from interfaces.signals import feedback, signal_list, valve_strokes_s
-from station.web.page.diagram import lay_out
+from solarbop.config.load import examples, load_plant
+from solarbop.interfaces.signals import feedback, signal_list, valve_strokes_s
+from solarbop.station.web.page.diagram import lay_out
 
 
 @pytest.mark.parametrize("example", examples())

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from reports.output import drafting
-from station.access.users import Users
-from station.history.backup import back_up
-from station.history.database import open_to_write
-from station.retained import Keeper, State
+from solarbop.reports.output import drafting
+from solarbop.station.access.users import Users
+from solarbop.station.history.backup import back_up
+from solarbop.station.history.database import open_to_write
+from solarbop.station.retained import State, StateWriter
 
 
 def state(folder):
-    with Keeper(folder) as keeper:
-        keeper.keep(State(latched=("fire",)), 30)
+    with StateWriter(folder) as state_writer:
+        state_writer.keep(State(latched=("fire",)), 30)
     return folder / "state.json"
 
 

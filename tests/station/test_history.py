@@ -14,22 +14,22 @@ from pathlib import Path
 import pytest
 from typer import Exit
 
-from config.history import History
-from config.load import load_plant
-from controller.controller import Controller
-from controller.memory import Memory
-from controller.orders import Order, carry_out
-from hil.scenarios.model import Run
-from hil.scenarios.openings import open_in
-from interfaces.link import Inputs, Now, Quality
-from plant_sim.simulator import Simulator
-from readers.errors import BadInput
 from solarbop.cli.history import backup, export, replay
-from station.history import recorder, store
-from station.history.archive import Archive
-from station.history.reader import Reader
-from station.history.recorder import Recorder
-from station.messages import Entry, Scan
+from solarbop.config.history import History
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.controller.memory import Memory
+from solarbop.controller.orders import Order, carry_out
+from solarbop.hil.scenarios.model import Run
+from solarbop.hil.scenarios.openings import open_in
+from solarbop.interfaces.link import Inputs, Now, Quality
+from solarbop.plant_sim.simulator import Simulator
+from solarbop.readers.errors import BadInput
+from solarbop.station.history import recorder, store
+from solarbop.station.history.archive import Archive
+from solarbop.station.history.reader import Reader
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.messages import Entry, Scan
 
 PLANT = load_plant("turnhout")
 NOON = 1_718_971_200  # 2024-06-21T12:00:00Z
@@ -151,9 +151,9 @@ def test_past_retention_the_rollups_and_the_journal_remain(tmp_path, capsys):
 def test_a_killed_station_leaves_each_scan_counted_once(tmp_path):
     program = """
 import os, sys, pathlib
-from config.plant import Plant
-from interfaces.link import Inputs, Now
-from station.history.recorder import Recorder, Scan
+from solarbop.config.plant import Plant
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.station.history.recorder import Recorder, Scan
 history = Recorder(pathlib.Path(sys.argv[1]), Plant.model_validate_json(sys.stdin.read()), []).__enter__()
 for s in range(90):
     history.scan(Scan(Now(s, int(sys.argv[2]) + s), [], Inputs({}), {}, "regular", {}, 360.0, 0.0))

@@ -12,18 +12,19 @@ import pytest
 
 from benchmarks.commission_kills import EVERYTHING, changes, commissioning
 from benchmarks.programs import Browser, Program
-from config.load import load_plant
-from hil.commissioning import station_client
-from hil.commissioning.commission import commission
-from hil.commissioning.person import Person
-from hil.commissioning.rig import Act, LeaseLost
-from hil.commissioning.station_rig import open_station
-from interfaces.link import NoLink
-from readers.errors import BadInput
-from station.access.users import Users
-from station.history.archive import Archive, Period
-from station.history.replay import replay_history
-from station.retained import read_state
+from solarbop.commissioning import station_client
+from solarbop.commissioning.commission import commission
+from solarbop.commissioning.person import Person
+from solarbop.commissioning.rig import LeaseLost
+from solarbop.commissioning.station_rig import open_station
+from solarbop.config.load import load_plant
+from solarbop.hil.hands import Act
+from solarbop.interfaces.link import NoLink
+from solarbop.readers.errors import BadInput
+from solarbop.station.access.users import Users
+from solarbop.station.history.archive import Archive, Period
+from solarbop.station.history.replay import replay_history
+from solarbop.station.retained import read_state
 
 PLANT = load_plant("turnhout")
 PASSWORD = "correct horse"

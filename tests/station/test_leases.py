@@ -6,16 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.view import View
-from interfaces.link import Inputs, Now
-from station.conditions import Conditions
-from station.desk import Desk
-from station.history.recorder import Recorder
-from station.leases import Leases
-from station.messages import Request, Timing
-from station.nightly import NightlyCheck
-from station.retained import State
-from station.supervisor import Parts, Supervisor
+from solarbop.controller.view import View
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.station.conditions import Conditions
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.leases import Leases
+from solarbop.station.messages import Request, Timing
+from solarbop.station.nightly import NightlyCheck
+from solarbop.station.operator_commands import OperatorCommands
+from solarbop.station.retained import State
+from solarbop.station.supervisor import Parts, Supervisor
 from tests.controller.rig import PLANT, in_mode
 
 OUTLET, TRIP = "control.setpoint_c", "limits.trip_temp_c"
@@ -26,7 +26,7 @@ class Bench:
     def __init__(self, mode="regular"):
         self.running, self.real_s, self.journal = in_mode(mode), 0.0, []
         self.view = View(self.running.controller)
-        self.leases = Leases(PLANT, Desk(PLANT, self.running.controller), self.view, lambda: self.real_s)
+        self.leases = Leases(PLANT, OperatorCommands(PLANT, self.running.controller), self.view, lambda: self.real_s)
 
     def ask(self, user, action, name="", value=None, token=""):
         reply, entries = self.leases.handle(Request(user, action, name, value, note="a trial", lease=token), {}, 0)
@@ -298,9 +298,13 @@ def test_the_nightly_check_hears_each_scan_and_its_finding_is_a_low_alarm(tmp_pa
     nightly, told, called = NightlyCheck(PLANT, tmp_path), [], []
     monkeypatch.setattr(nightly, "tell", told.append)
     link = SimpleNamespace(write=bool, clock=None, problem=None)
-    keeper = SimpleNamespace(keep=lambda *_: None, problem=None)
+    state_writer = SimpleNamespace(keep=lambda *_: None, problem=None)
     parts = Parts(
-        link, Recorder(tmp_path, PLANT, []), keeper, SimpleNamespace(tell=called.append, problem=None), nightly=nightly
+        link,
+        Recorder(tmp_path, PLANT, []),
+        state_writer,
+        SimpleNamespace(tell=called.append, problem=None),
+        nightly=nightly,
     )
     running = in_mode("regular")
     supervisor = Supervisor(PLANT, parts, State(latched=()), Now(0, running.time_s), shadow=shadow, reset=False)

@@ -4,12 +4,12 @@ import threading
 import numpy as np
 import pytest
 
-from config.load import load_plant
-from interfaces.link import Inputs, Now
-from station.history.recorder import Recorder
-from station.messages import Scan
-from station.nightly import NightlyCheck, stored_condition
-from station.nightly_job import check_history
+from solarbop.config.load import load_plant
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.messages import Scan
+from solarbop.station.nightly import NightlyCheck, stored_condition
+from solarbop.station.nightly_job import check_history
 
 EQUINOX_S, HOUR_S, DAY_S = 1_742_428_800, 3600, 86_400  # 20 March 2025
 # On the equator at the equinox, troughs face the sun squarely all day.

@@ -8,8 +8,8 @@ from contextlib import closing
 
 import pytest
 
-from config.load import load_plant
-from station.retained import read_state
+from solarbop.config.load import load_plant
+from solarbop.station.retained import read_state
 from tests.station.bench import Station
 
 ORDERS = [("reset",), ("start",), ("setpoint", "control.setpoint_c", 370), ("manual", "pump_speed_pct", 50)]
@@ -86,7 +86,7 @@ def test_a_stop_that_cannot_be_saved_acts_and_says_so(tmp_path, monkeypatch):
     def broken(_):
         raise OSError(errno.EIO, "Input/output error")
 
-    monkeypatch.setattr("station.retained.RETRY_S", 0.01)
+    monkeypatch.setattr("solarbop.station.retained.RETRY_S", 0.01)
     monkeypatch.setattr(os, "fsync", broken)
     with Station(tmp_path, patience_s=0.05) as station:
         station.ask("stop")

@@ -11,15 +11,15 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from config.load import load_plant
-from interfaces.link import Inputs, Now
-from interfaces.signals import feedback, focus_command, signal_list
-from station.access.users import Users
-from station.history.recorder import Recorder
-from station.messages import Entry, Reply, Scan
-from station.web.page import render
-from station.web.page.diagram import lay_out
-from station.web.panel import Panel, PanelSettings
+from solarbop.config.load import load_plant
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.interfaces.signals import feedback, focus_command, signal_list
+from solarbop.station.access.users import Users
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.messages import Entry, Reply, Scan
+from solarbop.station.web.page import render
+from solarbop.station.web.page.diagram import lay_out
+from solarbop.station.web.panel import Panel, PanelSettings
 
 PLANT = load_plant("turnhout")
 NOON = datetime(2017, 7, 17, 12, tzinfo=UTC).timestamp()

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from config.load import examples, load_plant
-from controller.protection.table import interlocks
-from readers.errors import BadInput
 from solarbop.cli.plants import validate
-from station.reach import limits_on_signals, out_of_reach
+from solarbop.config.load import examples, load_plant
+from solarbop.controller.protection.table import interlocks
+from solarbop.readers.errors import BadInput
+from solarbop.station.reach import limits_on_signals, out_of_reach
 
 # Each lies within the span of another limit on the same signals.
 INNER = {"supply_defocus", "storage_defocus", "storage_bypass", "vessel_pressure_rising"}

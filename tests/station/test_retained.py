@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from readers.errors import BadInput
-from station.retained import Keeper, State, read_state
+from solarbop.readers.errors import BadInput
+from solarbop.station.retained import State, StateWriter, read_state
 
 
 @pytest.mark.parametrize(
@@ -29,10 +29,10 @@ def test_a_trip_is_kept_when_the_disk_has_no_room_for_another_file(tmp_path, mon
         return open_file(path, *arguments, **options)
 
     open_file = Path.open
-    with Keeper(tmp_path) as keeper:
-        keeper.keep(State(latched=()), 30)
+    with StateWriter(tmp_path) as state_writer:
+        state_writer.keep(State(latched=()), 30)
         size = (tmp_path / "state.json").stat().st_size
         with monkeypatch.context() as patch:
             patch.setattr(Path, "open", full)
-            keeper.keep(State(latched=("fire",)), 30)
+            state_writer.keep(State(latched=("fire",)), 30)
     assert (read_state(tmp_path).latched, (tmp_path / "state.json").stat().st_size) == (("fire",), size)

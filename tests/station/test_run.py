@@ -10,13 +10,13 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.programs import PATIENCE_S, Browser, Program
-from config.load import load_plant
-from interfaces.opcua.client import OpcUaLink
-from interfaces.signals import signal_list
-from readers.errors import BadInput
-from station.access.users import Users
-from station.retained import read_state
-from station.run import Options, run_station
+from solarbop.config.load import load_plant
+from solarbop.interfaces.opcua.client import OpcUaLink
+from solarbop.interfaces.signals import signal_list
+from solarbop.readers.errors import BadInput
+from solarbop.station.access.users import Users
+from solarbop.station.retained import read_state
+from solarbop.station.run import Options, run_station
 
 QUICK = ("--set", "simulation.equipment=ideal")  # or the trackers would take minutes to leave their stow
 

@@ -17,18 +17,18 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from config.load import load_plant
-from readers.errors import BadInput
-from station.access.audit import Audit
-from station.access.logins import Logins
-from station.access.users import Users
-from station.messages import Reply, Request
-from station.web.app import build_app
-from station.web.feed import Feed
-from station.web.gate import Gate
-from station.web.panel import Panel, PanelSettings
-from station.web.past import Past, day_and_month
-from station.web.wire import Answered, Published
+from solarbop.config.load import load_plant
+from solarbop.readers.errors import BadInput
+from solarbop.station.access.audit import Audit
+from solarbop.station.access.logins import Logins
+from solarbop.station.access.users import Users
+from solarbop.station.messages import Reply, Request
+from solarbop.station.web.app import build_app
+from solarbop.station.web.feed import Feed
+from solarbop.station.web.gate import Gate
+from solarbop.station.web.panel import Panel, PanelSettings
+from solarbop.station.web.past import Past, day_and_month
+from solarbop.station.web.wire import Answered, Published
 
 PASSWORD = "correct horse"
 STATUS = {
@@ -155,7 +155,7 @@ async def test_bad_questions_are_answered_with_a_sentence(site):
 
 async def test_browsers_that_ask_the_same_share_one_query(site, monkeypatch):
     asked = []
-    monkeypatch.setattr("station.history.reader.Reader.heat", lambda _, *span: asked.append(span) or {})
+    monkeypatch.setattr("solarbop.station.history.reader.Reader.heat", lambda _, *span: asked.append(span) or {})
     answers = await asyncio.gather(*(site.web.get("/api/heat") for _ in range(50)))
     assert len(asked) == 2 and answers[-1].json() == {"day": {}, "month": {}}
 
@@ -178,7 +178,7 @@ async def test_beyond_loopback_looking_needs_a_login_and_basic_only_looks(plant,
 
 
 def test_bad_settings_are_refused_on_entry(plant, data, monkeypatch):
-    monkeypatch.setattr("station.web.listener.PORT_WAIT_S", 0)
+    monkeypatch.setattr("solarbop.station.web.listener.PORT_WAIT_S", 0)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         for settings, cause in [
             (PanelSettings(f"127.0.0.1:{taken.getsockname()[1]}"), "in use"),
@@ -235,7 +235,7 @@ def test_over_tls_the_panel_commands_marks_late_requests_and_outlives_its_server
         panel.reply(number, Reply(True, "Set."))
         assert answer.result().json() == {"done": True, "message": "Set."}
 
-        monkeypatch.setattr("station.web.panel.REQUEST_LIFE_S", -plant.control.scan_s)
+        monkeypatch.setattr("solarbop.station.web.panel.REQUEST_LIFE_S", -plant.control.scan_s)
         for action, expired in (("start", True), ("stop", False)):
             late = browser.submit(web.post, "/api/command", json={"action": action})
             ((number, request),) = until(panel.take_requests)

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from config.load import load_plant
-from controller.controller import Controller
-from hil import lockstep
-from hil.commissioning.rehearsal import clear_days
-from hil.job import prepare
-from hil.steam import steam_figures
-from interfaces.link import Inputs, Now
-from plant_sim.simulator import Simulator
+from solarbop.commissioning.rehearsal import clear_days
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.hil import lockstep
+from solarbop.hil.job import prepare
+from solarbop.hil.steam import steam_figures
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.simulator import Simulator
 
 SMALL = Path(__file__).with_name("small-drum.toml")
 

@@ -1,7 +1,7 @@
 import pytest
 
-from config.load import load_plant
-from readers.errors import BadInput
+from solarbop.config.load import load_plant
+from solarbop.readers.errors import BadInput
 
 WET, DRY, INJECTED = "fresnel-direct-steam", "fresnel-once-through", "fresnel-injection"
 

@@ -6,11 +6,11 @@ At 13 bar absolute, water boils at 191.6 °C with 814.6 kJ/kg and 0.001144 m³/k
 
 import pytest
 
-from config.load import load_plant
-from physics import steam
-from physics.boiling import friction_bar_per_m3kg, mean_mixture_kgm3, mixture_kgm3
-from plant_sim.deviations import Deviations
-from plant_sim.parts.boiling.loops import Loops
+from solarbop.config.load import load_plant
+from solarbop.physics import steam
+from solarbop.physics.boiling import friction_bar_per_m3kg, mean_mixture_kgm3, mixture_kgm3
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.boiling.loops import Loops
 
 BOILING = steam.at_pressure(13e5)
 LOSSLESS = {"collector.a1_wm2k": 0, "collector.a8_wm2k4": 1e-20, "pipeline.heat_loss_wmk": 0}

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from config.load import load_plant
-from controller.controller import Controller
-from hil import lockstep
-from hil.job import opened_job
-from hil.scenarios.load import Scenario
-from hil.scenarios.model import Run
-from hil.scenarios.openings import open_in
-from hil.steam import steam_figures
-from interfaces.link import Inputs, Now
-from plant_sim.simulator import Simulator
+from solarbop.config.load import load_plant
+from solarbop.controller.controller import Controller
+from solarbop.hil import lockstep
+from solarbop.hil.job import opened_job
+from solarbop.hil.scenarios.load import Scenario
+from solarbop.hil.scenarios.model import Run
+from solarbop.hil.scenarios.openings import open_in
+from solarbop.hil.steam import steam_figures
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.simulator import Simulator
 
 SMALL = Path(__file__).parent / "small-kettle.toml"
 QUICK = {"simulation.cells_per_collector": 3}

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from config.load import examples, load_plant
-from controller.cautions import cautions
-from interfaces.signals import signal_list
-from readers.errors import BadInput
+from solarbop.config.load import examples, load_plant
+from solarbop.controller.cautions import cautions
+from solarbop.interfaces.signals import signal_list
+from solarbop.readers.errors import BadInput
 
 SMALL = Path(__file__).parent / "small-kettle.toml"
 

@@ -9,12 +9,12 @@ Feedwater at 105 °C has 440.3 kJ/kg.
 
 import pytest
 
-from config.load import load_plant
-from interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
-from plant_sim.deviations import Deviations
-from plant_sim.parts.steam.side import SteamSide
-from plant_sim.parts.steam.vessel import Vessel
-from plant_sim.process import Drive, Report
+from solarbop.config.load import load_plant
+from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.steam.side import SteamSide
+from solarbop.plant_sim.parts.steam.vessel import Vessel
+from solarbop.plant_sim.process import Drive, Report
 
 RATED_W = 0.9 * (2780.7e3 - 440.3e3)
 RATED_PCT = 100 / 1.6  # the valves have three fifths in reserve

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from physics import steam
+from solarbop.physics import steam
 
 # Table 8 of the IAPWS-95 release: kelvin; Pa; the densities of water and steam; their enthalpies in kJ/kg.
 SATURATED = [

@@ -1,10 +1,10 @@
 """Steam raised in the field."""
 
-from controller.design import Design
-from controller.events import Event
-from controller.parts.boiling.drum import Drum
-from controller.parts.boiling.regulator import BoilingRegulator
-from controller.parts.part import Consumer, FieldRegulator
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.parts.boiling.drum import Drum
+from solarbop.controller.parts.boiling.regulator import BoilingRegulator
+from solarbop.controller.parts.part import Consumer, FieldRegulator
 
 
 def consumer(design: Design) -> Consumer:

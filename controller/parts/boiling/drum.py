@@ -2,17 +2,17 @@
 
 import math
 
-from config.sections import present
-from controller.blocks import Lag, clamp, known, weight
-from controller.commands import Commands
-from controller.design import Design
-from controller.parts.boiling.estimate import Field
-from controller.parts.steam.pressure import capacity_jk
-from controller.parts.steam.side import SteamSide
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from physics import steam
-from physics.pipes import FLOW_EXPONENT
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, clamp, known, weight
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.parts.boiling.estimate import Field
+from solarbop.controller.parts.steam.pressure import capacity_jk
+from solarbop.controller.parts.steam.side import SteamSide
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.physics import steam
+from solarbop.physics.pipes import FLOW_EXPONENT
 
 SUPERHEATED_K = 3  # over boiling: from here the outlet's thermometer tells the enthalpy
 SHUT_OFF_HEAD = 1.2  # of a usual centrifugal pump, over its design head
@@ -33,80 +33,82 @@ class Drum(SteamSide):
         self._drop_bar, self._ratio = 0.0, 1.0
         self.speed_factor = 1.0  # the speed that the pump needs against the steam, over that with water alone
 
-    def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
-        super().observe(seen, last, validation, sent)
+    def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        super().observe(process, last, validation, sent)
         gauges, field = self.gauges, self.field
         if gauges.bar == gauges.bar:
             self.boiling = steam.at_pressure(steam.pascal(max(gauges.bar, 0.0)))
         self.superheat_jkg = 0.0
-        if self._drum.superheats and seen.outlet_c > self.boiling.temp_c + SUPERHEATED_K:
-            self.superheat_jkg = steam.superheated_jkg(self.boiling.pressure_pa, seen.outlet_c) - self.boiling.steam_jkg
-        self._leaving_superheat(self.superheat_jkg, seen.dt_s)
-        field.update(seen, self.boiling)
-        field.optics.update(field.promised_w if seen.flow_due else math.nan, self._found_w(seen), seen.dt_s)
-        self._read_resistance(seen, validation.channel("field_drop_bar").step)
+        if self._drum.superheats and process.outlet_c > self.boiling.temp_c + SUPERHEATED_K:
+            self.superheat_jkg = (
+                steam.superheated_jkg(self.boiling.pressure_pa, process.outlet_c) - self.boiling.steam_jkg
+            )
+        self._leaving_superheat(self.superheat_jkg, process.dt_s)
+        field.update(process, self.boiling)
+        field.optics.update(field.promised_w if process.flow_due else math.nan, self._found_w(process), process.dt_s)
+        self._read_resistance(process, validation.channel("field_drop_bar").step)
         # Most of all at a low pressure, steam would pass for a blocked loop.
-        seen.parts["drop_factor"], seen.parts["speed_factor"] = field.drop_factor, self.speed_factor
-        seen.yield_ratio = field.optics.ratio
-        seen.parts["quality_pct"] = 100 * field.quality + 0 * seen.field_kgs
-        seen.parts["field_water_kg"] = field.water_kg
-        seen.parts["dry_k"] = self._dry_k(seen)
+        process.parts["drop_factor"], process.parts["speed_factor"] = field.drop_factor, self.speed_factor
+        process.yield_ratio = field.optics.ratio
+        process.parts["quality_pct"] = 100 * field.quality + 0 * process.field_kgs
+        process.parts["field_water_kg"] = field.water_kg
+        process.parts["dry_k"] = self._dry_k(process)
 
-    def _read_resistance(self, seen: Seen, step_bar: float) -> None:
+    def _read_resistance(self, process: ProcessState, step_bar: float) -> None:
         """Steam can treble the field's resistance within a minute, which is too much for the flow's PI."""
         plant = self._design.plant
-        if not seen.signal["flow_m3h"] > plant.cabinet.min_flow_m3h:
+        if not process.signal["flow_m3h"] > plant.cabinet.min_flow_m3h:
             self._drop_bar = 0.0
             return
         water_bar = plant.field.pressure_drop_bar
         # Damped as the flow meter is, or a pump that speeds up would seem to meet more steam.
-        lag_s = seen.flow_lag_s - plant.sensors.transmitter_lag_s
-        drop_bar = known(seen.signal["field_drop_bar"], self._drop_bar)
-        self._drop_bar += (drop_bar - self._drop_bar) * weight(seen.dt_s, lag_s)
-        ratio = self._drop_bar / water_bar / (seen.field_kgs / plant.pump.design_flow_kgs) ** FLOW_EXPONENT
-        blur = seen.flow_step_m3h / seen.signal["flow_m3h"] + step_bar / max(2 * drop_bar, step_bar, 1e-9)
+        lag_s = process.flow_lag_s - plant.sensors.transmitter_lag_s
+        drop_bar = known(process.signal["field_drop_bar"], self._drop_bar)
+        self._drop_bar += (drop_bar - self._drop_bar) * weight(process.dt_s, lag_s)
+        ratio = self._drop_bar / water_bar / (process.field_kgs / plant.pump.design_flow_kgs) ** FLOW_EXPONENT
+        blur = process.flow_step_m3h / process.signal["flow_m3h"] + step_bar / max(2 * drop_bar, step_bar, 1e-9)
         self._ratio = clamp(self._ratio, ratio * (1 - blur), ratio * (1 + blur))  # rounding is no news
-        extra_bar = self._extra_drop(clamp(self._ratio - 1, 0.0, MOST_RESISTANCE), seen.dt_s) * water_bar
+        extra_bar = self._extra_drop(clamp(self._ratio - 1, 0.0, MOST_RESISTANCE), process.dt_s) * water_bar
         self.speed_factor = math.sqrt(1 + extra_bar / (SHUT_OFF_HEAD * plant.pump.design_head_bar))
 
-    def _found_w(self, seen: Seen) -> float:
+    def _found_w(self, process: ProcessState) -> float:
         """The sun that field and drum together must have absorbed, by their energy balance."""
         gauges, boiling, field = self.gauges, self.boiling, self.field
         rise_k, self._temp_c = gauges.temp_c - self._temp_c, gauges.temp_c
-        if not (seen.dt_s > 0 and field.up_to_pressure):  # a cold field does not follow its drum
+        if not (process.dt_s > 0 and field.up_to_pressure):  # a cold field does not follow its drum
             return math.nan
-        stored_w = (self._vessel_jk + self._design.field_steel_jk) * rise_k / seen.dt_s
+        stored_w = (self._vessel_jk + self._design.field_steel_jk) * rise_k / process.dt_s
         steam_w = gauges.steam_kgs * (boiling.steam_jkg - boiling.water_jkg + self.superheat_jkg)
-        return steam_w + self._upkeep_w(seen) + stored_w + field.loss_w
+        return steam_w + self._upkeep_w(process) + stored_w + field.loss_w
 
-    def _dry_k(self, seen: Seen) -> float:
+    def _dry_k(self, process: ProcessState) -> float:
         """How far the hottest sensor that should be wet is over boiling, at the pressure before the loops."""
-        hottest_c = max(seen.collector_peak_c, seen.outlet_peak_c)
+        hottest_c = max(process.collector_peak_c, process.outlet_peak_c)
         if self._drum.superheats:
-            hottest_c = max((c for c in seen.collectors_c[: self._per_loop // 2] if c == c), default=math.nan)
-        drop_bar = min(known(seen.signal["field_drop_bar"], 0.0), self._design.plant.field.pressure_drop_bar)
+            hottest_c = max((c for c in process.collectors_c[: self._per_loop // 2] if c == c), default=math.nan)
+        drop_bar = min(known(process.signal["field_drop_bar"], 0.0), self._design.plant.field.pressure_drop_bar)
         return hottest_c - steam.boiling_c(max(self.gauges.bar, 0.0) + max(drop_bar, 0.0))
 
-    def heat_w(self, seen: Seen) -> float:
+    def heat_w(self, process: ProcessState) -> float:
         """Without the superheat, which passes the drum by."""
         latent_jkg = self.boiling.steam_jkg - self.boiling.water_jkg
         return self.field.steam_kgs * latent_jkg * latent_jkg / (latent_jkg + self.superheat_jkg)
 
-    def most_heat_w(self, seen: Seen, lag_s: float) -> float:
-        return super().most_heat_w(seen, lag_s) + self.gauges.steam_kgs * self._leaving_superheat.value
+    def most_heat_w(self, process: ProcessState, lag_s: float) -> float:
+        return super().most_heat_w(process, lag_s) + self.gauges.steam_kgs * self._leaving_superheat.value
 
-    def outside_kg(self, seen: Seen) -> float:
+    def outside_kg(self, process: ProcessState) -> float:
         return self.field.water_kg
 
-    def level_offset_pct(self, seen: Seen) -> float:
+    def level_offset_pct(self, process: ProcessState) -> float:
         """So the feedwater holds the water in drum and field together, and does not answer a cloud."""
         return -self._drum.height_pct(self.field.water_kg / steam.at_temp(self.gauges.temp_c).water_kgm3)
 
-    def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
+    def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         return 0.0
 
-    def collected_kw(self, seen: Seen) -> float | None:
-        return self.field.heat_w / 1e3 if seen.signal["pump_running"] else 0.0
+    def collected_kw(self, process: ProcessState) -> float | None:
+        return self.field.heat_w / 1e3 if process.signal["pump_running"] else 0.0
 
-    def delivered_kw(self, seen: Seen) -> float:
-        return super().delivered_kw(seen) + self.gauges.steam_kgs * self._leaving_superheat.value / 1e3
+    def delivered_kw(self, process: ProcessState) -> float:
+        return super().delivered_kw(process) + self.gauges.steam_kgs * self._leaving_superheat.value / 1e3

@@ -2,14 +2,14 @@
 
 import math
 
-from config.sections import present
-from controller.blocks import Lag, clamp, known, weight
-from controller.design import Design
-from controller.parts.steam.gauges import LONGEST_MEMORY_S
-from controller.sensing.seen import Seen
-from physics import pipes, steam
-from physics.boiling import friction_bar_per_m3kg, mean_mixture_kgm3, mixture_kgm3
-from physics.steam import Saturated
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, clamp, known, weight
+from solarbop.controller.design import Design
+from solarbop.controller.parts.steam.gauges import LONGEST_MEMORY_S
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.physics import pipes, steam
+from solarbop.physics.boiling import friction_bar_per_m3kg, mean_mixture_kgm3, mixture_kgm3
+from solarbop.physics.steam import Saturated
 
 SUBCOOLED_K = 4  # a sensor this far under boiling stands in water
 EMPTYING_S = 20  # steam pushes the water out this quickly; only the pump brings it back
@@ -75,67 +75,67 @@ class Field:
         """At the outlet, where steam multiplies the field's pressure drop by this much."""
         return 2 * (drop_factor - 1) / self._friction_kgm3 * boiling.steam_kgm3
 
-    def update(self, seen: Seen, boiling: Saturated) -> None:
+    def update(self, process: ProcessState, boiling: Saturated) -> None:
         design = self._design
         self.up_to_pressure = steam.gauge_bar(boiling.pressure_pa) > UP_TO_PRESSURE * self._held_bar
-        focus = sum(share * pct for share, pct in zip(self._shares, seen.focus_pct, strict=True)) / 100
-        self.promised_w = design.gain_m2 * seen.beam_wm2 * clamp(known(focus, 1.0), 0, 1)
-        self.sun_w = self.optics.factor * design.gain_m2 * seen.beam_wm2
-        rise_k = min(known(seen.outlet_c, boiling.temp_c), boiling.temp_c) - seen.ambient_c
+        focus = sum(share * pct for share, pct in zip(self._shares, process.focus_pct, strict=True)) / 100
+        self.promised_w = design.gain_m2 * process.beam_wm2 * clamp(known(focus, 1.0), 0, 1)
+        self.sun_w = self.optics.factor * design.gain_m2 * process.beam_wm2
+        rise_k = min(known(process.outlet_c, boiling.temp_c), boiling.temp_c) - process.ambient_c
         self.loss_w = design.loss_w(rise_k) + self._pipe_loss_wk * rise_k
         self.heat_w = self.optics.factor * self.promised_w - self.loss_w
 
-        flow_kgs = 0.0 if seen.signal["pump_running"] == 0 else seen.field_kgs
-        water, water_c = self._still_water(seen, boiling)
-        lacking_jkg = boiling.water_jkg - steam.water_jkg(min(seen.inlet_c, boiling.temp_c))
+        flow_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
+        water, water_c = self._still_water(process, boiling)
+        lacking_jkg = boiling.water_jkg - steam.water_jkg(min(process.inlet_c, boiling.temp_c))
         ahead_w = known(flow_kgs, 0.0) * (boiling.water_jkg - steam.water_jkg(water_c))
         self.warming_w = max(known(flow_kgs, 0.0) * lacking_jkg, water * self.heat_w + ahead_w, 0.0)
         self.steam_kgs = (self.heat_w - self.warming_w) / (boiling.steam_jkg - boiling.water_jkg)
         self.quality = max(self.steam_kgs, 0.0) / max(flow_kgs, 0.1 * design.plant.pump.min_flow_kgs)
         if flow_kgs == flow_kgs:
-            self._count_water(seen, boiling, flow_kgs, water)
-            self._count_steam(seen, boiling, flow_kgs, water)
+            self._count_water(process, boiling, flow_kgs, water)
+            self._count_steam(process, boiling, flow_kgs, water)
 
-    def _count_steam(self, seen: Seen, boiling: Saturated, flow_kgs: float, water: float) -> None:
+    def _count_steam(self, process: ProcessState, boiling: Saturated, flow_kgs: float, water: float) -> None:
         """Steam comes with the sun, and stays in the loops until the pump has filled them with water."""
         steady = known(self.quality / 2 if self.quality < 1 else 1 - 1 / (2 * self.quality), 0.0)
-        pace = min(flow_kgs * seen.dt_s / (self._design.field_m3 * boiling.water_kgm3), 1.0)
+        pace = min(flow_kgs * process.dt_s / (self._design.field_m3 * boiling.water_kgm3), 1.0)
         if steady > self._mean_quality:  # a pump that runs down would make it look all steam
-            pace = weight(seen.dt_s, EMPTYING_S / 2) if seen.flow_due else 0.0
+            pace = weight(process.dt_s, EMPTYING_S / 2) if process.flow_due else 0.0
         self._mean_quality = (self._mean_quality + (steady - self._mean_quality) * pace) * (water < 1)
         volume_m3kg = (1 - water) * self._mean_quality / boiling.steam_kgm3
         self.drop_factor = 1 + self._friction_kgm3 * volume_m3kg * (SURGE if len(self._shares) == 1 else 1)
 
-    def _still_water(self, seen: Seen, boiling: Saturated) -> tuple[float, float]:
+    def _still_water(self, process: ProcessState, boiling: Saturated) -> tuple[float, float]:
         """The share of the loops' length that is under boiling in every loop, and the temperature at its end.
 
         In the morning it need not begin at the inlet: the drum's hot water pushes the night's cold water along.
         """
         cold_c, per_loop, cold, end_c = boiling.temp_c - SUBCOOLED_K, self._per_loop, 0, boiling.temp_c
         for place in range(per_loop):
-            readings_c = [temp_c for temp_c in seen.collectors_c[place::per_loop] if temp_c == temp_c]
+            readings_c = [temp_c for temp_c in process.collectors_c[place::per_loop] if temp_c == temp_c]
             if readings_c and max(readings_c) < cold_c:
                 cold, end_c = cold + 1, max(readings_c)
             elif not readings_c and 0 < cold == place:
                 cold += 1
         return cold / per_loop, end_c
 
-    def _count_water(self, seen: Seen, boiling: Saturated, flow_kgs: float, water: float) -> None:
+    def _count_water(self, process: ProcessState, boiling: Saturated, flow_kgs: float, water: float) -> None:
         design = self._design
-        outlet_c = min(known(seen.outlet_c, boiling.temp_c), boiling.temp_c)
-        water_kgm3 = steam.at_temp(max((min(seen.inlet_c, boiling.temp_c) + outlet_c) / 2, 1.0)).water_kgm3
-        gap_pct = known(seen.parts["level_gap_pct"], 0.0)
+        outlet_c = min(known(process.outlet_c, boiling.temp_c), boiling.temp_c)
+        water_kgm3 = steam.at_temp(max((min(process.inlet_c, boiling.temp_c) + outlet_c) / 2, 1.0)).water_kgm3
+        gap_pct = known(process.parts["level_gap_pct"], 0.0)
         if water < 1 and not self.up_to_pressure and self.water_kg == self.water_kg:
             # While the field warms or cools, no heat balance tells when its water comes and goes. The level does.
-            given_kg = (gap_pct - self._earlier_gap(0.0, seen.dt_s)) / 100 * self._gauge_m3 * water_kgm3
+            given_kg = (gap_pct - self._earlier_gap(0.0, process.dt_s)) / 100 * self._gauge_m3 * water_kgm3
             full_kg = (design.field_m3 + self._riser_m3) * water_kgm3
-            self.water_kg = clamp(self.water_kg - given_kg * weight(seen.dt_s, FOLLOWING_S), 0.0, full_kg)
+            self.water_kg = clamp(self.water_kg - given_kg * weight(process.dt_s, FOLLOWING_S), 0.0, full_kg)
             return
         self._earlier_gap.value, wet = gap_pct, min(self.quality, 1.0)
         boils_kgm3 = mean_mixture_kgm3(boiling, wet) / max(self.quality, 1.0)
         riser_kgm3 = mixture_kgm3(boiling, wet) if water < 1 else water_kgm3
         steady_kg = design.field_m3 * (water * water_kgm3 + (1 - water) * boils_kgm3)
         steady_kg += self._riser_m3 * riser_kgm3
-        change_kg = (steady_kg - self.water_kg) * weight(seen.dt_s, EMPTYING_S)
-        water_kg = known(self.water_kg + min(change_kg, max(flow_kgs - self.steam_kgs, 0.0) * seen.dt_s), steady_kg)
+        change_kg = (steady_kg - self.water_kg) * weight(process.dt_s, EMPTYING_S)
+        water_kg = known(self.water_kg + min(change_kg, max(flow_kgs - self.steam_kgs, 0.0) * process.dt_s), steady_kg)
         self.water_kg = steady_kg if water == 1 else max(water_kg, water * design.field_m3 * water_kgm3)

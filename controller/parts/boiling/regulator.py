@@ -1,18 +1,18 @@
 """The focus gives the drum no more heat than it can take, and the flow holds the field's outlet."""
 
-from config.sections import present
-from controller.blocks import Lag, OnDelay, clamp, known
-from controller.commands import Commands
-from controller.design import Design
-from controller.modes import COUPLED, FIELD_ON, FROST_BAND_K, Mode
-from controller.parts.boiling.drum import Drum
-from controller.parts.boiling.estimate import CLEAR_SHARE
-from controller.parts.boiling.superheat import Superheat
-from controller.parts.part import FieldRegulator
-from controller.regulation.flow import FlowLoop
-from controller.regulation.regulator import CIRCULATE_FIRST_S, FLOW_MARGIN, SETPOINT_RAMP_KS
-from controller.sensing.seen import Seen
-from physics import steam
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, OnDelay, clamp, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.modes import COUPLED, FIELD_ON, FROST_BAND_K, Mode
+from solarbop.controller.parts.boiling.drum import Drum
+from solarbop.controller.parts.boiling.estimate import CLEAR_SHARE
+from solarbop.controller.parts.boiling.superheat import Superheat
+from solarbop.controller.parts.part import FieldRegulator
+from solarbop.controller.regulation.flow import FlowLoop
+from solarbop.controller.regulation.regulator import CIRCULATE_FIRST_S, FLOW_MARGIN, SETPOINT_RAMP_KS
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.physics import steam
 
 RELEASE_S = 120  # the flow rises with the sun at once and falls this slowly, as a cloud may pass sooner than the pump
 QUALITY_MARGIN = 0.85  # of the quality at which protection acts: the focus keeps under it
@@ -38,39 +38,39 @@ class BoilingRegulator(FieldRegulator):
     def pump_trim(self) -> float:
         return self._flow.trim
 
-    def take_over(self, seen: Seen, sent: Commands) -> None:
-        if sent.pump_run and seen.pump_m3h >= self._plant.limits.min_flow_m3h:
-            self._flow.take_over(seen.pump_m3h, sent.pump_speed_pct / self._consumer.speed_factor)
+    def take_over(self, process: ProcessState, sent: Commands) -> None:
+        if sent.pump_run and process.pump_m3h >= self._plant.limits.min_flow_m3h:
+            self._flow.take_over(process.pump_m3h, sent.pump_speed_pct / self._consumer.speed_factor)
 
-    def regulate(self, mode: Mode, seen: Seen, sent: Commands) -> Commands:
+    def regulate(self, mode: Mode, process: ProcessState, sent: Commands) -> Commands:
         plant, pump = self._plant, self._plant.pump
-        wish = Commands.at_rest(plant.loops)
-        if not seen.link_up:
-            return wish
-        least_kgs = max(pump.min_flow_kgs, FLOW_MARGIN * plant.limits.min_flow_m3h * seen.density_kgm3 / 3600)
+        requested = Commands.at_rest(plant.loops)
+        if not process.link_up:
+            return requested
+        least_kgs = max(pump.min_flow_kgs, FLOW_MARGIN * plant.limits.min_flow_m3h * process.density_kgm3 / 3600)
         flow_kgs, self.focus = least_kgs if mode is Mode.ANTIFREEZE else 0.0, 1.0
         if mode in FIELD_ON:
-            flow_kgs = clamp(self._field_kgs(wish, mode, seen, least_kgs), least_kgs, pump.max_flow_kgs)
+            flow_kgs = clamp(self._field_kgs(requested, mode, process, least_kgs), least_kgs, pump.max_flow_kgs)
         if mode not in COUPLED:
             self._superheat.rest()
-        wish.pump_run = flow_kgs > 0
-        wish.pump_speed_pct = self._flow.speed_pct(
-            seen, flow_kgs / seen.density_kgm3 * 3600, sent.pump_speed_pct, self._consumer.speed_factor
+        requested.pump_run = flow_kgs > 0
+        requested.pump_speed_pct = self._flow.speed_pct(
+            process, flow_kgs / process.density_kgm3 * 3600, sent.pump_speed_pct, self._consumer.speed_factor
         )
-        if self._circulated(mode is Mode.ANTIFREEZE, seen.now_s) and plant.frost and plant.has_heater:
-            wish.heater_on = seen.coldest_c < plant.frost.heat_below_c + (FROST_BAND_K if sent.heater_on else 0)
-        return wish
+        if self._circulated(mode is Mode.ANTIFREEZE, process.now_s) and plant.frost and plant.has_heater:
+            requested.heater_on = process.coldest_c < plant.frost.heat_below_c + (FROST_BAND_K if sent.heater_on else 0)
+        return requested
 
-    def _field_kgs(self, wish: Commands, mode: Mode, seen: Seen, least_kgs: float) -> float:
+    def _field_kgs(self, requested: Commands, mode: Mode, process: ProcessState, least_kgs: float) -> float:
         """The flow that the field needs. It sets the focus too."""
         drum, pump, field = self._consumer, self._plant.pump, self._consumer.field
         latent_jkg = drum.boiling.steam_jkg - drum.boiling.water_jkg
         driest = QUALITY_MARGIN * self._drum.max_quality_pct / 100
-        heat_w = min(drum.most_heat_w(seen, self._lag_s), field.sun_w - field.loss_w)
+        heat_w = min(drum.most_heat_w(process, self._lag_s), field.sun_w - field.loss_w)
         if self._drum.superheats and mode in COUPLED:
-            rise_jkg = steam.superheated_jkg(drum.boiling.pressure_pa, self._ramp(seen)) - drum.boiling.water_jkg
+            rise_jkg = steam.superheated_jkg(drum.boiling.pressure_pa, self._ramp(process)) - drum.boiling.water_jkg
             heat_w = min(heat_w, RESERVE * pump.max_flow_kgs * rise_jkg)
-            flow_kgs = self._superheat.flow_kgs(wish, seen, drum, heat_w, rise_jkg, least_kgs)
+            flow_kgs = self._superheat.flow_kgs(requested, process, drum, heat_w, rise_jkg, least_kgs)
             most_jkg = HEAT_MARGIN * rise_jkg / self._superheat.share
         elif mode is Mode.PREHEAT:
             flow_kgs, quality = pump.design_flow_kgs, min(driest, field.quality_for(MOST_DROP, drum.boiling))
@@ -80,16 +80,16 @@ class BoilingRegulator(FieldRegulator):
             # The drum's own balance speaks up for a pyrheliometer that reads low.
             found_w = field.optics.found_w - field.loss_w - CLEAR_SHARE * field.rated_w
             steam_kgs = max(heat_w, found_w, 0.0) / latent_jkg
-            self._steam.value = max(self._steam(steam_kgs, seen.dt_s), steam_kgs)
+            self._steam.value = max(self._steam(steam_kgs, process.dt_s), steam_kgs)
             flow_kgs = self._steam.value / (self._drum.quality_pct / 100)
             most_jkg = driest * latent_jkg
         # By the measured flow, so that the sun waits for the pump, and gives way to a pump that falls short.
-        carried = self._focus_for(min(heat_w, known(seen.field_kgs, 0.0) * most_jkg))
+        carried = self._focus_for(min(heat_w, known(process.field_kgs, 0.0) * most_jkg))
         if self._drum.superheats and mode in COUPLED and self._superheat.feared_sun_w > field.sun_w:
             carried = min(
-                carried, (known(seen.field_kgs, 0.0) * most_jkg + field.loss_w) / self._superheat.feared_sun_w
+                carried, (known(process.field_kgs, 0.0) * most_jkg + field.loss_w) / self._superheat.feared_sun_w
             )
-        wish.tracking, wish.focus_pct = True, [100 * carried] * self._plant.loops
+        requested.tracking, requested.focus_pct = True, [100 * carried] * self._plant.loops
         self.focus = self._focus_for(heat_w)  # for the modes: waiting for the pump is no overheating
         return flow_kgs
 
@@ -97,8 +97,8 @@ class BoilingRegulator(FieldRegulator):
         field = self._consumer.field
         return clamp((heat_w + field.loss_w) / field.sun_w, 0.0, 1.0) if field.sun_w > field.loss_w else 1.0
 
-    def _ramp(self, seen: Seen) -> float:
-        target_c = self._design.setpoints.outlet_c - (self._plant.control.caution_k if seen.cautious else 0)
-        step_k = SETPOINT_RAMP_KS * seen.dt_s
+    def _ramp(self, process: ProcessState) -> float:
+        target_c = self._design.setpoints.outlet_c - (self._plant.control.caution_k if process.cautious else 0)
+        step_k = SETPOINT_RAMP_KS * process.dt_s
         self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
         return self.setpoint_c

@@ -1,15 +1,15 @@
 """Holds the temperature of steam that leaves the field dry: an energy balance sets the flow, and a PI trims it."""
 
-from config.sections import present
-from controller.blocks import Lag, OnDelay, Slope, clamp, known, weight
-from controller.commands import Commands
-from controller.design import Design
-from controller.parts.boiling.drum import Drum
-from controller.parts.boiling.estimate import Field
-from controller.regulation.pi import PI
-from controller.regulation.profile import WELL_S
-from controller.sensing.seen import Seen
-from interfaces.parts.boiling import INJECTION
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, OnDelay, Slope, clamp, known, weight
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.parts.boiling.drum import Drum
+from solarbop.controller.parts.boiling.estimate import Field
+from solarbop.controller.regulation.pi import PI
+from solarbop.controller.regulation.profile import WELL_S
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.parts.boiling import INJECTION
 
 # The error is the outlet's enthalpy as a share of its whole rise, and the outputs are shares of the flow.
 GAIN, TRIM = 0.4, 0.3
@@ -53,42 +53,42 @@ class Superheat:
         self._steady(False, 0.0)
 
     def flow_kgs(
-        self, wish: Commands, seen: Seen, drum: Drum, heat_w: float, rise_jkg: float, least_kgs: float
+        self, requested: Commands, process: ProcessState, drum: Drum, heat_w: float, rise_jkg: float, least_kgs: float
     ) -> float:
         """For this heat, and this rise from boiling water to the setpoint. It sets the injection valve too."""
-        boiling, field, dt_s = drum.boiling, drum.field, seen.dt_s
+        boiling, field, dt_s = drum.boiling, drum.field, process.dt_s
         # A cloud may reach the loop sooner or later than the pyrheliometer, and too much water does no harm.
         coming_w = max(heat_w + self._lead_s * max(self._heat_slope(heat_w, dt_s), 0.0), self._falling(heat_w, dt_s))
-        coming_w = self._ready_w(seen, field, heat_w, coming_w)
+        coming_w = self._ready_w(process, field, heat_w, coming_w)
         balance_kgs = max(coming_w, 0.0) / rise_jkg
 
         ahead_jkg = max(drum.superheat_jkg + self._outlet_lag_s * self._outlet_slope(drum.superheat_jkg, dt_s), 0.0)
         error = max((boiling.steam_jkg + ahead_jkg - boiling.water_jkg) / rise_jkg - 1, -WETTEST)
         calm = abs(field.heat_w - self._usual(field.heat_w, dt_s)) < STEADY * heat_w and not self._at_least
-        obeyed = abs(seen.field_kgs - self._asked_kgs) < STEADY * self._asked_kgs
+        obeyed = abs(process.field_kgs - self._asked_kgs) < STEADY * self._asked_kgs
         obeyed &= abs(field.heat_w - heat_w) < STEADY * heat_w
-        waits = not self._steady(calm and obeyed, seen.now_s) or self._wary  # but never for more water
+        waits = not self._steady(calm and obeyed, process.now_s) or self._wary  # but never for more water
         self.share = 1 + self._pi(error, dt_s, self._integral_s, waits, self._at_least or self._at_most)
         flow_kgs = balance_kgs * self.share
         self._at_least, self._at_most = flow_kgs < least_kgs, flow_kgs > self._plant.pump.max_flow_kgs
-        self._asked_kgs = self._inject(wish, seen, flow_kgs, error) if self._drum.injects else flow_kgs
+        self._asked_kgs = self._inject(requested, process, flow_kgs, error) if self._drum.injects else flow_kgs
         return self._asked_kgs
 
-    def _ready_w(self, seen: Seen, field: Field, heat_w: float, coming_w: float) -> float:
+    def _ready_w(self, process: ProcessState, field: Field, heat_w: float, coming_w: float) -> float:
         """The later the news of the sun, and the slower the pump, the more flow stays ready for the sun's return."""
-        dni_wm2 = max(known(seen.signal["dni_wm2"], self._bright_wm2), 0.0)
-        self._bright_wm2 = max(dni_wm2, self._bright_wm2 * (1 - weight(seen.dt_s, BRIGHT_MEMORY_S)), 1.0)
-        self._unsettled *= 1 - weight(seen.dt_s, UNSETTLED_S)
+        dni_wm2 = max(known(process.signal["dni_wm2"], self._bright_wm2), 0.0)
+        self._bright_wm2 = max(dni_wm2, self._bright_wm2 * (1 - weight(process.dt_s, BRIGHT_MEMORY_S)), 1.0)
+        self._unsettled *= 1 - weight(process.dt_s, UNSETTLED_S)
         self._unsettled = max(self._unsettled, min(0.95 - dni_wm2 / self._bright_wm2, MOST_UNSETTLED))
-        ready = clamp((seen.sun_period_s + seen.pump_ramp_s / 3 - PROMPT_S) / LATE_S, 0.0, MOST_READY)
-        self.feared_sun_w = field.sun_w + ready * (self._bright_wm2 - dni_wm2) * seen.beam_share * self._gain_m2
+        ready = clamp((process.sun_period_s + process.pump_ramp_s / 3 - PROMPT_S) / LATE_S, 0.0, MOST_READY)
+        self.feared_sun_w = field.sun_w + ready * (self._bright_wm2 - dni_wm2) * process.beam_share * self._gain_m2
         self._wary = ready * self._unsettled > WARY
         focus = min((heat_w + field.loss_w) / field.sun_w, 1.0) if field.sun_w > field.loss_w else 1.0
         return max(coming_w, heat_w + focus * (self.feared_sun_w - field.sun_w)) * (1 + ready * self._unsettled)
 
-    def _inject(self, wish: Commands, seen: Seen, flow_kgs: float, error: float) -> float:
+    def _inject(self, requested: Commands, process: ProcessState, flow_kgs: float, error: float) -> float:
         """The pump adds what the valve takes, so that the flow into the loop's inlet does not feel it."""
         most = self._drum.injection_pct / 100
-        wish.set(INJECTION, 100 * clamp(INJECTING + INJECTION_GAIN * error / most, 0.0, 1.0))
-        opened = clamp(known(seen.position_pct[INJECTION], 0.0) / 100, 0.0, 1.0)
+        requested.set(INJECTION, 100 * clamp(INJECTING + INJECTION_GAIN * error / most, 0.0, 1.0))
+        opened = clamp(known(process.position_pct[INJECTION], 0.0) / 100, 0.0, 1.0)
         return flow_kgs * (1 - INJECTING * most) / (1 - opened * most)

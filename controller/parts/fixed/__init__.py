@@ -1,14 +1,14 @@
 """A fixed field, and what goes with it."""
 
-from controller.design import Design
-from controller.events import Event
-from controller.parts.fixed.cautions import cautions as cautions
-from controller.parts.fixed.cooler import Cooler
-from controller.parts.fixed.modes import changes as changes
-from controller.parts.fixed.regulator import MatchedFlow
-from controller.parts.fixed.tank import Tank
-from controller.parts.fixed.watch import FieldWatch
-from controller.parts.part import Consumer, FieldRegulator, Part
+from solarbop.controller.design import Design
+from solarbop.controller.events import Event
+from solarbop.controller.parts.fixed.cautions import cautions as cautions
+from solarbop.controller.parts.fixed.cooler import Cooler
+from solarbop.controller.parts.fixed.modes import changes as changes
+from solarbop.controller.parts.fixed.regulator import MatchedFlow
+from solarbop.controller.parts.fixed.tank import Tank
+from solarbop.controller.parts.fixed.watch import FieldWatch
+from solarbop.controller.parts.part import Consumer, FieldRegulator, Part
 
 
 def consumer(design: Design) -> Consumer:

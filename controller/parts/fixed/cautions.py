@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from config.fixed_fit import steaming_bar
-from config.plant import Plant
+from solarbop.config.fixed_fit import steaming_bar
+from solarbop.config.plant import Plant
 
 
 def cautions(plant: Plant) -> Iterator[str]:

@@ -1,16 +1,16 @@
 """The cooler keeps the field's inlet so low that full flow can hold the outlet. Until then its fan stands."""
 
-from config.sections import present
-from controller.blocks import Lag, clamp, known
-from controller.commands import Commands
-from controller.design import Design
-from controller.modes import FIELD_ON, Mode
-from controller.parts.part import Part
-from controller.regulation.pi import PI
-from controller.sensing.actuators import Answer
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from interfaces.parts.fixed import COOLER_FAN
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, clamp, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.modes import FIELD_ON, Mode
+from solarbop.controller.parts.part import Part
+from solarbop.controller.regulation.pi import PI
+from solarbop.controller.sensing.actuators import Answer
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.interfaces.parts.fixed import COOLER_FAN
 
 LEAST_FAN = 0.05
 LOOP_GAIN = 0.8
@@ -27,21 +27,25 @@ class Cooler(Part):
         self._answer = Answer(0)
         self._integral_s = MIXING_S + plant.sensors.lag_s + 2 * plant.control.scan_s
 
-    def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
-        seen.parts["cooling"] = cooling = float(sent.get(COOLER_FAN) > 0)
-        seen.parts["cooler_answers"] = float(
-            bool(self._answer(bool(cooling), seen.signal["cooler_running"], seen.now_s))
+    def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        process.parts["cooling"] = cooling = float(sent.get(COOLER_FAN) > 0)
+        process.parts["cooler_answers"] = float(
+            bool(self._answer(bool(cooling), process.signal["cooler_running"], process.now_s))
         )
 
-    def regulate(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands) -> None:
+    def regulate(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
         design, was = self._design, sent.get(COOLER_FAN) / 100
-        net_w = design.gain_m2 * self._beam(seen.beam_wm2, seen.dt_s) - design.loss_w(self._hold_c - seen.ambient_c)
+        net_w = design.gain_m2 * self._beam(process.beam_wm2, process.dt_s) - design.loss_w(
+            self._hold_c - process.ambient_c
+        )
         # An outlet that is too hot all the same lowers the aim: the sun may be stronger than it reads.
-        inlet_c = self._hold_c - max(net_w, 0.0) / self._full_flow_wk - max(known(seen.outlet_c - self._hold_c, 0), 0)
-        error_k = seen.cold_line_c - inlet_c
-        if not (wish.pump_run and mode in (*FIELD_ON, Mode.REFILL) and (was or error_k > 1)):
+        inlet_c = (
+            self._hold_c - max(net_w, 0.0) / self._full_flow_wk - max(known(process.outlet_c - self._hold_c, 0), 0)
+        )
+        error_k = process.cold_line_c - inlet_c
+        if not (requested.pump_run and mode in (*FIELD_ON, Mode.REFILL) and (was or error_k > 1)):
             self._pi.start_at(0.0, 0.0)
             return
-        fan = self._pi(error_k, seen.dt_s, self._integral_s, False, was >= 1)
+        fan = self._pi(error_k, process.dt_s, self._integral_s, False, was >= 1)
         if fan > -LEAST_FAN:
-            wish.set(COOLER_FAN, 100 * clamp(fan, LEAST_FAN, 1.0))
+            requested.set(COOLER_FAN, 100 * clamp(fan, LEAST_FAN, 1.0))

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from config.plant import Plant
-from config.sections import present
-from controller.modes import FIELD_ON, FROST_BAND_K, Change, Mode, Situation, circulate_below_c
-from controller.parts.fixed.thresholds import couple_c, decouple_c, start_c, stop_c
-from controller.protection.interlock import Response
-from physics.collector import heat_loss_wm2
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.controller.modes import FIELD_ON, FROST_BAND_K, Change, Mode, Situation, circulate_below_c
+from solarbop.controller.parts.fixed.thresholds import couple_c, decouple_c, start_c, stop_c
+from solarbop.controller.protection.interlock import Response
+from solarbop.physics.collector import heat_loss_wm2
 
 NIGHT_BAND_K = 5
 NIGHT_DROP_K = 15  # the air must be this much colder than the tank, or the pumps would run for little
@@ -26,39 +26,39 @@ def changes(plant: Plant) -> list[Change]:
     restart_c, frost_c = present(plant.stagnation).restart_temp_c, circulate_below_c(plant)
 
     def has_sink(s: Situation) -> bool:
-        return s.seen.has_demand or plant.cooler is not None
+        return s.process.has_demand or plant.cooler is not None
 
     def too_hot(s: Situation) -> bool:
-        return s.response >= Response.STOW and not s.seen.parts["field_c"] <= restart_c
+        return s.response >= Response.STOW and not s.process.parts["field_c"] <= restart_c
 
     def warm(s: Situation) -> bool:
-        return s.sunny and s.may_track and s.seen.collector_peak_c >= start_c(plant, s.seen)
+        return s.sunny and s.may_track and s.process.collector_peak_c >= start_c(plant, s.process)
 
     def ready(s: Situation) -> bool:
         return warm(s) and has_sink(s)
 
     def cold(s: Situation) -> bool:
-        return not s.seen.outlet_c >= stop_c(plant, s.seen)
+        return not s.process.outlet_c >= stop_c(plant, s.process)
 
     def spent(s: Situation) -> bool:
         """Cold fluid from the pipes is no reason to stop, while the sun can warm it."""
-        rise_k = start_c(plant, s.seen) - s.seen.ambient_c
+        rise_k = start_c(plant, s.process) - s.process.ambient_c
         loss_wm2 = heat_loss_wm2(rise_k, collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)
-        return cold(s) and collector.eta0b * s.seen.beam_wm2 < loss_wm2
+        return cold(s) and collector.eta0b * s.process.beam_wm2 < loss_wm2
 
     def delivers(s: Situation) -> bool:
-        return s.seen.has_demand and s.seen.hot_line_c >= couple_c(plant, s.seen)
+        return s.process.has_demand and s.process.hot_line_c >= couple_c(plant, s.process)
 
     def cannot_deliver(s: Situation) -> bool:
-        return not (s.seen.has_demand and s.seen.hot_line_c >= decouple_c(plant, s.seen))
+        return not (s.process.has_demand and s.process.hot_line_c >= decouple_c(plant, s.process))
 
     def cooling(s: Situation) -> bool:
-        return s.seen.parts.get("cooling") == 1
+        return s.process.parts.get("cooling") == 1
 
     def may_cool_tank(s: Situation, band_k: float) -> bool:
-        bottom_c = s.seen.parts["tank_bottom_c"]
-        warm_c = max(present(plant.tank).night_cooling_temp_c, s.seen.ambient_c + NIGHT_DROP_K)
-        dark = s.seen.beam_wm2 < plant.control.stop_beam_wm2 and s.seen.outlet_c < bottom_c + NIGHT_BAND_K
+        bottom_c = s.process.parts["tank_bottom_c"]
+        warm_c = max(present(plant.tank).night_cooling_temp_c, s.process.ambient_c + NIGHT_DROP_K)
+        dark = s.process.beam_wm2 < plant.control.stop_beam_wm2 and s.process.outlet_c < bottom_c + NIGHT_BAND_K
         return s.may_track and dark and bottom_c > warm_c + band_k
 
     table = [
@@ -80,12 +80,12 @@ def changes(plant: Plant) -> list[Change]:
             (shutdown,),
             refill,
             "the field is warm, and must be filled",
-            lambda s: ready(s) and s.seen.parts["needs_refill"] == 1,
+            lambda s: ready(s) and s.process.parts["needs_refill"] == 1,
             10,
             20,
         ),
         Change((shutdown, antifreeze), preheat, "the field is warmer than its sink", ready, 15, 20),
-        Change((refill,), preheat, "the field is full", lambda s: s.seen.parts["needs_refill"] == 0),
+        Change((refill,), preheat, "the field is full", lambda s: s.process.parts["needs_refill"] == 0),
         Change(FIELD_ON, shutdown, "the sun is too weak", spent, 120, dwell_s / 2),
         Change(FIELD_ON, shutdown, "the field stays cold", cold, 3 * dwell_s),
         Change(collecting, shutdown, "no sun", lambda s: s.sunless),
@@ -95,12 +95,16 @@ def changes(plant: Plant) -> list[Change]:
         Change((regular,), preheat, "the field cannot deliver", cannot_deliver, dwell_s / 2),
         Change((shutdown,), night, "the tank is too warm for tomorrow", lambda s: may_cool_tank(s, NIGHT_BAND_K), 300),
         Change((night,), shutdown, "the tank has cooled, or the night is over", lambda s: not may_cool_tank(s, 0), 60),
-        Change((shutdown, stagnation), antifreeze, "the fluid is too cold", lambda s: s.seen.coldest_c < frost_c, 10),
+        Change(
+            (shutdown, stagnation), antifreeze, "the fluid is too cold", lambda s: s.process.coldest_c < frost_c, 10
+        ),
         Change(
             (antifreeze,),
             shutdown,
             "the fluid is warm again",
-            lambda s: s.seen.coldest_c > frost_c + FROST_BAND_K or s.seen.collector_peak_c > plant.control.setpoint_c,
+            lambda s: (
+                s.process.coldest_c > frost_c + FROST_BAND_K or s.process.collector_peak_c > plant.control.setpoint_c
+            ),
             60,
             dwell_s,
         ),

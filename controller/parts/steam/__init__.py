@@ -1,9 +1,9 @@
 """A steam network, and the vessels that feed it."""
 
-from controller.design import Design
-from controller.parts.part import Consumer
-from controller.parts.steam.cautions import cautions
-from controller.parts.steam.kettle import Kettle
+from solarbop.controller.design import Design
+from solarbop.controller.parts.part import Consumer
+from solarbop.controller.parts.steam.cautions import cautions
+from solarbop.controller.parts.steam.kettle import Kettle
 
 __all__ = ["cautions", "consumer"]
 

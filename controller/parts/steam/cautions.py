@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from config.plant import Plant
-from controller.parts.steam.side import OVERLOAD
+from solarbop.config.plant import Plant
+from solarbop.controller.parts.steam.side import OVERLOAD
 
 GOOD_SUN_WM2 = 850
 STOP_VALVE_S = 1  # assumed: half its stroke

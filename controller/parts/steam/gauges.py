@@ -2,16 +2,16 @@
 
 import math
 
-from config.parts.steam_valves import SteamValves
-from config.plant import Plant
-from config.sections import present
-from controller.blocks import Lag, OnDelay, known, weight
-from controller.regulation.curve import ValveCurve
-from controller.sensing.cross_checks import Twins
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from interfaces.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
-from physics.steam import at_pressure, at_temp, pascal
+from solarbop.config.parts.steam_valves import SteamValves
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, OnDelay, known, weight
+from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.sensing.cross_checks import Twins
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
+from solarbop.physics.steam import at_pressure, at_temp, pascal
 
 TWIN_TOLERANCE_PCT = 8
 BOILING_BAR = 0.3  # under this, the thermometer tells the water's state better than the pressure does
@@ -24,8 +24,8 @@ START_ANEW_S = 60  # after the water balance has failed, which trips sooner
 SWELL_LAG_S = 4
 
 
-def opening(seen: Seen, valve: str) -> float:
-    return known(seen.position_pct.get(valve, 0.0), 0.0) / 100
+def opening(process: ProcessState, valve: str) -> float:
+    return known(process.position_pct.get(valve, 0.0), 0.0) / 100
 
 
 class Gauges:
@@ -46,10 +46,10 @@ class Gauges:
         self.bar = self.temp_c = self.still_pct = math.nan  # the last is the level without its swell
         self.steam_kgs = self.feed_kgs = self.blowdown_kgs = 0.0
 
-    def read(self, seen: Seen, validation: Validation, stop_open: bool, outside_kg: float) -> None:
-        signal, parts = seen.signal, seen.parts
+    def read(self, process: ProcessState, validation: Validation, stop_open: bool, outside_kg: float) -> None:
+        signal, parts = process.signal, process.parts
         bar, water_c = signal["vessel_pressure_bar"], signal["vessel_temp_c"]
-        self.bar = self._pressure(bar, seen.dt_s) if bar == bar else bar
+        self.bar = self._pressure(bar, process.dt_s) if bar == bar else bar
         state = at_pressure(pascal(self.bar))
         # Below the boiling point at the atmosphere's pressure, the two have nothing to agree on.
         parts["saturation_gap_k"] = abs(max(water_c, 100.0) - max(state.temp_c, 100.0))
@@ -60,42 +60,42 @@ class Gauges:
         valves, least_kgs = self._valves, CUT_OFF * self._shell.rated_steam_kgs
         full_steam_kgs = stop_open * valves.steam_kgs(state, pascal(signal["network_pressure_bar"]))
         full_charge_kgs = (
-            valves.steam_kgs(state, pascal(signal["accumulator_pressure_bar"])) if opening(seen, CHARGE) else 0.0
+            valves.steam_kgs(state, pascal(signal["accumulator_pressure_bar"])) if opening(process, CHARGE) else 0.0
         )
         full_feed_kgs = valves.feed_kgs(state.pressure_pa) * (signal["feed_pump_running"] == 1)
         steam_kgs, parts["least_steam_kgs"] = self._metered(
-            seen,
+            process,
             validation,
             "steam_flow_kgs",
             [(self.steam_curve, STEAM, full_steam_kgs), (self.charge_curve, CHARGE, full_charge_kgs)],
         )
         feed_kgs, parts["least_feed_kgs"] = self._metered(
-            seen, validation, "feedwater_flow_kgs", [(self.feed_curve, FEED, full_feed_kgs)]
+            process, validation, "feedwater_flow_kgs", [(self.feed_curve, FEED, full_feed_kgs)]
         )
         self.steam_kgs = steam_kgs if steam_kgs > least_kgs else 0.0
         self.feed_kgs = feed_kgs if feed_kgs > least_kgs else 0.0
-        self.blowdown_kgs = known(opening(seen, BLOWDOWN) * valves.blowdown_kgs(state.pressure_pa), 0.0)
+        self.blowdown_kgs = known(opening(process, BLOWDOWN) * valves.blowdown_kgs(state.pressure_pa), 0.0)
 
-        parts["level_pct"] = level_pct = self._twins.vote(validation, seen, self._expected_pct)[0]
-        validation.expect(LEVELS[0], [signal[LEVELS[1]]], LEVEL_MOVE_PCT, seen.dt_s, 15)
-        validation.expect(LEVELS[1], [signal[LEVELS[0]]], LEVEL_MOVE_PCT, seen.dt_s, 15)
+        parts["level_pct"] = level_pct = self._twins.vote(validation, process, self._expected_pct)[0]
+        validation.expect(LEVELS[0], [signal[LEVELS[1]]], LEVEL_MOVE_PCT, process.dt_s, 15)
+        validation.expect(LEVELS[1], [signal[LEVELS[0]]], LEVEL_MOVE_PCT, process.dt_s, 15)
         readings = [value for name in LEVELS if (value := validation.suspect.get(name, signal[name])) == value]
         parts["lowest_level_pct"] = min(readings, default=math.nan)
         parts["highest_level_pct"] = max(readings, default=math.nan)
-        load = self._boiling(self.steam_kgs, seen.dt_s) / self._shell.rated_steam_kgs
+        load = self._boiling(self.steam_kgs, process.dt_s) / self._shell.rated_steam_kgs
         self.still_pct = level_pct - self._shell.swell_pct * load * min(self._rated.steam_kgm3 / state.steam_kgm3, 3)
-        parts["level_gap_pct"] = gap_pct = self._balance(seen.dt_s, state.water_kgm3, state.steam_kgm3, outside_kg)
+        parts["level_gap_pct"] = gap_pct = self._balance(process.dt_s, state.water_kgm3, state.steam_kgm3, outside_kg)
         self._expected_pct = level_pct - gap_pct
-        if self._tripped(abs(gap_pct) > self._shell.allowed_gap_pct, seen.now_s):  # so that it can be reset
+        if self._tripped(abs(gap_pct) > self._shell.allowed_gap_pct, process.now_s):  # so that it can be reset
             self._expected_kg = math.nan
 
     def _metered(
-        self, seen: Seen, validation: Validation, meter: str, ways: list[tuple[ValveCurve, str, float]]
+        self, process: ProcessState, validation: Validation, meter: str, ways: list[tuple[ValveCurve, str, float]]
     ) -> tuple[float, float]:
         """The flow, and the least that valves of any curve would pass. Each way is a valve, and its flow wide open."""
-        reading_kgs, rated_kgs, due_kgs, least_kgs = seen.signal[meter], self._shell.rated_steam_kgs, 0.0, 0.0
+        reading_kgs, rated_kgs, due_kgs, least_kgs = process.signal[meter], self._shell.rated_steam_kgs, 0.0, 0.0
         for curve, valve, full_kgs in ways:
-            if travel := opening(seen, valve):
+            if travel := opening(process, valve):
                 due_kgs += curve.share(100 * travel) * full_kgs
                 least_kgs += travel * travel * full_kgs
         ratio = math.nan
@@ -104,11 +104,11 @@ class Gauges:
         elif reading_kgs == 0 and due_kgs > MOST_CUT_OFF * rated_kgs:
             ratio = MOST_CUT_OFF * rated_kgs / due_kgs
         for curve, valve, full_kgs in ways:
-            share = curve.share(100 * opening(seen, valve))
+            share = curve.share(100 * opening(process, valve))
             telling = share * full_kgs > due_kgs / 2 and full_kgs > rated_kgs / 2
-            curve.learn(100 * opening(seen, valve), share * ratio if telling else math.nan, seen.dt_s)
+            curve.learn(100 * opening(process, valve), share * ratio if telling else math.nan, process.dt_s)
         if reading_kgs > 0:
-            validation.expect(meter, [due_kgs, least_kgs], FLOW_MOVE * rated_kgs, seen.dt_s, 30)
+            validation.expect(meter, [due_kgs, least_kgs], FLOW_MOVE * rated_kgs, process.dt_s, 30)
         return min(due_kgs, MOST_CUT_OFF * rated_kgs) if reading_kgs == 0 else known(reading_kgs, due_kgs), least_kgs
 
     def _balance(self, dt_s: float, water_kgm3: float, steam_kgm3: float, outside_kg: float) -> float:

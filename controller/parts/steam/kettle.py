@@ -2,18 +2,18 @@
 
 import math
 
-from config.sections import present
-from controller.blocks import Lag, clamp
-from controller.commands import Commands
-from controller.design import Design
-from controller.parts.steam.gauges import opening
-from controller.parts.steam.pressure import capacity_jk
-from controller.parts.steam.side import SteamSide
-from controller.protection.interlock import EXCHANGER
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from physics.exchanger import hot_side_outlet_c
-from physics.steam import at_temp
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, clamp
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.parts.steam.gauges import opening
+from solarbop.controller.parts.steam.pressure import capacity_jk
+from solarbop.controller.parts.steam.side import SteamSide
+from solarbop.controller.protection.interlock import EXCHANGER
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.physics.exchanger import hot_side_outlet_c
+from solarbop.physics.steam import at_temp
 
 FOUND_S = 60
 TELLING_K = 15  # between the hot line and the water
@@ -27,36 +27,43 @@ class Kettle(SteamSide):
         self._lag_s = exchanger.valve_stroke_s + 2 * plant.sensors.transmitter_lag_s + 3 * plant.control.scan_s
         self._vessel_jk, self._found, self._temp_c = capacity_jk(plant), Lag(FOUND_S, 0.0), math.nan
 
-    def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
-        super().observe(seen, last, validation, sent)
+    def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        super().observe(process, last, validation, sent)
         gauges = self.gauges
         state, rise_k, self._temp_c = at_temp(gauges.temp_c), gauges.temp_c - self._temp_c, gauges.temp_c
-        if seen.dt_s > 0:
+        if process.dt_s > 0:
             boiled_w = gauges.steam_kgs * (state.steam_jkg - state.water_jkg)
-            self._found(boiled_w + self._upkeep_w(seen) + self._vessel_jk * rise_k / seen.dt_s, seen.dt_s)
+            self._found(boiled_w + self._upkeep_w(process) + self._vessel_jk * rise_k / process.dt_s, process.dt_s)
 
-    def exchanger_share(self, seen: Seen) -> float:
-        found_w, water_c, hot_c = self._found.value, self.gauges.temp_c, seen.hot_line_c
+    def exchanger_share(self, process: ProcessState) -> float:
+        found_w, water_c, hot_c = self._found.value, self.gauges.temp_c, process.hot_line_c
         if not (found_w > 0 and hot_c - water_c > TELLING_K):
             return math.nan
         leaving_c = hot_side_outlet_c(found_w, self._ua_wk, hot_c, water_c, water_c)
         if not leaving_c < (hot_c + water_c) / 2:  # then the heat says more of the exchanger than of its flow
             return math.nan
         enthalpy_jkg = self._design.fluid.enthalpy_jkg
-        return found_w / (enthalpy_jkg(hot_c) - enthalpy_jkg(leaving_c)) / (seen.pump_m3h * seen.density_kgm3 / 3600)
+        return (
+            found_w / (enthalpy_jkg(hot_c) - enthalpy_jkg(leaving_c)) / (process.pump_m3h * process.density_kgm3 / 3600)
+        )
 
-    def heat_w(self, seen: Seen) -> float:
+    def heat_w(self, process: ProcessState) -> float:
         fluid, water_c = self._design.fluid, self.gauges.temp_c
-        flow_kgs = seen.parts.get("to_exchanger", opening(seen, EXCHANGER)) * seen.pump_m3h * seen.density_kgm3 / 3600
-        flow_wk = flow_kgs * fluid.heat_capacity_jkgk((seen.hot_line_c + water_c) / 2)
+        flow_kgs = (
+            process.parts.get("to_exchanger", opening(process, EXCHANGER))
+            * process.pump_m3h
+            * process.density_kgm3
+            / 3600
+        )
+        flow_wk = flow_kgs * fluid.heat_capacity_jkgk((process.hot_line_c + water_c) / 2)
         if not flow_wk > 1:
             return 0.0
-        return flow_wk * (seen.hot_line_c - water_c) * (1 - math.exp(-self._ua_wk / flow_wk))
+        return flow_wk * (process.hot_line_c - water_c) * (1 - math.exp(-self._ua_wk / flow_wk))
 
-    def exchanger_kgs(self, seen: Seen, valve_pct: float, can_give_more: bool) -> float:
+    def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         control, enthalpy_jkg = self._design.plant.control, self._design.fluid.enthalpy_jkg
-        water_c, hot_c = self.gauges.temp_c, seen.hot_line_c
-        duty_w = self.most_heat_w(seen, self._lag_s)
+        water_c, hot_c = self.gauges.temp_c, process.hot_line_c
+        duty_w = self.most_heat_w(process, self._lag_s)
         if not (duty_w > 0 and hot_c > water_c):
             return 0.0
         leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, hot_c, water_c, water_c)

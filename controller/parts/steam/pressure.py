@@ -3,16 +3,16 @@
 What the network cannot take goes into the accumulator, and what the vessel cannot give comes out of it.
 """
 
-from config.parts.steam_valves import SteamValves
-from config.plant import Plant
-from config.sections import present
-from controller.blocks import Lag, OnDelay, known
-from controller.commands import Commands
-from controller.parts.steam.gauges import Gauges
-from controller.regulation.pi import PI
-from controller.sensing.seen import Seen
-from interfaces.parts.steam import CHARGE, DISCHARGE, STEAM, STOP
-from physics.steam import at_pressure, at_temp, pascal
+from solarbop.config.parts.steam_valves import SteamValves
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.controller.blocks import Lag, OnDelay, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.parts.steam.gauges import Gauges
+from solarbop.controller.regulation.pi import PI
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.parts.steam import CHARGE, DISCHARGE, STEAM, STOP
+from solarbop.physics.steam import at_pressure, at_temp, pascal
 
 OPENS, SHUTS = 0.995, 0.97  # of the vessel's setpoint
 STOP_RUN_ON_S = 60
@@ -50,10 +50,16 @@ class PressureLoops:
         self._supplying = found.get(STEAM) + found.get(CHARGE) > 2
 
     def regulate(
-        self, wish: Commands, seen: Seen, sent: Commands, gauges: Gauges, boiled_kgs: float, may_discharge: bool
+        self,
+        requested: Commands,
+        process: ProcessState,
+        sent: Commands,
+        gauges: Gauges,
+        boiled_kgs: float,
+        may_discharge: bool,
     ) -> None:
         """`boiled_kgs` is the steam that the heat coming in should raise."""
-        signal, dt_s, valves, setpoint_bar = seen.signal, seen.dt_s, self._valves, self._shell.pressure_bar
+        signal, dt_s, valves, setpoint_bar = process.signal, process.dt_s, self._valves, self._shell.pressure_bar
         network_bar = signal["network_pressure_bar"]
         self._supplying = gauges.bar > setpoint_bar * (SHUTS if self._supplying else OPENS)
         boiled_kgs, leaving_kgs = self._boiled(boiled_kgs, dt_s), 0.0
@@ -73,7 +79,7 @@ class PressureLoops:
             if not (wanted_kgs > 0 and full_kgs > 0):
                 return 0.0
             curve = gauges.charge_curve if valve == CHARGE else gauges.steam_curve  # no meter shows the discharge
-            wish.set(
+            requested.set(
                 valve,
                 curve.position_pct(wanted_kgs / full_kgs)
                 if valve != DISCHARGE
@@ -89,7 +95,7 @@ class PressureLoops:
             steam_kgs = min(steam_kgs, sent.get(STOP) * gauges.steam_curve.share(sent.get(STEAM)) * full_kgs)
         charge_kgs = discharge_kgs = 0.0
         store_pa = pascal(signal.get("accumulator_pressure_bar", 0.0))
-        if room := seen.parts["accumulator_room"]:
+        if room := process.parts["accumulator_room"]:
             most_kgs = self._shell.rated_steam_kgs * room / TAPER
             charge_kgs = open_for(CHARGE, min(leaving_kgs - steam_kgs, most_kgs), valves.steam_kgs(state, store_pa))
         if may_discharge:
@@ -98,7 +104,7 @@ class PressureLoops:
         self._held_back = leaving_kgs > steam_kgs + charge_kgs + 1e-9 or not sent.get(STOP) + charge_kgs
         self._short = taken_kgs > steam_kgs + discharge_kgs + 1e-9 or not sent.get(STOP)
         self.stored_kgs = charge_kgs - discharge_kgs
-        flows = wish.get(STEAM) + wish.get(DISCHARGE) > 0
-        if not self._unused(not flows, seen.now_s) and (flows or sent.get(STOP)):
-            wish.set(STOP, 1.0)
-        self._asked = (wish.get(STEAM), wish.get(STOP))
+        flows = requested.get(STEAM) + requested.get(DISCHARGE) > 0
+        if not self._unused(not flows, process.now_s) and (flows or sent.get(STOP)):
+            requested.set(STOP, 1.0)
+        self._asked = (requested.get(STEAM), requested.get(STOP))

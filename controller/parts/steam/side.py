@@ -3,23 +3,23 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 
-from config.parts.steam_valves import SteamValves
-from config.sections import present
-from controller.blocks import known
-from controller.commands import Commands
-from controller.design import Design
-from controller.modes import FIELD_ON, Mode
-from controller.parts.customer import DEMAND_OFF, DEMAND_ON
-from controller.parts.part import Consumer
-from controller.parts.steam.gauges import Gauges, opening
-from controller.parts.steam.pressure import OPENS, PressureLoops, capacity_j_per_bar, capacity_jk
-from controller.parts.steam.water import WaterLoops
-from controller.regulation.curve import ValveCurve
-from controller.sensing.actuators import Answer
-from controller.sensing.seen import Seen
-from controller.sensing.validation import Validation
-from interfaces.parts.steam import CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
-from physics.steam import at_pressure, at_temp, pascal, water_jkg
+from solarbop.config.parts.steam_valves import SteamValves
+from solarbop.config.sections import present
+from solarbop.controller.blocks import known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.modes import FIELD_ON, Mode
+from solarbop.controller.parts.customer import DEMAND_OFF, DEMAND_ON
+from solarbop.controller.parts.part import Consumer
+from solarbop.controller.parts.steam.gauges import Gauges, opening
+from solarbop.controller.parts.steam.pressure import OPENS, PressureLoops, capacity_j_per_bar, capacity_jk
+from solarbop.controller.parts.steam.water import WaterLoops
+from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.sensing.actuators import Answer
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
+from solarbop.interfaces.parts.steam import CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
+from solarbop.physics.steam import at_pressure, at_temp, pascal, water_jkg
 
 HEAT_LIMIT = 1.02  # of the vessel's setpoint: where the heat holds it, once the steam valves cannot
 OVERLOAD = 1.25  # of the rated flow. More would swell the level, and outrun the feedwater valve and the meters
@@ -45,29 +45,29 @@ class SteamSide(Consumer):
         return self.gauges.steam_curve, self.gauges.charge_curve, self.gauges.feed_curve
 
     @abstractmethod
-    def heat_w(self, seen: Seen) -> float:
+    def heat_w(self, process: ProcessState) -> float:
         """The heat that is entering the vessel, as well as it can be told."""
 
-    def outside_kg(self, seen: Seen) -> float:
+    def outside_kg(self, process: ProcessState) -> float:
         """The vessel's water that is elsewhere, give or take a constant. The water balance allows for it."""
         return 0.0
 
-    def level_offset_pct(self, seen: Seen) -> float:
+    def level_offset_pct(self, process: ProcessState) -> float:
         """Added to the level that is held."""
         return 0.0
 
-    def observe(self, seen: Seen, last: Seen, validation: Validation, sent: Commands) -> None:
-        signal, parts = seen.signal, seen.parts
-        self.gauges.read(seen, validation, bool(sent.get(STOP)), self.outside_kg(seen))
-        seen.supply_c = seen.supply_peak_c = seen.supply_ahead_c = self.gauges.temp_c
-        seen.return_c = known(signal["feedwater_temp_c"], self._steam.feedwater_temp_c)
-        self._feed_jkg = water_jkg(seen.return_c)
+    def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        signal, parts = process.signal, process.parts
+        self.gauges.read(process, validation, bool(sent.get(STOP)), self.outside_kg(process))
+        process.supply_c = process.supply_peak_c = process.supply_ahead_c = self.gauges.temp_c
+        process.return_c = known(signal["feedwater_temp_c"], self._steam.feedwater_temp_c)
+        self._feed_jkg = water_jkg(process.return_c)
         needed_kgs = self._peak_kgs * (DEMAND_OFF if last.has_demand else DEMAND_ON)
-        seen.has_demand = seen.demand_holds = signal["process_steam_kgs"] > needed_kgs
-        answers = self._feed_answer(bool(sent.get(FEED_PUMP)), signal["feed_pump_running"], seen.now_s)
+        process.has_demand = process.demand_holds = signal["process_steam_kgs"] > needed_kgs
+        answers = self._feed_answer(bool(sent.get(FEED_PUMP)), signal["feed_pump_running"], process.now_s)
         parts["feed_pump_answers"] = float(bool(answers))
         passing_pct = [
-            0.0 if seen.position_pct.get(valve, 0.0) <= sent.get(valve) else seen.behind_pct[valve]
+            0.0 if process.position_pct.get(valve, 0.0) <= sent.get(valve) else process.behind_pct[valve]
             for valve in (STEAM, DISCHARGE)
         ]
         parts["steam_passing_pct"] = max(passing_pct) + 0.0 * sum(passing_pct, 0.0)
@@ -75,55 +75,55 @@ class SteamSide(Consumer):
         if self._design.plant.accumulator:
             empty_bar = self._steam.pressure_bar
             charge = (signal["accumulator_pressure_bar"] - empty_bar) / (self._shell.pressure_bar - empty_bar)
-            seen.storage_has_heat = self._has_steam = charge > (EMPTY if self._has_steam else HAS_STEAM)
-            seen.storage_has_room = self._has_room = charge < (FULL if self._has_room else HAS_ROOM)
+            process.storage_has_heat = self._has_steam = charge > (EMPTY if self._has_steam else HAS_STEAM)
+            process.storage_has_room = self._has_room = charge < (FULL if self._has_room else HAS_ROOM)
             parts["accumulator_room"] = 1 - charge if self._has_room else 0.0
 
-    def regulate(self, wish: Commands, mode: Mode, seen: Seen, sent: Commands) -> None:
+    def regulate(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
         gauges = self.gauges
         state = at_temp(gauges.temp_c)
-        boiled_kgs = (known(self.heat_w(seen), 0.0) - self._upkeep_w(seen)) / (state.steam_jkg - state.water_jkg)
-        may_discharge = self._has_steam and seen.has_demand and (mode in FIELD_ON or mode is Mode.STORAGE_ALONE)
-        self._pressure.regulate(wish, seen, sent, gauges, boiled_kgs, may_discharge)
-        self._water.regulate(wish, seen, sent, gauges, self.level_offset_pct(seen))
+        boiled_kgs = (known(self.heat_w(process), 0.0) - self._upkeep_w(process)) / (state.steam_jkg - state.water_jkg)
+        may_discharge = self._has_steam and process.has_demand and (mode in FIELD_ON or mode is Mode.STORAGE_ALONE)
+        self._pressure.regulate(requested, process, sent, gauges, boiled_kgs, may_discharge)
+        self._water.regulate(requested, process, sent, gauges, self.level_offset_pct(process))
         self.storing = self._pressure.stored_kgs / self._shell.rated_steam_kgs
 
-    def _upkeep_w(self, seen: Seen) -> float:
+    def _upkeep_w(self, process: ProcessState) -> float:
         """What the feedwater and the insulation take."""
         gauges = self.gauges
-        loss_w = self._shell.heat_loss_wk * (gauges.temp_c - seen.ambient_c)
+        loss_w = self._shell.heat_loss_wk * (gauges.temp_c - process.ambient_c)
         return loss_w + gauges.feed_kgs * (water_jkg(gauges.temp_c) - self._feed_jkg)
 
-    def most_heat_w(self, seen: Seen, lag_s: float) -> float:
+    def most_heat_w(self, process: ProcessState, lag_s: float) -> float:
         """What the vessel can take now: what leaves it, and what may warm it. The heat answers within `lag_s`."""
         gauges, state = self.gauges, at_temp(self.gauges.temp_c)
         warming_w = self._j_per_bar * (HEAT_LIMIT * self._shell.pressure_bar - gauges.bar) / (2 * lag_s)
         boiling_jkg = state.steam_jkg - state.water_jkg
         heat_w = gauges.steam_kgs * boiling_jkg + min(warming_w, self._warming_w)
-        heat_w = min(heat_w, OVERLOAD * self._shell.rated_steam_kgs * boiling_jkg) + self._upkeep_w(seen)
+        heat_w = min(heat_w, OVERLOAD * self._shell.rated_steam_kgs * boiling_jkg) + self._upkeep_w(process)
         return max(known(heat_w, 0.0), 0.0)
 
-    def take_over(self, seen: Seen, found: Commands) -> None:
+    def take_over(self, process: ProcessState, found: Commands) -> None:
         self._pressure.take_over(found)
         found.set(STOP, float(found.get(STOP) or found.get(STEAM) + found.get(DISCHARGE) > 2))
         found.set(FEED_PUMP, float(found.get(FEED_PUMP) or found.get(FEED) > 2))
 
-    def delivered_kw(self, seen: Seen) -> float:
+    def delivered_kw(self, process: ProcessState) -> float:
         """The accumulator has no meter, so its share comes from its valves."""
-        signal, state = seen.signal, at_temp(self.gauges.temp_c)
+        signal, state = process.signal, at_temp(self.gauges.temp_c)
         steam_kgs = signal["steam_flow_kgs"]
         if self._design.plant.accumulator:
             store = at_pressure(pascal(signal["accumulator_pressure_bar"]))
-            steam_kgs -= self.gauges.charge_curve.share(100 * opening(seen, CHARGE)) * self._valves.steam_kgs(
+            steam_kgs -= self.gauges.charge_curve.share(100 * opening(process, CHARGE)) * self._valves.steam_kgs(
                 state, store.pressure_pa
             )
             network_pa = pascal(signal["network_pressure_bar"])
-            steam_kgs += opening(seen, DISCHARGE) * self._valves.discharge_kgs(store, network_pa)
+            steam_kgs += opening(process, DISCHARGE) * self._valves.discharge_kgs(store, network_pa)
         return max(steam_kgs, 0.0) * (state.steam_jkg - self._feed_jkg) / 1e3
 
-    def may_heat_by_hand(self, seen: Seen) -> bool:
+    def may_heat_by_hand(self, process: ProcessState) -> bool:
         return self.gauges.bar < HEAT_LIMIT * self._shell.pressure_bar
 
-    def waiting_for(self, mode: Mode, seen: Seen) -> Iterator[str]:
+    def waiting_for(self, mode: Mode, process: ProcessState) -> Iterator[str]:
         if mode in FIELD_ON and self.gauges.bar < OPENS * self._shell.pressure_bar and not self.gauges.steam_kgs:
             yield f"the steam to reach {self._shell.pressure_bar:g} bar, now {max(self.gauges.bar, 0.0):.1f}"

@@ -1,9 +1,9 @@
 """The causes that come with hot air."""
 
-from config.plant import Plant
-from controller.protection.interlock import EXCHANGER, LOWER, TRIP, WARN, Frost, Interlock
-from controller.protection.verdict import at_most, is_on
-from interfaces.parts.air import DAMPER
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import EXCHANGER, LOWER, TRIP, WARN, Frost, Interlock
+from solarbop.controller.protection.verdict import at_most, is_on
+from solarbop.interfaces.parts.air import DAMPER
 
 TIGHTER = {"fan.coil_max_temp_c": LOWER}
 

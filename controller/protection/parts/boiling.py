@@ -1,8 +1,8 @@
 """The causes that come with steam raised in the field. Those of the drum are any steam vessel's."""
 
-from config.plant import Plant
-from controller.protection.interlock import DEFOCUS, HIGHER, LOWER, TRIP, Frost, Interlock
-from controller.protection.verdict import at_least, at_most, under
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import DEFOCUS, HIGHER, LOWER, TRIP, Frost, Interlock
+from solarbop.controller.protection.verdict import at_least, at_most, under
 
 TIGHTER = {"drum.max_quality_pct": LOWER, "drum.dry_out_k": LOWER, "drum.dry_level_pct": HIGHER}
 

@@ -1,9 +1,9 @@
 """The causes that guard a customer's supply temperature."""
 
-from config.plant import Plant
-from controller.protection.interlock import DEFOCUS, EXCHANGER, LOWER, SHUT_PCT, TRIP, WARN, Interlock
-from controller.protection.verdict import Verdict, at_most, both, either, under
-from controller.sensing.seen import Seen
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import DEFOCUS, EXCHANGER, LOWER, SHUT_PCT, TRIP, WARN, Interlock
+from solarbop.controller.protection.verdict import Verdict, at_most, both, either, under
+from solarbop.controller.sensing.process_state import ProcessState
 
 TIGHTER = {"limits.supply_bypass_temp_c": LOWER, "limits.supply_trip_temp_c": LOWER}
 
@@ -15,7 +15,7 @@ def interlocks(plant: Plant) -> list[Interlock]:
     cooled_c = min(limits.supply_bypass_temp_c, limits.supply_trip_temp_c)  # a test may have lowered the trip
     defocus_c = (limits.supply_bypass_temp_c + limits.supply_trip_temp_c) / 2
 
-    def isolated(s: Seen) -> Verdict:
+    def isolated(s: ProcessState) -> Verdict:
         """Fluid that stands in a shut exchanger evens out at more than the setpoint, and gets no hotter."""
         return both(s.position_pct[EXCHANGER] < SHUT_PCT, under(s.supply_peak_c, customer.max_temp_c))
 

@@ -3,12 +3,22 @@
 A trip leaves a fixed field without cooling, so few of these trip.
 """
 
-from config.fixed_fit import DRAINED_LEVEL, outdoor_m3
-from config.plant import Plant
-from controller.protection.interlock import EXCHANGER, LOWER, MORE_FLOW, SHUT_PCT, STOW, TRIP, WARN, Frost, Interlock
-from controller.protection.verdict import Verdict, at_least, at_most, both, either, is_on, no, under
-from controller.sensing.seen import Seen
-from interfaces.parts.fixed import DRAIN_LEVEL, MIXING_VALVE, TANK_TEMPS
+from solarbop.config.fixed_fit import DRAINED_LEVEL, outdoor_m3
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import (
+    EXCHANGER,
+    LOWER,
+    MORE_FLOW,
+    SHUT_PCT,
+    STOW,
+    TRIP,
+    WARN,
+    Frost,
+    Interlock,
+)
+from solarbop.controller.protection.verdict import Verdict, at_least, at_most, both, either, is_on, no, under
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.parts.fixed import DRAIN_LEVEL, MIXING_VALVE, TANK_TEMPS
 
 TIGHTER = {"stagnation.restart_temp_c": LOWER, "tank.max_temp_c": LOWER}
 RESTART_BAND_K = 5
@@ -20,7 +30,7 @@ def interlocks(plant: Plant) -> list[Interlock]:
     return [*_field(plant), *_heater(plant), *_drain_tank(plant), *_tank(plant), *_supply(plant), *_cooler(plant)]
 
 
-def _circulates(s: Seen) -> Verdict:
+def _circulates(s: ProcessState) -> Verdict:
     return is_on(s.parts["circulating"])
 
 
@@ -34,7 +44,7 @@ def _field(plant: Plant) -> list[Interlock]:
     )
     pressed = f", or the pressure is over {restart_bar:g} bar after sun" if restart_bar == restart_bar else ""
 
-    def free_of_steam(s: Seen, below_c: float) -> Verdict:
+    def free_of_steam(s: ProcessState, below_c: float) -> Verdict:
         """The pressure is a second witness, against sensors that read low. A long darkness can stand in for it."""
         no_pressure = not pressed or at_most(s.signal["suction_pressure_bar"], restart_bar)
         cool = both(at_most(s.parts["field_c"], below_c), either(no_pressure, at_most(s.parts["estimate_c"], below_c)))

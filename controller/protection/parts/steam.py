@@ -5,10 +5,10 @@ A trip takes the heat away. The level and the pressure stay under control, unles
 
 from dataclasses import replace
 
-from config.keys import Keys
-from config.parts.steam import VESSELS, Steam, SteamVessel, is_watery
-from config.plant import Plant
-from controller.protection.interlock import (
+from solarbop.config.keys import Keys
+from solarbop.config.parts.steam import VESSELS, Steam, SteamVessel, is_watery
+from solarbop.config.plant import Plant
+from solarbop.controller.protection.interlock import (
     BEHIND_PCT,
     DEFOCUS,
     EXCHANGER,
@@ -21,10 +21,10 @@ from controller.protection.interlock import (
     Frost,
     Interlock,
 )
-from controller.protection.verdict import Verdict, at_least, at_most, both, either, is_known
-from controller.sensing.seen import Seen
-from interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
-from physics.steam import boiling_c
+from solarbop.controller.protection.verdict import Verdict, at_least, at_most, both, either, is_known
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
+from solarbop.physics.steam import boiling_c
 
 _WAYS = {
     "max_pressure_bar": LOWER,
@@ -206,7 +206,7 @@ def _pressure(steam: Steam, vessel: SteamVessel, heat: tuple[str, ...], discharg
     ]
 
 
-def _flows(s: Seen, meter: str, least: str, vessel: SteamVessel) -> Verdict:
+def _flows(s: ProcessState, meter: str, least: str, vessel: SteamVessel) -> Verdict:
     return either(
         at_most(s.parts[least], TELLING * vessel.rated_steam_kgs), at_least(s.signal[meter], s.parts[least] / 2)
     )
@@ -262,7 +262,7 @@ def _water(vessel: SteamVessel, heat: tuple[str, ...]) -> list[Interlock]:
 
 
 def _kettle(plant: Plant, vessel: SteamVessel) -> list[Interlock]:
-    def within_limits(s: Seen) -> Verdict:
+    def within_limits(s: ProcessState) -> Verdict:
         full = at_least(s.parts["lowest_level_pct"], vessel.low_trip_level_pct)
         return both(full, at_most(s.signal["vessel_pressure_bar"], vessel.max_pressure_bar))
 

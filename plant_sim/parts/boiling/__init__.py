@@ -1,10 +1,10 @@
 """Steam raised in the field."""
 
-from config.plant import Plant
-from plant_sim.deviations import Deviations
-from plant_sim.faults import Kind
-from plant_sim.parts.boiling.process import BoilingCircuit
-from plant_sim.process import Process
+from solarbop.config.plant import Plant
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.faults import Kind
+from solarbop.plant_sim.parts.boiling.process import BoilingCircuit
+from solarbop.plant_sim.process import Process
 
 FAULTS: dict[str, Kind] = {}
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plant_sim.kernel import Records, compiled, floats
+from solarbop.plant_sim.kernel import Records, compiled, floats
 
 CELL = np.dtype(floats("mass_kg enthalpy_jkg wall_c") + floats("temp_c volume_m3kg capacity_jkgk film_factor"))
 PATH = np.dtype(

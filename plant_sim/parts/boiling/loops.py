@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from config.sections import present
-from physics import pipes, steam
-from physics.fluid import Fluid
-from physics.steam import Saturated
-from plant_sim.deviations import Deviations
-from plant_sim.kernel import Records
-from plant_sim.parts.boiling import kernel
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics import pipes, steam
+from solarbop.physics.fluid import Fluid
+from solarbop.physics.steam import Saturated
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.kernel import Records
+from solarbop.plant_sim.parts.boiling import kernel
 
 COLDEST_JKG, HOTTEST_JKG = -300e3, 1700e3
 

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Sequence
 
-from config.fluids import fluid_of
-from config.plant import Plant
-from config.sections import present
-from interfaces.parts.boiling import INJECTION
-from interfaces.signals import collector_temp
-from physics import pipes, steam
-from physics.boiling import friction_bar_per_m3kg
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
-from plant_sim.parts.boiling.loops import Loops
-from plant_sim.parts.steam.side import SteamSide
-from plant_sim.process import Drive, Report, State, Switches
-from plant_sim.pump import Pump
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.interfaces.parts.boiling import INJECTION
+from solarbop.interfaces.signals import collector_temp
+from solarbop.physics import pipes, steam
+from solarbop.physics.boiling import friction_bar_per_m3kg
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.boiling.loops import Loops
+from solarbop.plant_sim.parts.steam.side import SteamSide
+from solarbop.plant_sim.process import Drive, Report, State, Switches
+from solarbop.plant_sim.pump import Pump
 
 STATIC_HEAD_BAR = 0.3  # assumed: the drum stands 3 m over the pump
 # The field's pressure goes this share of the way to the drum's in each step. Each answers the other, and a field

@@ -1,11 +1,11 @@
 """A fixed field, and what goes with it."""
 
-from config.plant import Plant
-from plant_sim.deviations import Deviations
-from plant_sim.faults import Kind
-from plant_sim.parts.fixed.field import FixedField
-from plant_sim.parts.fixed.tank import StratifiedTank
-from plant_sim.process import Consumer, Process
+from solarbop.config.plant import Plant
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.faults import Kind
+from solarbop.plant_sim.parts.fixed.field import FixedField
+from solarbop.plant_sim.parts.fixed.tank import StratifiedTank
+from solarbop.plant_sim.process import Consumer, Process
 
 FAULTS = {
     "tank_pump_trip": Kind("The tank's pump stops", fits=lambda plant: plant.tank),

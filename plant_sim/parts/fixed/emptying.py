@@ -8,15 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from config.plant import Plant
-from config.sections import present
-from physics import steam
-from physics.fluid import Fluid
-from plant_sim import kernel as liquid
-from plant_sim.circuit import Circuit, Observed
-from plant_sim.deviations import Deviations
-from plant_sim.parts.fixed import kernel
-from plant_sim.parts.fixed.steam_front import SteamFront
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics import steam
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim import kernel as liquid
+from solarbop.plant_sim.circuit import Circuit, Observed
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.fixed import kernel
+from solarbop.plant_sim.parts.fixed.steam_front import SteamFront
 
 # All assumed.
 ROOM_C = 15

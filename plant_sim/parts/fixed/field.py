@@ -2,17 +2,17 @@
 
 import math
 
-from config.plant import Plant
-from config.sections import present
-from interfaces.parts.fixed import DRAIN_LEVEL
-from physics.fluid import Fluid
-from plant_sim.circuit import Circuit
-from plant_sim.deviations import Deviations
-from plant_sim.liquid import LiquidCircuit
-from plant_sim.parts.fixed.emptying import EmptyingCircuit
-from plant_sim.parts.fixed.kernel import WET
-from plant_sim.parts.fixed.vessels import DrainTank, RelievedVessel
-from plant_sim.process import Consumer, Drive, Report, State, Vessel
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.interfaces.parts.fixed import DRAIN_LEVEL
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim.circuit import Circuit
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.liquid import LiquidCircuit
+from solarbop.plant_sim.parts.fixed.emptying import EmptyingCircuit
+from solarbop.plant_sim.parts.fixed.kernel import WET
+from solarbop.plant_sim.parts.fixed.vessels import DrainTank, RelievedVessel
+from solarbop.plant_sim.process import Consumer, Drive, Report, State, Vessel
 
 BOILING_STEP_S = 2  # pressure and steam push on each other, and longer steps would make them swing
 NONE, EXPANSION, PUSHING_OUT, BOILING_DRY, SUPERHEATED, REFILLING = range(6)

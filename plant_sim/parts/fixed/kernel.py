@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from physics.fluid import Array
-from plant_sim.kernel import Records, compiled
+from solarbop.physics.fluid import Array
+from solarbop.plant_sim.kernel import Records, compiled
 
 _OF_CELL = "fill heat_j temp_c volume_m3 solid_jk aperture_m2 loss_wk"
 CELL = np.dtype([("open", "?"), ("loop", "i8"), *((name, "f8") for name in _OF_CELL.split())])

@@ -1,8 +1,8 @@
 """How far steam gets along the pipes before they condense it (section 5.3.3.1 of the steam guideline)."""
 
-from config.plant import Plant
-from config.sections import present
-from physics.pipes import bore_m2
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics.pipes import bore_m2
 
 FINNED_WMK = 8.0  # the guideline's 1000 W/m, at 125 K over the air
 # Assumed.

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from config.plant import Plant
-from config.sections import present
-from interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
-from plant_sim.parts.customer import LiquidCustomer
-from plant_sim.parts.fixed import kernel
-from plant_sim.parts.fixed.emptying import ROOM_C
-from plant_sim.process import Drive, Report
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.customer import LiquidCustomer
+from solarbop.plant_sim.parts.fixed import kernel
+from solarbop.plant_sim.parts.fixed.emptying import ROOM_C
+from solarbop.plant_sim.process import Drive, Report
 
 LAYERS = 20
 SENSOR_LAYERS = (0, LAYERS // 2, LAYERS - 1)

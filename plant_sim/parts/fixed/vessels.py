@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from config.fixed_fit import DRAINED_LEVEL
-from config.plant import Plant
-from config.sections import present
-from physics.fluid import Fluid
-from plant_sim.hydraulics import COLD_LEVEL, ExpansionTank
+from solarbop.config.fixed_fit import DRAINED_LEVEL
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.physics.fluid import Fluid
+from solarbop.plant_sim.hydraulics import COLD_LEVEL, ExpansionTank
 
 
 class RelievedVessel(ExpansionTank):

@@ -1,10 +1,10 @@
 """A steam network, and the vessels that feed it."""
 
-from config.plant import Plant
-from plant_sim.deviations import Deviations
-from plant_sim.faults import Kind
-from plant_sim.parts.steam.kettle import Kettle
-from plant_sim.process import Consumer
+from solarbop.config.plant import Plant
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.faults import Kind
+from solarbop.plant_sim.parts.steam.kettle import Kettle
+from solarbop.plant_sim.process import Consumer
 
 
 def _raises_steam(plant: Plant) -> bool:

@@ -3,14 +3,14 @@
 import math
 from dataclasses import replace
 
-from config.keys import Keys
-from config.parts.steam import is_watery
-from config.plant import Plant
-from physics.steam import boiling_c
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
-from plant_sim.parts.steam.side import SteamSide
-from plant_sim.process import Drive, Report
+from solarbop.config.keys import Keys
+from solarbop.config.parts.steam import is_watery
+from solarbop.config.plant import Plant
+from solarbop.physics.steam import boiling_c
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.steam.side import SteamSide
+from solarbop.plant_sim.process import Drive, Report
 
 
 class Kettle:

@@ -2,10 +2,10 @@
 
 import math
 
-from config.plant import Plant
-from config.sections import present
-from plant_sim.process import Drive
-from plant_sim.surroundings import Week
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.plant_sim.process import Drive
+from solarbop.plant_sim.surroundings import Week
 
 # Assumed.
 DEMAND_LAG_S = 15

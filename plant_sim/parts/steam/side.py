@@ -10,16 +10,16 @@ Each steam valve has a non-return valve behind it. Heat is counted from the feed
 import math
 from collections.abc import Mapping
 
-from config.parts.steam_valves import SteamValves
-from config.plant import Plant
-from config.sections import present
-from interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
-from physics.steam import ATMOSPHERE_PA, at_temp, gauge_bar, pascal, water_jkg
-from plant_sim.books import EnergyBooks
-from plant_sim.deviations import Deviations
-from plant_sim.parts.steam.network import Network
-from plant_sim.parts.steam.vessel import ROOM_C, Vessel
-from plant_sim.process import Drive, Report
+from solarbop.config.parts.steam_valves import SteamValves
+from solarbop.config.plant import Plant
+from solarbop.config.sections import present
+from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
+from solarbop.physics.steam import ATMOSPHERE_PA, at_temp, gauge_bar, pascal, water_jkg
+from solarbop.plant_sim.books import EnergyBooks
+from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.parts.steam.network import Network
+from solarbop.plant_sim.parts.steam.vessel import ROOM_C, Vessel
+from solarbop.plant_sim.process import Drive, Report
 
 LONGEST_STEP_S = 2
 NOTABLE = 0.02  # of the rated flow or heat: less does not count as supplying, or as heating

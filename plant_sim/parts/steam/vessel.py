@@ -1,6 +1,6 @@
 """A rigid vessel of water and its steam, both saturated, with steel at their temperature."""
 
-from physics.steam import at_temp
+from solarbop.physics.steam import at_temp
 
 SETTLED_K = 1e-4
 ROOM_C = 10  # assumed: the plant room is kept at least this warm

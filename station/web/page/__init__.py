@@ -4,9 +4,9 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from config.plant import Plant
-from interfaces.signals import signal_list
-from station.web.page.diagram import lay_out
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import signal_list
+from solarbop.station.web.page.diagram import lay_out
 
 STATIC = Path(__file__).parent / "static"
 

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from config.load import load_field
-from performance.exchanger.check import check_exchanger, fitted
-from performance.exchanger.hours import log_mean_k
-from performance.exchanger.report import write_report
-from performance.logs.log import Log
-from readers.errors import BadInput
 from solarbop.cli import app
+from solarbop.config.load import load_field
+from solarbop.performance.exchanger.check import check_exchanger, fitted
+from solarbop.performance.exchanger.report import write_report
+from solarbop.performance.logs.log import Log
+from solarbop.physics.exchanger import log_mean_k
+from solarbop.readers.errors import BadInput
 from tests.performance.steady.rig import MIDNIGHT_S, field
 
 LIMITS = {"min_inlet_temp_c": 80, "min_outlet_temp_c": 40, "min_capacity_ratio": 0.95, "max_capacity_ratio": 1.05}

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from pvlib import irradiance, solarposition, tracking
 
-from config.load import load_field
-from performance.logs.log import Log
+from solarbop.config.load import load_field
+from solarbop.performance.logs.log import Log
 
 EQUINOX_S = 1_742_428_800  # 20 March 2025
 ANGLES_DEG = np.arange(0, 91, 10)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from config.load import examples, load_field
-from performance.fit.fitting import fit_log
-from performance.fit.report import shown, write_report
-from performance.fit.summary import summary
-from readers.errors import BadInput
+from solarbop.config.load import examples, load_field
+from solarbop.performance.fit.fitting import fit_log
+from solarbop.performance.fit.report import shown, write_report
+from solarbop.performance.fit.summary import summary
+from solarbop.readers.errors import BadInput
 
 PLATES = {"eta0b": 0.70, "kd": 0.85, "a1_wm2k": 2.6, "a2_wm2k2": 0.012, "a5_jm2k": 9000}
 TROUGH = {"example": "turnhout", "collector__a5_jm2k": 1100}

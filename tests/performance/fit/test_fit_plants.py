@@ -4,13 +4,13 @@ from importlib.resources import files
 import pytest
 from typer.testing import CliRunner
 
-from config.load import examples, load_plant
-from hil import long_run
-from hil.job import prepare
-from performance.fit.fitting import fit_log
-from performance.logs.read import read_log
-from plant_sim.deviations import Deviations
 from solarbop.cli import app
+from solarbop.config.load import examples, load_plant
+from solarbop.hil import long_run
+from solarbop.hil.job import prepare
+from solarbop.performance.fit.fitting import fit_log
+from solarbop.performance.logs.read import read_log
+from solarbop.plant_sim.deviations import Deviations
 
 SEED = 500
 

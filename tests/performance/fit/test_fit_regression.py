@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, signal, stats
 
-from performance.fit.modifier import correction_weights
-from performance.fit.regression import solve
+from solarbop.performance.fit.modifier import correction_weights
+from solarbop.performance.fit.regression import solve
 
 
 def test_a_line_is_scipys_and_its_interval_is_no_narrower():

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from config.load import load_field
-from performance.logs.read import read_log
+from solarbop.config.load import load_field
+from solarbop.performance.logs.read import read_log
 
 
 @pytest.fixture(scope="session")

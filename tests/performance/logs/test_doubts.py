@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from sunpeek_exampledata import DEMO_DATA_PATH_1YEAR
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 MORNING = slice(990, 1035)  # 08:00 to 09:30 UTC on 2 May, in sunshine
 

@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pytest
 
-from config.load import load_plant
-from interfaces.link import Inputs, Now
-from readers.errors import BadInput
 from solarbop.cli.check_options import open_log
 from solarbop.cli.history import export
-from station.history import as_log
-from station.history.recorder import Recorder
-from station.messages import Scan
+from solarbop.config.load import load_plant
+from solarbop.interfaces.link import Inputs, Now
+from solarbop.readers.errors import BadInput
+from solarbop.station.history import as_log
+from solarbop.station.history.recorder import Recorder
+from solarbop.station.messages import Scan
 
 NOON = 1_718_971_200  # 2024-06-21T12:00:00Z
 FOCUS = {"loop1_focus_feedback_pct": 100.0, "loop2_focus_feedback_pct": 100.0, "loop3_focus_feedback_pct": 0.0}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from performance.logs.stuck import holds
+from solarbop.performance.logs.stuck import holds
 
 TIME_S = np.arange(0, 16 * 3600, 60.0)
 FLOW_M3H = np.round(50 + 10 * np.sin(TIME_S / 3000), 1)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from readers.errors import BadInput
+from solarbop.readers.errors import BadInput
 
 
 def assert_same(log, clean):

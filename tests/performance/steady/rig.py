@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from config.field_file import FieldFile
-from performance.logs.log import Log
+from solarbop.config.field_file import FieldFile
+from solarbop.performance.logs.log import Log
 
 MIDNIGHT_S = datetime(2025, 3, 20, tzinfo=UTC).timestamp()
 STEADY = {

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from performance.steady.check import check_steady
-from performance.steady.live import conditions_now
+from solarbop.performance.steady.check import check_steady
+from solarbop.performance.steady.live import conditions_now
 from tests.performance.steady.rig import field, log, step
 
 PLANT = field({"response_time_s": 180})  # 3 records of preparation, so the rig's usual log is exactly one window

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from config.load import load_field
-from hil.simulate import simulate_plant
-from performance.logs.read import read_log
-from performance.steady.check import check_steady
-from performance.steady.report import write_report
 from solarbop.cli import app
+from solarbop.config.load import load_field
+from solarbop.hil.simulate import simulate_plant
+from solarbop.performance.logs.read import read_log
+from solarbop.performance.steady.check import check_steady
+from solarbop.performance.steady.report import write_report
 from tests.performance.steady.rig import field, log
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from performance.steady.check import check_steady
-from performance.steady.uncertainty import Band, coverage_factor, scatter_pct
-from readers.errors import BadInput
+from solarbop.performance.steady.check import check_steady
+from solarbop.performance.steady.uncertainty import Band, coverage_factor, scatter_pct
+from solarbop.readers.errors import BadInput
 from tests.performance.steady.rig import at, field, log, step
 
 

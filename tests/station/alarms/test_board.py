@@ -3,12 +3,12 @@ import math
 
 import pytest
 
-from config.load import examples, load_plant
-from controller.protection.table import interlocks
-from interfaces.link import Now
-from station.alarms.board import AlarmBoard, Condition
-from station.alarms.conditions import FOLLOWS, HIGH, MEDIUM, condition_of
-from station.messages import Request
+from solarbop.config.load import examples, load_plant
+from solarbop.controller.protection.table import interlocks
+from solarbop.interfaces.link import Now
+from solarbop.station.alarms.board import AlarmBoard, Condition
+from solarbop.station.alarms.conditions import FOLLOWS, HIGH, MEDIUM, condition_of
+from solarbop.station.messages import Request
 
 DIRTY = Condition("dirty", "The filter is dirty", "Clean it.", "low")
 PUMP = Condition("pump_trip", "The drive has a fault", "Read it.", "medium", True)

@@ -16,9 +16,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ed25519
 
-from config.alarms import Alarms
-from readers.errors import BadInput
-from station.alarms import notify
+from solarbop.config.alarms import Alarms
+from solarbop.readers.errors import BadInput
+from solarbop.station.alarms import notify
 
 
 def alarm(name, priority="high"):

@@ -1,9 +1,9 @@
 """Lays out the process diagram from the parts that the plant file names."""
 
-from config.plant import Plant
-from station.web.page.diagram import circuit, steam, streams
-from station.web.page.diagram.field import with_field
-from station.web.page.diagram.sheet import Diagram
+from solarbop.config.plant import Plant
+from solarbop.station.web.page.diagram import circuit, steam, streams
+from solarbop.station.web.page.diagram.field import with_field
+from solarbop.station.web.page.diagram.sheet import Diagram
 
 
 def lay_out(plant: Plant) -> Diagram:

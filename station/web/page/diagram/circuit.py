@@ -1,8 +1,8 @@
 """The solar circuit's pump, vessel, valves and storage, in the middle."""
 
-from config.plant import Plant
-from interfaces.parts.fixed import COOLER_FAN, DRAIN_LEVEL
-from station.web.page.diagram.sheet import (
+from solarbop.config.plant import Plant
+from solarbop.interfaces.parts.fixed import COOLER_FAN, DRAIN_LEVEL
+from solarbop.station.web.page.diagram.sheet import (
     BYPASS_X,
     EXCHANGER_X,
     HOT_Y,

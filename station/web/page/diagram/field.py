@@ -2,9 +2,9 @@
 
 import math
 
-from config.plant import Plant
-from interfaces.signals import collector_temp, feedback, focus_command, sun_signal
-from station.web.page.diagram.sheet import HOT_Y, PUMP, STORAGE_X, Box, Diagram, Label, Readout
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import collector_temp, feedback, focus_command, sun_signal
+from solarbop.station.web.page.diagram.sheet import HOT_Y, PUMP, STORAGE_X, Box, Diagram, Label, Readout
 
 FIELD_X, FIELD_WIDTH = 14, 426
 ROOMY_LOOPS = 5  # up to this many loops have room for a reading on each collector

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from interfaces.signals import feedback
+from solarbop.interfaces.signals import feedback
 
 WIDTH = 1060
 HOT_Y = 76

@@ -1,10 +1,20 @@
 """A kettle or a drum, with its feedwater and the way of its steam to the network, on the right."""
 
-from config.plant import Plant
-from interfaces.parts.boiling import INJECTION
-from interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
-from interfaces.signals import feedback
-from station.web.page.diagram.sheet import BYPASS_X, EXCHANGER_X, HOT_Y, PUMP, Box, Diagram, Label, Readout, Symbol
+from solarbop.config.plant import Plant
+from solarbop.interfaces.parts.boiling import INJECTION
+from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
+from solarbop.interfaces.signals import feedback
+from solarbop.station.web.page.diagram.sheet import (
+    BYPASS_X,
+    EXCHANGER_X,
+    HOT_Y,
+    PUMP,
+    Box,
+    Diagram,
+    Label,
+    Readout,
+    Symbol,
+)
 
 STEAM_Y = HOT_Y + 24
 STEAM_X, JOINED_X, NETWORK_X = 940, 1180, 1290

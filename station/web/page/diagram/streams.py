@@ -1,9 +1,9 @@
 """A customer's stream of liquid or air, on the right."""
 
-from interfaces.parts.air import DAMPER
-from interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
-from interfaces.signals import feedback
-from station.web.page.diagram.sheet import EXCHANGER_X, WIDTH, Box, Diagram, Label, Readout, Symbol
+from solarbop.interfaces.parts.air import DAMPER
+from solarbop.interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
+from solarbop.interfaces.signals import feedback
+from solarbop.station.web.page.diagram.sheet import EXCHANGER_X, WIDTH, Box, Diagram, Label, Readout, Symbol
 
 FLOW = "customer_flow_m3h"
 

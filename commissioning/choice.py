@@ -1,0 +1,62 @@
+"""From the names that an engineer gives to the plans that will be run."""
+
+import difflib
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from solarbop.commissioning.plan import Plan
+from solarbop.commissioning.planner import plan_of
+from solarbop.commissioning.procedure import GROUPS, Procedure, in_order, library
+from solarbop.config.plant import Plant
+from solarbop.readers.errors import BadInput
+
+
+def plans_for(plant: Plant, asked: Sequence[str] = (), folder: Path | None = None, every: bool = False) -> list[Plan]:
+    """Procedures, groups and files, each once. With none asked for: all that are due, shipped or in `folder`.
+
+    `every` adds those that apply, but run only when they are named.
+    """
+    known = in_order({**library(), **_own(folder)})
+    wanted = [] if asked else list(known.values())
+    for name in asked:
+        wanted += [p for p in known.values() if p.content.group == name] if name in GROUPS else [_named(name, known)]
+    plans: dict[str, Plan] = {}
+    for procedure in wanted:
+        plan, label = plan_of(procedure, plant), procedure.file.label
+        named = procedure.name in asked or procedure.name not in known
+        if plan and not (plan.due or named or every):
+            continue
+        if plan is None and named:
+            raise BadInput(
+                f"{label}: is for plants with other parts than {plant.name} has ({procedure.content.applies}). "
+                "--list shows the procedures for this one."
+            )
+        if plan and plans.setdefault(plan.name, plan).sha256 != plan.sha256:
+            raise BadInput(f"{label}: another procedure is named {plan.name} too. Rename one of the files.")
+    return list(plans.values())
+
+
+def _own(folder: Path | None) -> dict[str, Procedure]:
+    if folder is None:
+        return {}
+    if not os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        raise BadInput(f"--procedures {folder}: is not a folder. Name the one that holds your .toml files.")
+    files = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml" and path.name[0] not in ".~")
+    return {path.stem: _read(path) for path in files}
+
+
+def _named(name: str, known: Mapping[str, Procedure]) -> Procedure:
+    if name in known:
+        return known[name]
+    if not os.path.isfile(name):  # noqa: PTH113 - as above
+        close = difflib.get_close_matches(name, [*GROUPS, *known])
+        remedy = f"Did you mean {' or '.join(close)}?" if close else "Check the path, or see --list."
+        raise BadInput(f"{name}: is neither a procedure, a group nor a file. {remedy}")
+    return _read(Path(name))
+
+
+def _read(path: Path) -> Procedure:
+    if path.stem in (*library(), *GROUPS):
+        raise BadInput(f"{path}: would pass for the shipped {path.stem} in the record. Rename the file.")
+    return Procedure.read(path)

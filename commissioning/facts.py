@@ -1,0 +1,105 @@
+"""What a procedure knows of a plant before it runs: the plant file's keys, and the lists that it can repeat over."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from solarbop.commissioning.healthy import allowances, coarsest_step
+from solarbop.config.fluids import fluid_of
+from solarbop.config.plant import Plant
+from solarbop.config.sections import Section
+from solarbop.config.toml_file import model_at
+from solarbop.controller.setpoints import OUTLET, SUPPLY, ranges
+from solarbop.interfaces.parts import wires_of
+from solarbop.interfaces.signals import Signal, feedback, focus_commands, signal_list, valve_strokes_s
+from solarbop.physics.pipes import pressure_drop_ratio
+
+GOOD_SUN_WM2 = 850
+_GIVES_WAY = 0.4  # assumed: 0.5 for a pump with a flat curve, and 0 for one with an upright curve
+
+Item = Mapping[str, Any]  # by the names that a step uses: item, item.low, ...
+
+
+def facts_of(plant: Plant) -> dict[str, Any]:
+    allowed, terms, store = ranges(plant), plant.commissioning, plant.storage
+    outlet = allowed[OUTLET]
+    return {
+        "trackers": plant.trackers,
+        "has_heater": plant.has_heater,
+        "has_blanket": plant.has_blanket,
+        "design_rise_k": plant.control.setpoint_c - plant.design_inlet_c,
+        "design_speed_pct": min(100 * _design_m3h(plant) / plant.pump.full_speed_flow_m3h, 100),
+        "lowest_flow_m3h": _design_m3h(plant) * plant.pump.min_flow_kgs / plant.pump.design_flow_kgs,
+        "highest_flow_m3h": _design_m3h(plant) * plant.pump.max_flow_kgs / plant.pump.design_flow_kgs,
+        "lowest_setpoint_c": outlet.low_c,
+        "highest_setpoint_c": outlet.high_c,
+        "lowest_supply_setpoint_c": allowed[SUPPLY].low_c if SUPPLY in allowed else None,
+        "peak_field_kw": plant.collector.eta0b * plant.field.aperture_m2 * GOOD_SUN_WM2 / 1e3,
+        "storage_kwh": store.heat_capacity_mjk * (store.full_temp_c - store.empty_temp_c) / 3.6 if store else 0,
+        "peak_demand_kw": plant.sink.peak_kw,
+        "margin_s": terms.response_margin_s + 2 * plant.control.scan_s,
+        "travel_factor": 1 + terms.travel_tolerance_pct / 100,
+        **allowances(plant),
+    }
+
+
+def is_key(name: str) -> bool:
+    """Of any plant file, whether or not this one has it. The simulator's are hidden."""
+    *tables, key = name.split(".")
+    model = model_at(Plant, tuple(tables))
+    return model is not None and key in model.model_fields and name.partition(".")[0] != "simulation"
+
+
+def key_value(plant: Plant, name: str) -> Any:
+    """A section is true where the plant has it."""
+    value = plant.value_of(name)
+    return True if isinstance(value, Section) else value
+
+
+def lists_of(plant: Plant) -> dict[str, list[Item]]:
+    signals = {signal.name: signal for signal in signal_list(plant)}
+    inputs = [signal for signal in signals.values() if signal.direction == "input"]
+    strokes_s, loops = valve_strokes_s(plant), focus_commands(plant)
+
+    def actuator(name: str, **more: Any) -> Item:
+        return _item(signals[name], feedback=feedback(name), **more)
+
+    return {
+        "analog_inputs": [_item(s) for s in inputs if s.type == "float"],
+        "contacts": [_item(s) for s in inputs if s.type == "bool"],
+        "twins": [_item(signals[s.name.replace("_twin", "")], twin=s.name) for s in inputs if "_twin_" in s.name],
+        "valves": [actuator(name, stroke_s=stroke_s) for name, stroke_s in strokes_s.items()],
+        "loops": [actuator(name, number=number) for number, name in enumerate(loops, 1)],
+        "part_outputs": [_item(signal) for signal in wires_of(plant).outputs],
+    }
+
+
+def _item(signal: Signal, **more: Any) -> Item:
+    label = signal.name.removesuffix("_pct").replace("_", " ")
+    described = {"low": signal.low, "high": signal.high, "unit": signal.unit, "description": signal.description}
+    more["step"] = coarsest_step(signal.unit)
+    return {"item": signal.name} | {f"item.{k}": value for k, value in {**described, "label": label, **more}.items()}
+
+
+def _design_m3h(plant: Plant) -> float:
+    return plant.pump.design_flow_kgs / fluid_of(plant.fluid).density_kgm3(plant.design_inlet_c) * 3600
+
+
+def circuit_head_bar(plant: Plant, flow_m3h: float, temp_c: float) -> float:
+    """The design head, taken to another flow and temperature: friction in the field, and fittings elsewhere."""
+    fluid, pump, field_bar = fluid_of(plant.fluid), plant.pump, plant.field.pressure_drop_bar
+    density = fluid.density_kgm3(temp_c) / fluid.density_kgm3(plant.design_inlet_c)
+    design_c = (plant.design_inlet_c + plant.control.setpoint_c) / 2
+    friction = fluid.friction_factor(temp_c) / fluid.friction_factor(design_c)
+    flow = max(flow_m3h, 0.0) * density / _design_m3h(plant)
+    fittings_bar = (pump.design_head_bar - field_bar) * pressure_drop_ratio(flow, 1 / density)
+    return field_bar * pressure_drop_ratio(flow, friction) + fittings_bar
+
+
+def pump_flow_m3h(plant: Plant, speed_pct: float, temp_c: float) -> float:
+    """By the affinity laws, less what a colder, thicker fluid costs in the circuit."""
+    fluid, pump, speed = fluid_of(plant.fluid), plant.pump, speed_pct / 100
+    density = fluid.density_kgm3(temp_c) / fluid.density_kgm3(plant.design_inlet_c)
+    full_head_bar = pump.design_head_bar * pressure_drop_ratio(pump.full_speed_flow_m3h / _design_m3h(plant), 1)
+    flow_m3h = speed * pump.full_speed_flow_m3h
+    resistance = circuit_head_bar(plant, flow_m3h, temp_c) / (full_head_bar * density * speed**2)
+    return float(flow_m3h / resistance**_GIVES_WAY)

@@ -1,0 +1,179 @@
+"""What the names and functions in a procedure mean: now, and over the scans that a step has recorded."""
+
+import ast
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import chain
+from typing import Any
+
+from solarbop.commissioning.expression import Evaluator, Malformed, Never, Unknown, dotted, parse
+from solarbop.commissioning.facts import Item, circuit_head_bar, facts_of, is_key, key_value, pump_flow_m3h
+from solarbop.commissioning.miswiring import miswiring
+from solarbop.config.plant import Plant
+from solarbop.interfaces.signals import collector_temp, feedback, focus_commands, signal_list
+from solarbop.performance.thermometers import class_b_k
+from solarbop.station.frame import Frame
+
+MAX_SCANS = 50_000
+POWERS = ("collected_kw", "delivered_kw")
+_NOT_A_READING = ("stale", "quality", "no value")
+# The controller holds their mean, from which either may be off by its class.
+_TWINS = {
+    "twins.outlet_c": ("field_outlet_temp_c", "field_outlet_twin_temp_c"),
+    "twins.supply_c": ("supply_temp_c", "supply_twin_temp_c"),
+}
+_NOT_YET = "is known only while the procedure runs"
+
+
+class Scope:
+    def __init__(self, plant: Plant, let: Mapping[str, str]) -> None:
+        self._plant, self.let = plant, let
+        self.signals = {signal.name: signal for signal in signal_list(plant)}
+        self.facts = facts_of(plant)
+        self.item: Item = {}
+        self.kept: dict[str, Any] = {}
+        self.seen: Mapping[str, float] = {}  # by the stand-in, and only while it answers
+        self.frame: Frame | None = None
+        self.window: list[Frame] = []
+        self.thinned = False  # then the window serves only for plots
+        self._keys: dict[str, Any] = {}
+        self.derived, self.sources = self._derived()
+        self.functions: dict[str, Callable[..., Any]] = {
+            "abs": abs, "min": min, "max": max, "round": round, "raw": self._raw, "miswiring": self._miswiring,
+            "active": lambda name: name in self._now().active, "class_b_k": class_b_k,
+            "circuit_head_bar": partial(circuit_head_bar, plant), "pump_flow_m3h": partial(pump_flow_m3h, plant),
+        }  # fmt: skip
+        self.over_window: dict[str, Callable[..., Any]] = {
+            "mean": lambda node: _mean(self._series(node)),
+            "highest": lambda node: max(self._series(node)),
+            "lowest": lambda node: min(self._series(node)),
+            "rms": lambda node: math.sqrt(_mean([value * value for value in self._series(node)])),
+            "share_pct": lambda node: 100 * _mean([bool(value) for value in self._series(node)]),
+            "before": lambda node: self.at(self._recorded()[0], node),
+            "at": lambda cause, node: self.at(self.window[self._first(cause)], node),
+            "delay_s": self._delay_s,
+        }
+        self._evaluator = Evaluator(self._look_up, self.functions, self.over_window)
+
+    def __call__(self, text: str) -> Any:
+        return self._evaluator.value(parse(text))
+
+    def number(self, text: str) -> float:
+        value = self(text)
+        if not isinstance(value, int | float) or abs(value) > 1e15:
+            raise Malformed(f"({text!r:.80}) must give a number. Check that its keys are in the plant file")
+        return float(value)
+
+    def at(self, frame: Frame | None, node: ast.expr) -> Any:
+        now, self.frame = self.frame, frame
+        try:
+            return self._evaluator.value(node)
+        finally:
+            self.frame = now
+
+    def foreknown(self, node: ast.expr) -> bool | None:
+        """Its truth, where the plant file settles that."""
+        try:
+            return bool(self.at(None, node))
+        except Unknown:
+            return None
+
+    def _look_up(self, name: str) -> Any:
+        if name in self.signals or name in POWERS:
+            return self._trusted(name)
+        for known in (self._keys, self.item, self.kept, self.facts):
+            if name in known:
+                return known[name]
+        if name in self.let:
+            return self._evaluator._eval(parse(self.let[name]))
+        if name in self.derived:
+            return self.derived[name](self._now())
+        if name.startswith("seen.") and name[5:] in self.seen:
+            return self.seen[name[5:]]
+        if is_key(name):
+            return self._keys.setdefault(name, key_value(self._plant, name))
+        raise Unknown(f"{name} {_NOT_YET if self.frame is None else 'is not known'}")
+
+    def _now(self) -> Frame:
+        if self.frame is None:
+            raise Unknown(f"the plant's state {_NOT_YET}")
+        return self.frame
+
+    def _trusted(self, name: str) -> float:
+        frame = self._now()
+        if name in frame.bad and frame.link_up:
+            raise Unknown(f"{name} is bad ({frame.bad[name]})")
+        return self._raw(name)
+
+    def _raw(self, name: str) -> float:
+        """Also while the controller doubts it, as it does when a calibrator makes it jump."""
+        frame = self._now()
+        if not frame.link_up:
+            raise Unknown(f"{name} is unknown (no link to the cabinet)")
+        if name not in frame.values or frame.bad.get(name, "").startswith(_NOT_A_READING):
+            raise Unknown(f"{name} is unknown ({frame.bad.get(name, 'no value')})")
+        return frame.values[name]
+
+    def _miswiring(self, name: str, wanted: float) -> str:
+        return miswiring(self.signals, name, wanted, self._recorded()[0], self._now())
+
+    def _derived(self) -> tuple[dict[str, Callable[[Frame], Any]], list[str]]:
+        """The names that follow from a scan, and the signals that they rest on."""
+        plant, read, sun = self._plant, self._trusted, self._plant.sun()
+        commands, per_loop = focus_commands(plant), plant.field.collectors_per_loop
+        positions, shares = list(map(feedback, commands)), plant.loop_shares
+        temps = [collector_temp(loop + 1, place + 1) for loop in range(plant.loops) for place in range(per_loop)]
+        light = "dni_wm2" if plant.field.tracks else "plane_global_wm2"
+        derived: dict[str, Callable[[Frame], Any]] = {
+            "mode": lambda frame: frame.mode,
+            "started": lambda frame: frame.started,
+            "link_up": lambda frame: frame.link_up,
+            "tripped": lambda frame: bool(frame.latched),
+            "first_cause": lambda frame: frame.latched[0] if frame.latched else "none",
+            "interlocks": lambda frame: ", ".join(frame.active) or "none",
+            "bad_signals": lambda frame: ", ".join(frame.bad) or "none",
+            "time_s": lambda frame: frame.elapsed_s - self._recorded()[0].elapsed_s,
+            "setpoint_c": lambda frame: frame.setpoints["control.setpoint_c"],
+            "hottest_c": lambda _: max(map(read, temps)),
+            "hottest_outlet_c": lambda _: max(map(read, temps[per_loop - 1 :: per_loop])),
+            "beam_wm2": lambda frame: read(light) * (sun.beam_share(frame.time_s) if plant.field.tracks else 1),
+        }
+        twinned = {name: [s for s in pair if s in self.signals] for name, pair in _TWINS.items()}
+        for name, pair in twinned.items():
+            if pair:
+                derived[name] = partial(lambda pair, _: _mean(list(map(read, pair))), pair)
+        if plant.customer:
+            derived["supply_setpoint_c"] = lambda frame: frame.setpoints["customer.supply_temp_c"]
+        if commands:
+            derived["focus_pct"] = lambda _: sum(s * read(name) for s, name in zip(shares, positions, strict=True))
+            derived["most_focus_pct"] = lambda _: max(map(read, positions))
+        return derived, [*positions, *temps, light, "customer_flow_m3h", *chain(*twinned.values())]
+
+    def _recorded(self) -> list[Frame]:
+        if not self.window:
+            raise Unknown(f"the record of scans {_NOT_YET}")
+        return self.window
+
+    def _each(self, node: ast.expr, first: int = 0) -> Iterator[Any]:
+        if self.thinned:
+            raise Unknown(f"the step's record is longer than {MAX_SCANS} scans")
+        return (self.at(frame, node) for frame in self._recorded()[first:])
+
+    def _series(self, node: ast.expr) -> list[Any]:
+        return list(self._each(node))
+
+    def _first(self, node: ast.expr, first: int = 0) -> int:
+        for place, holds in enumerate(self._each(node, first), first):
+            if holds:
+                return place
+        text, span_s = dotted(node), self.window[-1].elapsed_s - self.window[first].elapsed_s
+        raise Never(f"not within {span_s:.0f} s: {self.let.get(text, text)}")
+
+    def _delay_s(self, cause: ast.expr, effect: ast.expr) -> float:
+        first = self._first(cause)
+        return self.window[self._first(effect, first)].elapsed_s - self.window[first].elapsed_s
+
+
+def _mean(values: list[Any]) -> float:
+    return float(sum(values) / len(values))

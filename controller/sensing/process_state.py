@@ -1,0 +1,79 @@
+"""What the controller believes in one scan."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import nan
+
+
+@dataclass(slots=True)
+class ProcessState:
+    """Unknown is NaN, so every comparison with it is false. The defaults know nothing."""
+
+    now_s: float
+    dt_s: float = 0.0
+    link_up: bool = False
+    scan_on_time: bool = True
+    software_fault: str = ""
+    blind: bool = False  # an estimate has failed, so what is unknown may be only for that reason
+    by_hand: bool = False  # an output is under manual control
+    held_against_frost: bool = False  # the pump or the heater is held off by hand
+    # Each input that passed validation, by signal name. The others are NaN.
+    signal: Mapping[str, float] = field(default_factory=dict)
+    bad_signals: Mapping[str, str] = field(default_factory=dict)
+    doubts: Mapping[str, str] = field(default_factory=dict)  # still trusted, each with the reason
+    cautious: bool = False
+
+    # For regulation: voted, and replaced by the next best reading or a careful guess where a sensor is dead.
+    beam_share: float = nan
+    beam_wm2: float = nan
+    ambient_c: float = nan
+    cold_line_c: float = nan
+    inlet_c: float = nan
+    collectors_c: Sequence[float] = ()
+    outlet_c: float = nan
+    hot_line_c: float = nan
+    supply_c: float = nan
+    return_c: float = nan
+    coldest_c: float = nan
+    density_kgm3: float = nan
+    field_kgs: float = nan
+    field_now_kgs: float = nan  # without the meter's damping
+    pump_m3h: float = nan
+    thickness: float = 1.0  # the fluid's viscosity over the design's, and at least 1
+    readable_kgs: float = 0.0  # the least flow at which the pressure drop would show a blocked loop
+    probe: float = 0.0  # the share by which the flow is to be moved, to see whether an instrument answers
+    pump_ramp_s: float = nan
+    slowest_speed_pct: float = nan  # as the slowest healthy drive and meter would show it by now
+    flow_step_m3h: float = nan
+    flow_lag_s: float = nan
+    sun_period_s: float = nan
+    position_pct: Mapping[str, float] = field(default_factory=dict)  # of each valve, from end to end
+    focus_pct: Sequence[float] = ()
+    has_demand: bool = False
+    storage_has_heat: bool = False
+    storage_has_room: bool = False
+    parts: dict[str, float] = field(default_factory=dict)  # what other parts work out, for their own use
+
+    # For protection: the highest reading counts, even a suspect one. "Ahead" allows for the heat that
+    # sensor lag hides and that a defocus cannot stop any more.
+    loops_ahead_c: Sequence[float] = ()
+    collector_peak_c: float = nan
+    collector_ahead_c: float = nan
+    outlet_peak_c: float = nan
+    outlet_ahead_c: float = nan
+    supply_peak_c: float = nan
+    supply_ahead_c: float = nan
+    storage_peak_c: float = nan
+    loops_watched: bool | None = None
+    demand_holds: bool | None = None
+    flow_due: bool = False
+    pump_answers: bool | None = None
+    frost_safe: bool | None = None
+    pump_flow_ratio: float = nan
+    field_drop_ratio: float = nan
+    oil_lost_kg: float = nan
+    yield_ratio: float = nan
+    behind_pct: Mapping[str, float] = field(default_factory=dict)  # how far each valve is behind its command
+    defocus_behind_pct: float = nan
+    focus_left_pct: float = nan
+    focus_missing_pct: float = nan
