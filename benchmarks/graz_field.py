@@ -19,7 +19,6 @@ from solarbop.performance.fit.report import write_report
 from solarbop.performance.logs.log import Log
 from solarbop.performance.logs.read import read_log
 from solarbop.physics.fluid import Array
-from solarbop.plant_sim import kernel
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.light import FixedLight
 from solarbop.plant_sim.parts.fixed.emptying import EmptyingCircuit
@@ -31,15 +30,6 @@ STEP_S = 10
 RUNNING_M3H = 0.5  # the meter shows less at rest
 FITTED_ON = {"April": ("2017-04-01", "2017-05-01"), "June": ("2017-06-01", "2017-07-01")}
 _DRIVING = ("field_inlet_temp_c", "flow_kgs", "ambient_temp_c", "dni_wm2", "ghi_wm2")
-
-
-class FedField(EmptyingCircuit):
-    """The circuit that `simulate` runs, with everything before the collectors held at a given temperature."""
-
-    def feed(self, temp_c: float) -> None:
-        cells = self._cells[: self._span(kernel.COLD_PIPE).stop]
-        cells["content_jm3"], cells["solid_c"] = self._fluid.heat_content_jm3(temp_c), temp_c
-        kernel.look_up(cells, self._table)
 
 
 def simulated_outlet_c(plant: Plant, log: Log) -> Array:
@@ -55,7 +45,7 @@ def simulated_outlet_c(plant: Plant, log: Log) -> Array:
     inlet, flow = Series(time_s.tolist(), inlet_c), Series(time_s.tolist(), np.maximum(flow_kgs, 0))
 
     as_written = Deviations.drawn(plant, 0)
-    field, light = FedField(plant, fluid_of(plant.fluid), as_written), FixedLight(plant, sky, as_written)
+    field, light = EmptyingCircuit(plant, fluid_of(plant.fluid), as_written), FixedLight(plant, sky, as_written)
     steps_s = np.arange(time_s[0], time_s[-1], STEP_S)
     outlet_c = []
     for now_s in (steps_s + STEP_S / 2).tolist():

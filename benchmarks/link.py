@@ -42,7 +42,7 @@ OUTPUTS = {s.name: 1.0 for s in SIGNALS if s.direction == "output"}
 
 class _Served(CabinetServer):
     async def prepare(self) -> Any:
-        return await self._listener.prepare()
+        return await self.listener.prepare()
 
     async def serve(self, moved: bool, pipe: Connection, late: Any, sessions: Any) -> None:
         server = await self.prepare()
@@ -52,17 +52,17 @@ class _Served(CabinetServer):
                 await server.nodes.objects.add_variable(named(name, index), name, -1.0)
         async with self:
             await self.publish(INPUTS)
-            read = self._gate.read
+            read = self.listener.gate.read
 
             def read_late(params: ua.ReadParameters) -> list[ua.DataValue]:
                 if late.value:
                     time.sleep(LATE_S)
                 return read(params)
 
-            self._gate.read = read_late  # type: ignore[method-assign]
+            self.listener.gate.read = read_late  # type: ignore[method-assign]
             pipe.send((os.getpid(), self.url))
             while True:
-                sessions.value = len(server.iserver._external_sessions)
+                sessions.value = len(server.iserver._external_sessions)  # noqa: SLF001 - asyncua has no public list
                 await asyncio.sleep(0.1)
 
 

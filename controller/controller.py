@@ -122,7 +122,7 @@ class Controller:
         except Exception as error:
             process.software_fault, process.blind = repr(error), True
         try:
-            requested = self._request(process)
+            requested = self.request(process)
         except Exception as error:
             process.software_fault = process.software_fault or repr(error)
             requested = Commands.at_rest(self._plant.trackers)
@@ -193,7 +193,8 @@ class Controller:
             self._elapsed_s, dt_s, scan_on_time=0 <= gap_s <= self._overrun_s or not self._sent.pump_run
         )
 
-    def _request(self, process: ProcessState) -> Commands:
+    def request(self, process: ProcessState) -> Commands:
+        """What `step` asks of protection. Only a test rig has a use for it: it overrides it to make it fail."""
         regulator = self._regulator
         if process.blind:
             return Commands.at_rest(self._plant.trackers)

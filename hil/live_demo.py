@@ -24,7 +24,7 @@ from solarbop.station.access.users import Users
 from solarbop.station.log import start_logging
 from solarbop.station.messages import FaultKind, Faults, Reply, Request
 from solarbop.station.run import Options, run_station
-from solarbop.station.web.panel import PanelSettings
+from solarbop.station.web.settings import PanelSettings
 
 PLANT, USER = "turnhout", "demo"
 SPEED = 10

@@ -53,10 +53,10 @@ class Watcher:
 class _BreakableController(Controller):
     broken = False
 
-    def _request(self, process: ProcessState) -> Commands:
+    def request(self, process: ProcessState) -> Commands:
         if self.broken:
             raise RuntimeError("injected by the scenario")
-        return super()._request(process)
+        return super().request(process)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Starts the power check each night in a process of its own, and holds its alarm. No call waits for it."""
 
-import json
 import multiprocessing
 import os
 import pickle
@@ -16,20 +15,16 @@ import structlog
 
 from solarbop.config.plant import Plant
 from solarbop.station.alarms.alarm import Condition
+from solarbop.station.nightly_result import FOLDER, RESULT, stored_condition
 
 log = structlog.get_logger()
 
-FOLDER, RESULT = "power-check", "nightly.json"
 DUSK_S, NIGHT_S = 22 * 3600, 6 * 3600  # in mean solar time
 SETTLE_S = 3600  # so that a station which restarts over and over does not start a check each time
 PATIENCE_S = 1800
 NICENESS = 15
 _DAY_S = 86_400
 
-_CLEAN = (
-    f"Clean the mirrors or covers, and check the tracking. The report is in the data folder, under {FOLDER}. "
-    "The alarm clears a night after some ten sunny hours with a better ratio."
-)
 _FAILED = "Control goes on, but nothing watches the field's yield. It is tried again each night."
 
 
@@ -100,14 +95,6 @@ class NightlyCheck:
             finally:
                 process.kill()
                 process.join(2)
-
-
-def stored_condition(data: Path) -> Condition | None:
-    """A result that is missing or damaged is made anew from the history on the next night."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        if message := json.loads((data / FOLDER / RESULT).read_text(encoding="utf-8"))["alarm"]:
-            return Condition("clean_mirrors", str(message), _CLEAN, "low")
-    return None
 
 
 def _child(job: bytes, pipe: Connection) -> None:

@@ -12,7 +12,7 @@ from solarbop.performance.power.report import write_report
 from solarbop.reports.output import drafting, write_json
 from solarbop.station.history.archive import Archive, Period
 from solarbop.station.history.as_log import history_log
-from solarbop.station.nightly import FOLDER, RESULT, stored_condition
+from solarbop.station.nightly_result import FOLDER, RESULT, stored_condition
 
 LOOK_BACK_S = 90 * 86_400
 

@@ -26,7 +26,8 @@ from solarbop.station.nightly import NightlyCheck
 from solarbop.station.retained import StateWriter, read_state
 from solarbop.station.scan_loop import Clock, ScanLoop
 from solarbop.station.supervisor import FaultSwitches, Parts, Supervisor
-from solarbop.station.web.panel import Panel, PanelSettings
+from solarbop.station.web.panel import Panel
+from solarbop.station.web.settings import PanelSettings
 
 log = structlog.get_logger()
 

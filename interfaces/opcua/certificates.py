@@ -16,9 +16,9 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, load_pem_private_key
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from solarbop.interfaces.opcua.security import CERTIFICATE, KEY, TRUSTED
 from solarbop.readers.errors import BadInput
 
+CERTIFICATE, KEY, TRUSTED, REJECTED = "certificate.der", "key.pem", "trusted", "rejected"
 KEY_BITS = range(2048, 4097)  # what Basic256Sha256 allows
 _LIFE = timedelta(days=3653)
 _CLOCK_ERROR = timedelta(days=1)  # a PLC's clock often runs on local time

@@ -8,8 +8,8 @@ from asyncua.ua.status_codes import get_name_and_doc
 from asyncua.ua.uaerrors import UaError, UaStatusCodeError
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from solarbop.interfaces.opcua.certificates import parse, thumbprint
-from solarbop.interfaces.opcua.security import CERTIFICATE, PASSWORD_VARIABLE, TRUSTED, USER_VARIABLE, ClientSecurity
+from solarbop.interfaces.opcua.certificates import CERTIFICATE, TRUSTED, parse, thumbprint
+from solarbop.interfaces.opcua.security import PASSWORD_VARIABLE, USER_VARIABLE, ClientSecurity
 from solarbop.interfaces.opcua.trust import is_trusted, keep_rejected, out_of_date, own_problem
 
 _MODE = ua.MessageSecurityMode.SignAndEncrypt

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from solarbop.readers.errors import BadInput
 
-CERTIFICATE, KEY, TRUSTED, REJECTED = "certificate.der", "key.pem", "trusted", "rejected"
 USER_VARIABLE, PASSWORD_VARIABLE = "SOLARBOP_OPCUA_USER", "SOLARBOP_OPCUA_PASSWORD"
 
 

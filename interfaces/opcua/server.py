@@ -37,19 +37,18 @@ class CabinetServer:
         self._simulated_clock = simulated_clock
         self._places = places(signals, io)
         self._inputs = [place for place in self._places if place.signal.direction == "input"]
-        self._listener = Listener(f"solarbop cabinet: {name}", security)
+        self.listener = Listener(f"solarbop cabinet: {name}", security)
 
     async def __aenter__(self) -> Self:
-        server = await self._listener.prepare()
+        server = await self.listener.prepare()
         variables = await add_cabinet(server, self._name, self._places, simulated_clock=self._simulated_clock)
         outputs = {variables.pop(p.signal.name).node: p for p in self._places if p.signal.direction == "output"}
-        await self._listener.hold(variables)
-        self.url = await self._listener.listen(self.url, outputs)
-        self._gate = self._listener.gate
+        await self.listener.hold(variables)
+        self.url = await self.listener.listen(self.url, outputs)
         return self
 
     async def __aexit__(self, *exc_info: object) -> None:
-        await self._listener.stop()
+        await self.listener.stop()
 
     async def publish(self, values: Mapping[str, float] | None, *, clock: tuple[float, float] | None = None) -> None:
         """Show every input at once. None cuts the link: inputs turn Bad and writes are refused.
@@ -62,16 +61,16 @@ class CabinetServer:
         }
         if clock is not None and self._simulated_clock:
             readings.update(zip(CLOCK_NODES, clock, strict=True))
-        self._gate.link_cut = values is None
-        await self._listener.show(readings)
+        self.listener.gate.link_cut = values is None
+        await self.listener.show(readings)
 
     def take_commands(self) -> dict[str, float]:
         """The outputs written since the last call."""
-        return self._gate.take()
+        return self.listener.gate.take()
 
     async def wait_for_heartbeat(self, timeout_s: float) -> bool:
         """True as soon as a written heartbeat waits to be taken."""
         with suppress(TimeoutError):
             async with asyncio.timeout(timeout_s):
-                await self._gate.heartbeat.wait()
-        return self._gate.heartbeat.is_set()
+                await self.listener.gate.heartbeat.wait()
+        return self.listener.gate.heartbeat.is_set()

@@ -7,8 +7,7 @@ from pathlib import Path
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from solarbop.interfaces.opcua.certificates import parse, thumbprint
-from solarbop.interfaces.opcua.security import CERTIFICATE, KEY, REJECTED, TRUSTED
+from solarbop.interfaces.opcua.certificates import CERTIFICATE, KEY, REJECTED, TRUSTED, parse, thumbprint
 
 _REJECTED_KEPT = 20  # strangers must not fill the disk
 

@@ -13,8 +13,7 @@ def certificates(
     ] = None,
 ) -> None:
     """Make the key, the certificate and the trust list for encrypted OPC UA."""
-    from solarbop.interfaces.opcua.certificates import make_folder, thumbprint
-    from solarbop.interfaces.opcua.security import CERTIFICATE, KEY, TRUSTED
+    from solarbop.interfaces.opcua.certificates import CERTIFICATE, KEY, TRUSTED, make_folder, thumbprint
 
     certificate = make_folder(folder, host or ())
     print(f"{folder / KEY}: the key. It stays on this computer.")

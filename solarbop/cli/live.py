@@ -76,7 +76,7 @@ def run(
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.interfaces.opcua.security import client_security, server_security
     from solarbop.station.run import Options, run_station
-    from solarbop.station.web.panel import PanelSettings
+    from solarbop.station.web.settings import PanelSettings
 
     loaded = load_plant(plant, parse_overrides(settings or []))
     if monitor is not None:

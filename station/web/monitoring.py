@@ -6,7 +6,7 @@ import importlib
 from solarbop.config.plant import Plant
 from solarbop.interfaces.signals import signal_list
 from solarbop.station.web.feed import Feed
-from solarbop.station.web.panel import PanelSettings
+from solarbop.station.web.settings import PanelSettings
 
 UPDATE_S = 0.5
 RETRY_S = 10.0

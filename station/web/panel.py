@@ -10,11 +10,11 @@ import threading
 import time
 from collections import deque
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 from urllib.parse import urlsplit
 
 from solarbop.config.plant import Plant
@@ -25,30 +25,17 @@ from solarbop.station.frame import Frame
 from solarbop.station.messages import Reply, Request, Status
 from solarbop.station.web import child
 from solarbop.station.web.listener import check_tls, listen, page_url, split_address
-from solarbop.station.web.wire import REQUEST_LIFE_S, Alive, Answered, Asked, Framed, Published
-
-if TYPE_CHECKING:
-    from solarbop.interfaces.opcua.security import ServerSecurity
+from solarbop.station.web.settings import PanelSettings
+from solarbop.station.web.wire import BACKLOG, REQUEST_LIFE_S, Alive, Answered, Asked, Framed, Published
 
 if sys.platform == "win32":
     from multiprocessing.connection import PipeConnection as Connection
 else:
     from multiprocessing.connection import Connection
 
-BACKLOG = 1000
 START_S = 180.0
 SILENCE_S = 30.0
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.25, 30.0
-
-
-@dataclass(frozen=True)
-class PanelSettings:
-    http: str = "127.0.0.1:8080"
-    tls_cert: Path | None = None
-    tls_key: Path | None = None
-    monitor: str | None = None
-    monitor_security: "ServerSecurity | None" = None
-    allow_unencrypted: bool = False
 
 
 class Panel:

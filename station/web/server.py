@@ -27,9 +27,9 @@ from solarbop.station.web.feed import Feed
 from solarbop.station.web.gate import Gate
 from solarbop.station.web.listener import page_url
 from solarbop.station.web.monitoring import Monitoring
-from solarbop.station.web.panel import BACKLOG, PanelSettings
 from solarbop.station.web.past import Past
-from solarbop.station.web.wire import Alive, Asked
+from solarbop.station.web.settings import PanelSettings
+from solarbop.station.web.wire import BACKLOG, Alive, Asked
 
 MAX_CONNECTIONS = 800
 UNANSWERED_S = 60.0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from solarbop.station.frame import Frame
 from solarbop.station.messages import Reply, Request, Status
 
+BACKLOG = 1000  # messages of one kind that may wait at either end
 REQUEST_LIFE_S = 5.0  # beyond the one scan time that any request may have to wait
 SAVE_S = 3.0  # how long an answer waits for the disk
 

@@ -25,7 +25,7 @@ def test_a_node_is_named_by_uri_and_signal():
 
 
 def test_the_address_module_does_not_load_asyncua():
-    code = "import sys, interfaces.opcua.address; sys.exit('asyncua' in sys.modules)"
+    code = "import sys, solarbop.interfaces.opcua.address; sys.exit('asyncua' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

@@ -184,14 +184,14 @@ async def test_expired_certificates_are_refused_at_both_ends(cabinet, folders, m
     assert "expired on 2011-01-02" in await complaint(cabinet.url, client_security(folders / "expired"))
     with pytest.raises(ua.uaerrors.BadCertificateTimeInvalid):
         await (await stock_client(cabinet.url, folders / "expired")).connect()
-    (endpoint,) = cabinet._listener._server.iserver.endpoints
+    (endpoint,) = cabinet.listener._server.iserver.endpoints
     monkeypatch.setattr(endpoint, "ServerCertificate", (folders / "expired" / "certificate.der").read_bytes())
     assert "has a certificate that expired" in await complaint(cabinet.url, client_security(folders / "station"))
 
 
 @on_the_loop
 async def test_there_is_no_fall_back_to_a_weaker_endpoint(cabinet, folders, monkeypatch):
-    (endpoint,) = cabinet._listener._server.iserver.endpoints
+    (endpoint,) = cabinet.listener._server.iserver.endpoints
     monkeypatch.setattr(endpoint, "SecurityMode", ua.MessageSecurityMode.Sign)
     assert "does not offer Basic256Sha256" in await complaint(cabinet.url, client_security(folders / "station"))
 

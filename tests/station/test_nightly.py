@@ -8,8 +8,9 @@ from solarbop.config.load import load_plant
 from solarbop.interfaces.link import Inputs, Now
 from solarbop.station.history.recorder import Recorder
 from solarbop.station.messages import Scan
-from solarbop.station.nightly import NightlyCheck, stored_condition
+from solarbop.station.nightly import NightlyCheck
 from solarbop.station.nightly_job import check_history
+from solarbop.station.nightly_result import stored_condition
 
 EQUINOX_S, HOUR_S, DAY_S = 1_742_428_800, 3600, 86_400  # 20 March 2025
 # On the equator at the equinox, troughs face the sun squarely all day.

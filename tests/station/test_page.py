@@ -19,7 +19,8 @@ from solarbop.station.history.recorder import Recorder
 from solarbop.station.messages import Entry, Reply, Scan
 from solarbop.station.web.page import render
 from solarbop.station.web.page.diagram import lay_out
-from solarbop.station.web.panel import Panel, PanelSettings
+from solarbop.station.web.panel import Panel
+from solarbop.station.web.settings import PanelSettings
 
 PLANT = load_plant("turnhout")
 NOON = datetime(2017, 7, 17, 12, tzinfo=UTC).timestamp()

@@ -26,8 +26,9 @@ from solarbop.station.messages import Reply, Request
 from solarbop.station.web.app import build_app
 from solarbop.station.web.feed import Feed
 from solarbop.station.web.gate import Gate
-from solarbop.station.web.panel import Panel, PanelSettings
+from solarbop.station.web.panel import Panel
 from solarbop.station.web.past import Past, day_and_month
+from solarbop.station.web.settings import PanelSettings
 from solarbop.station.web.wire import Answered, Published
 
 PASSWORD = "correct horse"
@@ -255,7 +256,7 @@ def test_over_tls_the_panel_commands_marks_late_requests_and_outlives_its_server
 
 def test_the_server_ends_with_a_killed_station_and_frees_the_port(plant, data):
     script = (
-        "import sys, pathlib, config.load as c, station.web.panel as p\n"
+        "import sys, pathlib, solarbop.config.load as c, solarbop.station.web.panel as p\n"
         "with p.Panel(c.load_plant('turnhout'), pathlib.Path(sys.argv[1]), p.PanelSettings('127.0.0.1:0')) as panel:\n"
         "    print(panel.url, 'fastapi' in sys.modules, flush=True); input()"
     )

@@ -66,6 +66,12 @@ class EmptyingCircuit(Circuit):
         water = steam.at_pressure(steam.pascal(pressure_bar))
         self.boiling_c, self._latent_jm3 = water.temp_c, (water.steam_jkg - water.water_jkg) * water.water_kgm3
 
+    def feed(self, temp_c: float) -> None:
+        """Put all that lies before the collectors at this temperature, so that a measured inlet can drive the field."""
+        cells = self._cells[: self._inlet + 1]
+        cells["content_jm3"], cells["solid_c"] = self._fluid.heat_content_jm3(temp_c), temp_c
+        liquid.look_up(cells, self._table)
+
     @property
     def boils(self) -> bool:
         return self._hottest_c >= self.boiling_c - 1 or bool(self._open and not self._drain_tank)
