@@ -229,6 +229,7 @@ class Modes:
         self._entered_s = self._gave_up_s = -math.inf
         self._open = self._ways_out()
         self.situation: Situation | None = None
+        self.alarms: dict[str, str] = {}  # they stand until the field delivers again
 
     def update(
         self, process: ProcessState, started: bool, response: Response, storage_kgs: float, focus: float
@@ -250,7 +251,8 @@ class Modes:
             if held(change.when(situation), process.now_s) and process.now_s - self._entered_s >= change.dwell_s:
                 if change.alarm:
                     self._gave_up_s = process.now_s
-                    self._events.append(Event("alarm", change.alarm, f"{change.reason.capitalize()}."))
+                    self.alarms[change.alarm] = f"{change.reason.capitalize()}."
+                    self._events.append(Event("alarm", change.alarm, self.alarms[change.alarm]))
                 self._enter(f"enter_{change.target.value}", change.reason, process.now_s)
                 return
 
@@ -280,6 +282,8 @@ class Modes:
 
     def _enter(self, trigger: str, reason: str, now_s: float) -> None:
         self._machine.dispatch(trigger)
+        if self.state is Mode.REGULAR:
+            self.alarms = {}
         self._entered_s, self._open = now_s, self._ways_out()
         self._events.append(Event("mode", self.state.shown, reason))
 

@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from solarbop.controller.blocks import clamp
 from solarbop.controller.controller import Controller
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.modes import FROST_BAND_K, Mode
 from solarbop.controller.protection.interlock import Interlock, Response
+from solarbop.controller.sensing.observer import SIGNAL_ADVICE
 from solarbop.controller.sensing.process_state import ProcessState
+
+
+class SignalAlarm(NamedTuple):
+    alarm: str  # bad_signal or doubtful_signal
+    signal: str
+    reason: str
+    advice: str
 
 
 class View:
@@ -37,6 +46,25 @@ class View:
     @property
     def confirmed(self) -> Mapping[str, Interlock]:
         return self._causes.confirmed
+
+    @property
+    def signal_alarms(self) -> list[SignalAlarm]:
+        """A signal that flickers stays in here, until it has been good for a while."""
+        return [
+            SignalAlarm(alarm, signal, reason, SIGNAL_ADVICE[alarm])
+            for alarm, reasons in self._controller._observer.announced.items()
+            for signal, reason in reasons.items()
+        ]
+
+    @property
+    def control_alarms(self) -> dict[str, str]:
+        """The message of each alarm that stands, and is of neither an interlock nor a signal."""
+        controller = self._controller
+        alarms = controller._modes.alarms | {
+            "manual_overruled": controller._manual.overruled,
+            "predictive_fallback": controller._regulator.fallback_reason,
+        }
+        return {name: message for name, message in alarms.items() if message}
 
     @property
     def pump_trim(self) -> float:

@@ -1,14 +1,13 @@
 """Everything that calls for an alarm now: interlocks, bad signals, and the troubles of the station itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from solarbop.controller.events import Event
 from solarbop.controller.view import View
 from solarbop.station.alarms.board import Condition
 from solarbop.station.alarms.conditions import condition_of
 from solarbop.station.messages import Priority
 
-_PER_SIGNAL: dict[str, Priority] = {"bad_signal": "medium", "doubtful_signal": "low"}
+_PRIORITY: dict[str, Priority] = {"bad_signal": "medium", "manual_overruled": "medium"}  # the others are low
 _ADVICE = {
     "manual_overruled": "The output is not where it was set by hand. Warn whoever relies on it.",
     "predictive_fallback": "Nothing is urgent. If it recurs, check the pyrheliometer and the plant file's optics.",
@@ -29,22 +28,7 @@ class Conditions:
         self._view = view
         self._table = view.interlocks
         self._rows = {row.name: condition_of(row) for row in self._table}
-        self._told: dict[str, Condition] = {}
         self._last: dict[str, Condition] = {}  # the interlocks of the last scan
-
-    def hear(self, event: Event) -> None:
-        """The controller tells of some alarms only as they come and go."""
-        if event.kind == "mode" and event.name == "regular":
-            self._told.pop("preheat_timeout", None)
-        elif event.kind == "cleared":
-            self._told.pop(f"{event.name}.{event.detail}" if event.name in _PER_SIGNAL else event.name, None)
-        elif event.kind == "alarm" and event.name in _PER_SIGNAL:
-            message, _, advice = event.detail.partition(". ")
-            name = f"{event.name}.{message.partition(':')[0]}"
-            self._told[name] = Condition(name, message, advice, _PER_SIGNAL[event.name])
-        elif event.kind == "alarm" and event.name not in self._rows:
-            priority: Priority = "medium" if event.name == "manual_overruled" else "low"
-            self._told[event.name] = Condition(event.name, event.detail, _ADVICE.get(event.name, ""), priority)
 
     def present(self, latched: Sequence[str], troubles: Mapping[str, str | None], tester: str = "") -> list[Condition]:
         """`tester` is whoever holds a lease."""
@@ -55,9 +39,15 @@ class Conditions:
         self._last = {name: self._interlock(name, tester) for name in names}
         return [
             *self._last.values(),
-            *self._told.values(),
+            *self._beside_the_interlocks(),
             *(Condition(name, problem, _ADVICE[name], "medium") for name, problem in troubles.items() if problem),
         ]
+
+    def _beside_the_interlocks(self) -> Iterator[Condition]:
+        for alarm, signal, reason, advice in self._view.signal_alarms:
+            yield Condition(f"{alarm}.{signal}", f"{signal}: {reason}", advice, _PRIORITY.get(alarm, "low"))
+        for name, message in self._view.control_alarms.items():
+            yield Condition(name, message, _ADVICE[name], _PRIORITY.get(name, "low"))
 
     def _interlock(self, name: str, tester: str) -> Condition:
         """A test's trip keeps naming the limit that it met, and not the one that was restored afterwards."""

@@ -267,7 +267,6 @@ class Supervisor:
 
     def _journal_events(self, now: Now) -> None:
         for event in self._controller.take_events():
-            self._conditions.hear(event)
             entry = Entry(now.utc_s, event.kind, event.name, event.detail)
             if event.kind == "mode":
                 self._mode = entry

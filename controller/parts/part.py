@@ -75,6 +75,11 @@ class FieldRegulator(ABC):
     @abstractmethod
     def pump_trim(self) -> float: ...
 
+    @property
+    def fallback_reason(self) -> str:
+        """Why a simpler strategy stands in for the plant file's, while one does."""
+        return ""
+
     @abstractmethod
     def take_over(self, process: ProcessState, sent: Commands) -> None: ...
 

@@ -41,6 +41,7 @@ class Predictive:
         self._beam_wm2 = self._bright_dni_wm2 = self._risen_wm2 = 0.0
         self._watched_s = self._moved_s = self._doubted_s = self._taken_over_s = -math.inf
         self._fresh = self._fallen_back = False
+        self.fallback_reason = ""
         self._kgs = self._taken_kgs = self._low
         self._most_kgs = design.plant.pump.max_flow_kgs
 
@@ -101,9 +102,11 @@ class Predictive:
             self._doubted_s = process.now_s
         if doubt and not self._fallen_back:
             self._fallback.take_over(process, setpoint_c, self._kgs)
-            self._events.append(Event("alarm", "predictive_fallback", f"{doubt}. The parallel strategy took over."))
+            self.fallback_reason = f"{doubt}. The parallel strategy took over."
+            self._events.append(Event("alarm", "predictive_fallback", self.fallback_reason))
         fallen_back = process.now_s - self._doubted_s < RETURN_AFTER_S
         if self._fallen_back and not fallen_back:
+            self.fallback_reason = ""
             self._events.append(Event("cleared", "predictive_fallback", ""))
         self._fallen_back = fallen_back
 

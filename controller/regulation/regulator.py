@@ -62,6 +62,10 @@ class Regulator(FieldRegulator):
     def pump_trim(self) -> float:
         return self._flow.trim
 
+    @property
+    def fallback_reason(self) -> str:
+        return self.strategy.fallback_reason if isinstance(self.strategy, Predictive) else ""
+
     def learnt(self) -> Iterator[Learnt]:
         yield Learnt("pump_speed_pct", "speed for a flow, against the plant file's", 100 * (1 + self._flow.trim), "%")
         yield from (*self._exchanger.learnt(), *self._discharge.learnt())

@@ -27,6 +27,10 @@ STORAGE_BAND_K = 10
 CLEAR_SKY_MARGIN = 1.1  # for a dead pyrheliometer: guessing too much sun only cools the outlet
 CLEAR_DIFFUSE = 0.15  # of the light in a fixed field's plane
 TELLING_CHANGES = 20  # fewer say little of a reading's resolution
+SIGNAL_ADVICE = {
+    "bad_signal": "Check the sensor and its wiring.",
+    "doubtful_signal": "Compare it with what you see on site.",
+}
 
 
 class Observer:
@@ -44,6 +48,7 @@ class Observer:
         self._balanced_s = -math.inf
         self._last_bad_s: dict[str, float] = {}
         self._last_doubt_s: dict[str, float] = {}
+        self.announced: dict[str, dict[str, str]] = {alarm: {} for alarm in SIGNAL_ADVICE}  # each signal's first reason
 
     def validate(self, process: ProcessState, inputs: Inputs) -> None:
         """If that fails, protection gets the inputs as they came, so that it still sees a fire."""
@@ -162,20 +167,18 @@ class Observer:
     def _report(self, process: ProcessState) -> None:
         bad_s, doubt_s = self._last_bad_s, self._last_doubt_s
         if process.bad_signals or process.doubts or bad_s or doubt_s:
-            self._announce("bad_signal", process.bad_signals, bad_s, process.now_s, "Check the sensor and its wiring")
-            self._announce(
-                "doubtful_signal", process.doubts, doubt_s, process.now_s, "Compare it with what you see on site"
-            )
+            self._announce("bad_signal", process.bad_signals, bad_s, process.now_s)
+            self._announce("doubtful_signal", process.doubts, doubt_s, process.now_s)
             names = (*bad_s, *(name for name, reason in process.doubts.items() if reason != NO_SUN))
             process.cautious = any(name == self._sun_signal or name.endswith("_temp_c") for name in names)
 
-    def _announce(
-        self, alarm: str, found: Mapping[str, str], last_s: dict[str, float], now_s: float, advice: str
-    ) -> None:
+    def _announce(self, alarm: str, found: Mapping[str, str], last_s: dict[str, float], now_s: float) -> None:
         for name, reason in found.items():
             if name not in last_s:
-                self._events.append(Event("alarm", alarm, f"{name}: {reason}. {advice}."))
+                self.announced[alarm][name] = reason
+                self._events.append(Event("alarm", alarm, f"{name}: {reason}. {SIGNAL_ADVICE[alarm]}"))
             last_s[name] = now_s
         for name in [name for name, then_s in last_s.items() if now_s - then_s > QUIET_S]:
             del last_s[name]
+            self.announced[alarm].pop(name, None)  # an older release's checkpoint has no reasons
             self._events.append(Event("cleared", alarm, name))

@@ -2,32 +2,43 @@
 
 from solarbop.config.load import load_plant
 from solarbop.controller.controller import Controller
-from solarbop.controller.events import Event
 from solarbop.controller.view import View
+from solarbop.plant_sim.faults import Fault
 from solarbop.station.alarms.conditions import condition_of
 from solarbop.station.conditions import Conditions
+from tests.controller.rig import closed_loop, in_mode
 
 VIEW = View(Controller(load_plant("hogslatten")))
 
 
-def test_each_doubtful_signal_is_a_low_alarm_of_its_own_and_an_overruled_hand_is_medium():
-    conditions = Conditions(VIEW)
-    for event in [
-        Event("alarm", "doubtful_signal", "wind_speed_ms: stands still. Look at it."),
-        Event("alarm", "doubtful_signal", "dni_wm2: stands still. Look at it."),
-        Event("alarm", "bad_signal", "dni_wm2: open circuit. Mend it."),
-        Event("alarm", "manual_overruled", "The pump runs on."),
-        Event("cleared", "doubtful_signal", "dni_wm2"),
-    ]:
-        conditions.hear(event)
-    present = conditions.present((), {})
-    assert present[0][:4] == ("doubtful_signal.wind_speed_ms", "wind_speed_ms: stands still", "Look at it.", "low")
-    assert [(c.name, c.priority) for c in present[1:]] == [
-        ("bad_signal.dni_wm2", "medium"),
-        ("manual_overruled", "medium"),
+def alarms(controller):
+    """From a station that has heard none of the controller's events."""
+    return {alarm.name: alarm for alarm in Conditions(View(controller)).present((), {})}
+
+
+def test_each_signal_has_an_alarm_of_its_own_which_stands_until_it_has_been_good_for_five_minutes():
+    faults = [
+        lambda zero_s: Fault("open_circuit", zero_s + 150, zero_s + 180, "dni_wm2"),
+        lambda zero_s: Fault("frozen", zero_s, signal="return_temp_c"),
     ]
-    conditions.hear(Event("cleared", "manual_overruled", ""))
-    assert len(conditions.present((), {})) == 2
+    seen = []
+    closed_loop("tes_charge", 900, faults=faults, each_scan=lambda controller, *_: seen.append(alarms(controller)))
+    bad, doubtful = seen[400]["bad_signal.dni_wm2"], seen[400]["doubtful_signal.return_temp_c"]
+    assert bad.message.startswith("dni_wm2: ") and bad[2:4] == ("Check the sensor and its wiring.", "medium")
+    assert doubtful[1:4] == ("return_temp_c: has lost its noise", "Compare it with what you see on site.", "low")
+    assert seen[160]["predictive_fallback"].message == "The pyrheliometer is bad. The parallel strategy took over."
+    assert "bad_signal.dni_wm2" not in seen[149] | seen[550] and "predictive_fallback" not in seen[149] | seen[-1]
+
+
+def test_an_overruled_hand_is_a_medium_alarm_until_it_lets_go():
+    running = in_mode("tes_charge")
+    running.controller.set_manual("loop1_focus_pct", 100, 600)
+    for _ in range(2):
+        running.step(wind_speed_ms=25)
+    assert alarms(running.controller)["manual_overruled"].priority == "medium"
+    running.controller.set_auto("loop1_focus_pct")
+    running.step(wind_speed_ms=25)
+    assert "manual_overruled" not in alarms(running.controller)
 
 
 def test_frost_without_protection_is_a_high_alarm_that_no_trip_suppresses():
