@@ -53,7 +53,7 @@ def record(folder: Path) -> int:
 
 
 def check(folder: Path, part: str = "") -> int:
-    paths, differing = sorted(folder.glob(f"*{part}*.pickle")), 0
+    paths, differing = sorted(path for path in folder.glob("*.pickle") if part in path.stem), 0
     for path in paths:
         example, overrides, scans = pickle.loads(path.read_bytes())
         controller = Controller(load_plant(example, overrides))
