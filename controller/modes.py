@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import partial
 
-from transitions import Machine
+from transitions import Machine, State
 
 from solarbop.config.plant import Plant
 from solarbop.controller.blocks import Lag, OnDelay
@@ -48,15 +49,12 @@ class Situation:
     process: ProcessState
     started: bool
     response: Response
+    may_track: bool
     sunny: bool
     sunless: bool
     storage_flow: float  # into it, over the design flow, smoothed
     defocusing: bool
     backing_off: bool
-
-    @property
-    def may_track(self) -> bool:
-        return self.started and self.response < Response.STOW
 
     @property
     def has_sink(self) -> bool:
@@ -206,24 +204,20 @@ def changes(plant: Plant) -> list[Change]:
     ]
     absent = (() if plant.storage or plant.accumulator else STORAGE_MODES) + (() if plant.frost else (antifreeze,))
     return [
-        Change(sources, c.target, c.reason, c.when, c.delay_s, c.dwell_s, c.alarm)
+        replace(c, sources=sources)
         for c in table
         if c.target not in absent and (sources := tuple(mode for mode in c.sources if mode not in absent))
     ]
 
 
 class Modes:
+    """The machine's model. Each trigger passes the time, and perhaps more, to its guards and actions."""
+
     state: Mode  # kept by the machine
 
-    def __init__(self, plant: Plant, events: list[Event], table: list[Change] | None = None) -> None:
-        self._plant, self._events = plant, events
-        self._changes = table or changes(plant)
-        self._machine = Machine(self, states=Mode, initial=Mode.SHUTDOWN, auto_transitions=False)
-        self._machine.add_transition("enter_tripped", "*", Mode.TRIPPED)
-        for mode in (Mode.PREHEAT, Mode.REGULAR, Mode.STORAGE_ALONE):
-            self._machine.add_transition(f"rejoin_{mode.value}", Mode.SHUTDOWN, mode)
-        for change in self._changes:
-            self._machine.add_transition(f"enter_{change.target.value}", list(change.sources), change.target)
+    def __init__(self, plant: Plant, events: list[Event], table: list[Change]) -> None:
+        self._plant, self._events, self._changes = plant, events, table
+        self._machine = self._build_machine()
         self._beam, self._storage_flow = Lag(60, 0.0), Lag(180, 0.0)
         self._sunless = OnDelay(plant.control.no_sun_s)
         self._entered_s = self._gave_up_s = -math.inf
@@ -231,61 +225,106 @@ class Modes:
         self.situation: Situation | None = None
         self.alarms: dict[str, str] = {}  # they stand until the field delivers again
 
+    def _build_machine(self) -> Machine:
+        """Of a trigger's transitions, the machine takes the first whose conditions hold."""
+        states = [State(mode, on_enter="_start_timers") for mode in Mode]
+        machine = Machine(self, states=states, initial=Mode.SHUTDOWN, auto_transitions=False)
+        machine.get_state(Mode.REGULAR).add_callback("enter", "_clear_alarms")
+        for change in self._changes:
+            machine.add_transition(
+                "advance",
+                list(change.sources),
+                change.target,
+                conditions=[partial(self._has_held, change), partial(self._has_dwelt, change)],
+                before=partial(self._give_up, change) if change.alarm else None,
+                after=partial(self._announce, change.reason),
+            )
+        rejoin = partial(machine.add_transition, "find_running", Mode.SHUTDOWN, after="_announce_rejoined")
+        rejoin(Mode.REGULAR, conditions=["_field_can_run", "_line_is_hot"])
+        rejoin(Mode.PREHEAT, conditions=["_field_can_run", "_sun_is_up"])
+        rejoin(Mode.STORAGE_ALONE, conditions="_storage_can_serve", unless="_field_can_run")
+        machine.add_transition("find_tripped", "*", Mode.TRIPPED, after="_announce_trip")
+        return machine
+
     def update(
         self, process: ProcessState, started: bool, response: Response, storage_kgs: float, focus: float
     ) -> None:
         """`storage_kgs` and `focus` are what the regulator asked for in the last scan."""
-        control = self._plant.control
+        control, now_s = self._plant.control, process.now_s
         beam_wm2 = self._beam(process.beam_wm2, process.dt_s)
         self.situation = situation = Situation(
             process,
             started,
             response,
+            started and response < Response.STOW,
             beam_wm2 > control.start_beam_wm2,
-            self._sunless(beam_wm2 < control.stop_beam_wm2, process.now_s),
+            self._sunless(beam_wm2 < control.stop_beam_wm2, now_s),
             self._storage_flow(storage_kgs / self._plant.pump.design_flow_kgs, process.dt_s),
             focus < 0.98 or response >= Response.LIMIT_FOCUS,
-            process.now_s - self._gave_up_s < BACK_OFF_S,
+            now_s - self._gave_up_s < BACK_OFF_S,
         )
+        # The timers must run in every scan. A trigger costs several times as much, so it waits until one is due.
         for change, held in self._open:
-            if held(change.when(situation), process.now_s) and process.now_s - self._entered_s >= change.dwell_s:
-                if change.alarm:
-                    self._gave_up_s = process.now_s
-                    self.alarms[change.alarm] = f"{change.reason.capitalize()}."
-                    self._events.append(Event("alarm", change.alarm, self.alarms[change.alarm]))
-                self._enter(f"enter_{change.target.value}", change.reason, process.now_s)
+            if held(change.when(situation), now_s) and self._has_dwelt(change, now_s):
+                self._machine.dispatch("advance", now_s, situation)
                 return
 
     def rejoin(self, process: ProcessState) -> None:
         """After a restart that finds the pump running. Starting from rest would stop it, and cut the customer off."""
-        control, mode = self._plant.control, None
-        cools = self._plant.cooler is not None and not self._plant.field.tracks
-        if process.beam_share > 0 and (process.has_demand or process.storage_has_room or cools):
-            if process.hot_line_c >= control.decouple_temp_c:
-                mode = Mode.REGULAR
-            elif process.beam_wm2 > control.stop_beam_wm2:
-                mode = Mode.PREHEAT
-        elif process.has_demand and process.storage_has_heat:
-            mode = Mode.STORAGE_ALONE
-        if mode:
+        if self.state is Mode.SHUTDOWN and self._machine.dispatch("find_running", process.now_s, process):
             self._beam.value = process.beam_wm2
-            self._enter(f"rejoin_{mode.value}", "rejoined a running plant", process.now_s)
+
+    def trip(self, cause: str, now_s: float) -> None:
+        if self.state is not Mode.TRIPPED:
+            self._machine.dispatch("find_tripped", now_s, cause)
 
     def resume(self, mode: Mode) -> None:
         """For a replay that starts from a checkpoint."""
         self.state = mode
         self._open = self._ways_out()
 
-    def trip(self, cause: str, now_s: float) -> None:
-        if self.state is not Mode.TRIPPED:
-            self._enter("enter_tripped", f"first cause: {cause}", now_s)
-
-    def _enter(self, trigger: str, reason: str, now_s: float) -> None:
-        self._machine.dispatch(trigger)
-        if self.state is Mode.REGULAR:
-            self.alarms = {}
-        self._entered_s, self._open = now_s, self._ways_out()
-        self._events.append(Event("mode", self.state.shown, reason))
-
     def _ways_out(self) -> list[tuple[Change, OnDelay]]:
         return [(change, OnDelay(change.delay_s)) for change in self._changes if self.state in change.sources]
+
+    # Guards
+
+    def _has_held(self, change: Change, now_s: float, situation: Situation) -> bool:
+        held = next(timer for way_out, timer in self._open if way_out is change)
+        return held(change.when(situation), now_s)
+
+    def _has_dwelt(self, change: Change, now_s: float, *_: object) -> bool:
+        return now_s - self._entered_s >= change.dwell_s
+
+    def _field_can_run(self, _: float, process: ProcessState) -> bool:
+        cools = self._plant.cooler is not None and not self._plant.field.tracks
+        return process.beam_share > 0 and (process.has_demand or process.storage_has_room or cools)
+
+    def _line_is_hot(self, _: float, process: ProcessState) -> bool:
+        return process.hot_line_c >= self._plant.control.decouple_temp_c
+
+    def _sun_is_up(self, _: float, process: ProcessState) -> bool:
+        return process.beam_wm2 > self._plant.control.stop_beam_wm2
+
+    def _storage_can_serve(self, _: float, process: ProcessState) -> bool:
+        return process.has_demand and process.storage_has_heat
+
+    # Actions
+
+    def _start_timers(self, now_s: float, *_: object) -> None:
+        self._entered_s, self._open = now_s, self._ways_out()
+
+    def _give_up(self, change: Change, now_s: float, *_: object) -> None:
+        self._gave_up_s, self.alarms[change.alarm] = now_s, f"{change.reason.capitalize()}."
+        self._events.append(Event("alarm", change.alarm, self.alarms[change.alarm]))
+
+    def _clear_alarms(self, *_: object) -> None:
+        self.alarms.clear()
+
+    def _announce(self, reason: str, *_: object) -> None:
+        self._events.append(Event("mode", self.state.shown, reason))
+
+    def _announce_rejoined(self, *_: object) -> None:
+        self._announce("rejoined a running plant")
+
+    def _announce_trip(self, _: float, cause: str) -> None:
+        self._announce(f"first cause: {cause}")
