@@ -7,6 +7,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+import tomlkit
+
 from solarbop.commissioning.commission import commission
 from solarbop.commissioning.person import Person
 from solarbop.commissioning.record import RECORD, Attempt, Record
@@ -89,13 +91,13 @@ DEFECTS = [
 
 
 def keys_of(defect: Defect) -> list[str]:
-    return [f"{key} = {value!r}".replace("'", '"') for key, value in defect.event.items()]
+    return tomlkit.dumps(defect.event).splitlines()
 
 
 def attempt_with(defect: Defect, out: Path) -> Attempt:
     """Its procedure alone, in the sun, on equipment with its habits."""
     scenario = out / "defect.toml"
-    scenario.write_text("\n".join(["[[event]]", 'at = "0s"', *keys_of(defect)]), encoding="utf-8")
+    scenario.write_text(tomlkit.dumps({"event": [{"at": "0s"} | defect.event]}), encoding="utf-8")
     plant, rig = rehearsal("turnhout", overrides={"simulation.start_fluid_temp_c": defect.fluid_c}, scenario=scenario)
     commission(plant, rig, Person(), out, [defect.procedure], wait_s=7200)
     return Record.model_validate_json((out / RECORD).read_bytes()).attempts[-1]

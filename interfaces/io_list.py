@@ -1,7 +1,6 @@
 """Between a spreadsheet's I/O list and a plant file's [io] section."""
 
 import csv
-import json
 import math
 import re
 import tomllib
@@ -9,6 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
+
+import tomlkit
 
 from solarbop.config.io_map import Io, Point
 from solarbop.interfaces.io_check import check_io
@@ -98,7 +99,7 @@ def with_map(label: str, text: str, io: Io) -> str:
     points = {name: point.model_dump(exclude_defaults=True) for name, point in io.signals.items()}
     kept += ["", "[io.signals]  # Modbus addresses count from zero"]
     for name, point in points.items():
-        pairs = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in point.items())
+        pairs = (f"{key} = {tomlkit.item(value).as_string()}" for key, value in point.items())
         kept.append(f"{name} = {{ {', '.join(pairs)} }}")
     new, wanted = "\n".join(kept) + "\n", tomllib.loads(text)
     wanted.setdefault("io", {})["signals"] = points

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import tomli_w
+import tomlkit
 
 from solarbop.config.plant import Plant
 from solarbop.hil.scenarios.model import CONTROLLER_FAULTS
@@ -87,10 +87,11 @@ def plan(plant: Plant, pairs: int, seed: int, *, singles: bool = True) -> list[T
 
 def _trial(name: str, run: dict[str, Any], events: list[Event]) -> Trial:
     faults = tuple(map(label, events))
-    parts = [
-        tomli_w.dumps({"format_version": 1, "description": f"{' with '.join(faults)}, in {run['start_in']}"}),
-        tomli_w.dumps({"run": run | {"duration": DURATION}}),
-        *(f"[[event]]\n{tomli_w.dumps(event)}" for event in events),
-        tomli_w.dumps({"expect": {"invariants": True}}),
-    ]
-    return Trial(name, run["start_in"], faults, "\n".join(parts))
+    scenario = {
+        "format_version": 1,
+        "description": f"{' with '.join(faults)}, in {run['start_in']}",
+        "run": run | {"duration": DURATION},
+        "event": events,
+        "expect": {"invariants": True},
+    }
+    return Trial(name, run["start_in"], faults, tomlkit.dumps(scenario))

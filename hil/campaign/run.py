@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import tomli_w
+import tomlkit
 
 from solarbop.config.plant import Plant
 from solarbop.hil.campaign.journal import Journal
@@ -55,7 +55,7 @@ def run_campaign(
         for trial, result in zip(trials, results, strict=True):
             if result.violations:
                 (out / "violations").mkdir(exist_ok=True)
-                settings = "\n" + tomli_w.dumps({"set": dict(overrides)}) if overrides else ""
+                settings = "\n" + tomlkit.dumps({"set": dict(overrides)}) if overrides else ""
                 (out / "violations" / f"{trial.name}.toml").write_text(trial.scenario + settings, encoding="utf-8")
         summary = identity | {"plant": plant.name, "resumed_runs": resumed} | _figures(results)
         summary["starved_limit_s"] = starved_limit_s(plant)

@@ -1,8 +1,9 @@
 """The fitted [collector] section, for the user to put in the plant file."""
 
-import json
 import math
 from typing import Any
+
+import tomlkit
 
 from solarbop.performance.fit.fitting import Fit
 
@@ -33,6 +34,6 @@ def collector_toml(fit: Fit, s: dict[str, Any]) -> str:
         "[collector]",
     ]
     for name, value in values.items():
-        line = f"{name} = {json.dumps(value, ensure_ascii=False)}"
+        line = f"{name} = {tomlkit.item(value).as_string()}"
         lines.append(f"{line:33}  # {remarks[name]}" if name in remarks else line)
     return "\n".join(lines) + "\n"

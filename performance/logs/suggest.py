@@ -1,9 +1,10 @@
 """Proposes a map from a file's headings. It is only ever shown, never used."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Collection
+
+import tomlkit
 
 from solarbop.performance.logs.log import unit_of
 from solarbop.readers.table import Table
@@ -93,7 +94,7 @@ def _words(heading: str) -> list[str]:
 
 
 def _entry(head: Table, column: int, unit: str) -> str:
-    heading = json.dumps(head.headings[column], ensure_ascii=False)
+    heading = tomlkit.item(head.headings[column]).as_string()
     if not unit or conversion(head.units[column], unit):
         return heading
     return f'{{ column = {heading}, unit = "?" }}  # {", ".join(units_like(unit))}'

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import tomli_w
+import tomlkit
 
 from solarbop.config.plant import Plant
 from solarbop.station.access.passes import Passes
@@ -201,7 +201,7 @@ class Commissioner:
 
 def plant_text(plant: Plant) -> str:
     """A plant file with the same hash: the station's own may have been edited since, or changed by --set."""
-    return tomli_w.dumps(plant.model_dump(exclude_unset=True, exclude_none=True, by_alias=True))
+    return tomlkit.dumps(plant.model_dump(exclude_unset=True, exclude_none=True, by_alias=True))
 
 
 def _kill(process: Process) -> None:

@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-import tomli_w
+import tomlkit
 
 from solarbop.config.load import examples
 
@@ -17,7 +17,7 @@ def mixed(example, without=(), **changes):
     plant = {name: section for name, section in sections(example).items() if name not in without}
     for name, section in changes.items():
         plant[name] = {key: value for key, value in (plant.get(name, {}) | section).items() if value is not None}
-    return tomli_w.dumps(plant)
+    return tomlkit.dumps(plant)
 
 
 FRESNEL = {

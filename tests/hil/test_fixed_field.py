@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import tomli_w
+import tomlkit
 
 from solarbop.config.load import load_plant
 from solarbop.hil import lockstep
@@ -46,7 +46,7 @@ def run(job):
 
 
 def story(example, start_in, duration, *events, scan_s=5, **overrides):
-    text = tomli_w.dumps({"run": {"start_in": start_in, "duration": duration}, "event": list(events)})
+    text = tomlkit.dumps({"run": {"start_in": start_in, "duration": duration}, "event": list(events)})
     return opened_job(load_plant(example, coarse(scan_s) | overrides), Scenario("story", text))
 
 
@@ -152,7 +152,7 @@ def test_the_first_morning_finds_the_dirt_and_blames_no_sensor():
 
 
 def saved(tmp_path, plant):
-    (tmp_path / "plant.toml").write_text(tomli_w.dumps(plant), encoding="utf-8")
+    (tmp_path / "plant.toml").write_text(tomlkit.dumps(plant), encoding="utf-8")
     return tmp_path / "plant.toml"
 
 
