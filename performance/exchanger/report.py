@@ -1,7 +1,6 @@
 """Writes the exchanger check's folder: report.html, summary.json and hours.csv."""
 
 import csv
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from solarbop.performance.exchanger.check import ExchangerResult
 from solarbop.performance.periods import moment
+from solarbop.performance.summary import summary_head
 from solarbop.reports.output import drafting, write_json
 from solarbop.reports.page import write_page
 from solarbop.reports.plot import COLOURS, Plot, Series, plot
@@ -42,13 +42,7 @@ def _summary(result: ExchangerResult) -> dict[str, Any]:
     plant, log, line, hours = result.plant, result.log, result.line, result.hours
     start_s = hours.columns["start_s"]
     return {
-        "format_version": 1,
-        "version": version("solarbop"),
-        "check": "exchanger",
-        "plant": plant.name,
-        "plant_sha256": plant.sha256,
-        "log": log.source,
-        "simulated": log.simulated,
+        **summary_head("exchanger", plant, log),
         "verdict": result.verdict,
         "reasons": result.reasons,
         "guaranteed_power_kw": result.guarantee.power_kw,

@@ -1,7 +1,6 @@
 """The figures of a fit, as summary.json holds them."""
 
 from collections.abc import Iterator
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from solarbop.performance.fit.fitting import Fit, diffuse_left_out
 from solarbop.performance.fit.intervals import interval_s
 from solarbop.performance.logs.log import Log
 from solarbop.performance.periods import moment
+from solarbop.performance.summary import summary_head
 
 FORMAT_VERSION = 1
 COARSE_STEP_S = 30
@@ -22,15 +22,9 @@ def summary(fit: Fit, log: Log) -> dict[str, Any]:
     plant, found = fit.equation.plant, fit.found
     span = [moment(round(time_s), log.utc_offset_s).isoformat() for time_s in log.time_s[[0, -1]]]
     return {
-        "format_version": FORMAT_VERSION,
-        "version": version("solarbop"),
-        "check": "fit",
+        **summary_head("fit", plant, log, FORMAT_VERSION),
         "verdict": fit.verdict,
         "reason": fit.objection or _determined(fit),
-        "plant": plant.name,
-        "plant_sha256": plant.sha256,
-        "log": log.source,
-        "simulated": log.simulated,
         "from": span[0],
         "to": span[1],
         "intervals": len(fit.intervals),

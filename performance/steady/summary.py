@@ -1,7 +1,6 @@
 """The acceptance test's figures, as summary.json holds them."""
 
 import math
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from solarbop.performance.steady.departures import assumptions, departures
 from solarbop.performance.steady.efficiency import Trial
 from solarbop.performance.steady.uncertainty import combined_pct
 from solarbop.performance.steady.windows import Windows
+from solarbop.performance.summary import summary_head
 from solarbop.physics.fluid import Array
 
 _MEANS = (
@@ -31,13 +31,7 @@ _MEANS = (
 def summary_of(result: SteadyResult) -> dict[str, Any]:
     plant, log, comparison = result.plant, result.log, result.comparison
     return {
-        "format_version": 1,
-        "version": version("solarbop"),
-        "check": "steady",
-        "plant": plant.name,
-        "plant_sha256": plant.sha256,
-        "log": log.source,
-        "simulated": log.simulated,
+        **summary_head("steady", plant, log),
         "verdict": result.verdict,
         "reasons": result.reasons,
         "criterion": plant.acceptance.criterion,

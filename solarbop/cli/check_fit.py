@@ -1,25 +1,18 @@
 """solarbop check fit."""
 
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from solarbop.cli import options as o
-from solarbop.cli.check_options import Logs, exit_with, open_log
+if TYPE_CHECKING:
+    from solarbop.config.field_file import FieldFile
+    from solarbop.performance.logs.log import Log
 
 
-def fit(
-    plant: o.PlantName,
-    logs: Logs,
-    out: o.Out,
-    start: o.Start = None,
-    end: o.End = None,
-    site: o.Site = None,
-    settings: o.Settings = None,
-) -> None:
+def fit(field: "FieldFile", log: "Log", out: Path) -> str:
     """Fit the collector's parameters to a log (ISO 9806)."""
     from solarbop.performance.fit.fitting import fit_log
     from solarbop.performance.fit.report import write_report
 
-    field, log = open_log(plant, logs, settings=settings, start=start, end=end, site=site)
     s = write_report(out, fit_log(field, log), log)
     dropped = ", ".join(f"{reason} {hours:,.1f}" for reason, hours in s["dropped_hours"].items() if hours >= 0.05)
     print(f"{s['plant']}, {s['from']} to {s['to']}")
@@ -33,8 +26,7 @@ def fit(
         print(f"Warning   {line}")
     caveat = " That says nothing of a guarantee." if s["verdict"] == "pass" else ""
     print(f"Verdict   {s['verdict']}. {s['reason']}{caveat}")
-    print(f"Report    {(out / 'report.html').resolve()}")
-    exit_with(s["verdict"])
+    return str(s["verdict"])
 
 
 def _print_parameters(s: dict[str, Any]) -> None:

@@ -2,14 +2,14 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from typer import Argument, Exit
 
-from solarbop.cli.options import parse_site
+from solarbop.cli import options as o
 from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
@@ -21,6 +21,26 @@ Logs = Annotated[
 ]
 
 _EXIT_CODES = {"pass": 0, "fail": 1, "undecided": 3}
+
+
+def log_check(check: Callable[["FieldFile", "Log", Path], str]) -> Callable[..., None]:
+    """The command for `check`, which writes its report, prints its findings, and gives its verdict."""
+
+    def command(
+        plant: o.PlantName,
+        logs: Logs,
+        out: o.Out,
+        start: o.Start = None,
+        end: o.End = None,
+        site: o.Site = None,
+        settings: o.Settings = None,
+    ) -> None:
+        verdict = check(*open_log(plant, logs, settings=settings, start=start, end=end, site=site), out)
+        print(f"Report    {(out / 'report.html').resolve()}")
+        exit_with(verdict)
+
+    command.__name__, command.__doc__ = check.__name__, check.__doc__
+    return command
 
 
 def open_log(
@@ -37,7 +57,7 @@ def open_log(
     from solarbop.performance.logs.simulated import simulated_site
 
     field, notes = load_field(plant, parse_overrides(settings or [])), []
-    if place := parse_site(site):
+    if place := o.parse_site(site):
         field = field.moved_to(*place)
     elif (place := simulated_site(logs)) and math.dist(
         place, (field.site.latitude_deg, field.site.longitude_deg)

@@ -1,23 +1,18 @@
 """solarbop check power."""
 
-from solarbop.cli import options as o
-from solarbop.cli.check_options import Logs, exit_with, open_log
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solarbop.config.field_file import FieldFile
+    from solarbop.performance.logs.log import Log
 
 
-def power(
-    plant: o.PlantName,
-    logs: Logs,
-    out: o.Out,
-    start: o.Start = None,
-    end: o.End = None,
-    site: o.Site = None,
-    settings: o.Settings = None,
-) -> None:
+def power(field: "FieldFile", log: "Log", out: Path) -> str:
     """Check the field's power against its guarantee (ISO 24194)."""
     from solarbop.performance.power.check import check_power
     from solarbop.performance.power.report import write_report
 
-    field, log = open_log(plant, logs, settings=settings, start=start, end=end, site=site)
     s = write_report(out, check_power(field, log))
     removed = ", ".join(f"{rule} {count:,}" for rule, count in s["removed_hours"].items() if count)
     print(f"{s['plant']}, {s['from']} to {s['to']}")
@@ -30,5 +25,4 @@ def power(
     for line in s["warnings"]:
         print(f"Warning   {line}")
     print(f"Verdict   {s['verdict']}. {s['reason']}")
-    print(f"Report    {(out / 'report.html').resolve()}")
-    exit_with(s["verdict"])
+    return str(s["verdict"])
