@@ -6,7 +6,7 @@ from benchmarks.days import BROKEN, all_days, run_day
 from solarbop.config.load import load_plant
 from solarbop.config.plant import Plant
 from solarbop.hil.outcome import Outcome
-from solarbop.hil.steam import steam_figures
+from solarbop.plant_sim.parts.steam.scorecard import steam_figures
 
 EXAMPLES = ("fresnel-direct-steam", "fresnel-once-through", "fresnel-injection")
 CLEAR = ("lyngby-2016-06-11", "graz-2017-07-17", "tucson-2018-10-18")

@@ -8,8 +8,8 @@ from importlib.resources import files
 
 from benchmarks.days import day_job
 from solarbop.hil import lockstep
-from solarbop.hil.fixed import fixed_figures
 from solarbop.hil.job import Job, prepare
+from solarbop.plant_sim.parts.fixed.scorecard import fixed_figures
 from solarbop.reports.markdown import table
 
 EXAMPLE, FROST = "flat-plate-water", "alamosa-2016-01-01"

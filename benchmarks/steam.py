@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.days import BROKEN, all_days, day_job
 from solarbop.hil import lockstep
-from solarbop.hil.steam import steam_figures
+from solarbop.plant_sim.parts.steam.scorecard import steam_figures
 
 SMALL = str(Path(__file__).resolve().parents[1] / "tests" / "steam" / "small-kettle.toml")
 SURPLUS = {"simulation.start_fluid_temp_c": 160, "steam.demand_kw": 500, "steam.shift": []}

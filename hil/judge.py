@@ -10,6 +10,7 @@ from solarbop.hil.scenarios.load import Script
 from solarbop.interfaces.link import Outputs
 from solarbop.interfaces.signals import focus_commands
 from solarbop.physics.exchanger import hot_side_outlet_c
+from solarbop.plant_sim.parts import omitted, scorecards_of
 from solarbop.plant_sim.simulator import Truth
 
 IN_FOCUS_PCT = 5
@@ -40,6 +41,7 @@ class Judge:
         self._plant, self.script = plant, script
         self._sufficient_c = sufficient_temp_c(plant)
         self._focus_names, self._supply_c = focus_commands(plant), plant.sink.supply_c
+        self._scorecards, self._scores_supply = scorecards_of(plant), "supply" not in omitted(plant)
         self._speed_pct: float | None = None
         self._starved_s = 0.0
         self._awaited: set[str] = set()
@@ -57,7 +59,7 @@ class Judge:
             quality.pump_travel += abs(speed_pct - self._speed_pct) / 100
         self._speed_pct = speed_pct
         suffices = truth.field_power_kw >= truth.demand_kw or truth.storage_hot_temp_c >= self._sufficient_c
-        if delivering and suffices and truth.demand_kw > 1 and not plant.steam:
+        if delivering and suffices and truth.demand_kw > 1 and self._scores_supply:
             quality.add_supply(truth.supply_temp_c - self._supply_c, dt_s)
 
         if not truth.hottest_fluid_temp_c <= outcome.hottest_fluid_c:
@@ -68,10 +70,9 @@ class Judge:
             outcome.hottest_supply_c = truth.supply_temp_c
         for name, value in truth.parts.items():
             outcome.widen(name, value, value)
-        if truth.parts.get("supplying_vessel_pressure_bar", math.nan) >= 0:
-            outcome.steam_supplied_s += dt_s
-        if phase := truth.parts.get("stagnation_phase"):
-            outcome.seconds_by_phase[phase] += dt_s
+        for scorecard in self._scorecards:
+            if state := scorecard.state(truth.parts):
+                outcome.seconds_by_state[state] += dt_s
         if truth.harm:
             outcome.violations = {**truth.harm, **outcome.violations}
         if truth.starved_focus_pct > IN_FOCUS_PCT and truth.beam_wm2 > SUNLIT_WM2:

@@ -19,16 +19,15 @@ from solarbop.hil.scenarios.load import Script
 from solarbop.hil.scenarios.model import FAULTS
 from solarbop.interfaces.direct import DirectLink
 from solarbop.interfaces.link import Link, Now, Outputs
-from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, FEED_PUMP, STOP
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.faults import Fault
+from solarbop.plant_sim.parts import scorecards_of
 from solarbop.plant_sim.simulator import Simulator, Truth
 from solarbop.plant_sim.surroundings import Sky
 
 IDLE_STEP_S = 120
 PROGRESS_S = 120
 AT_REST_S = 120
-_OF_STEAM = ("steam_flow_kgs", "solar_steam_kgs", "feedwater_flow_kgs", "blowdown_kgs")
 
 
 class PlantEnd(Protocol):
@@ -99,6 +98,7 @@ class _Lockstep:
         self._judge = Judge(job.plant, job.script)
         self._scored_from_s = job.weather.start_s + job.lead_in_s
         self._sky, self._sun = Sky(job.weather), job.plant.sun()
+        self._scorecards = scorecards_of(job.plant)
         self._stalled = False
         self._cues = _cues(job.script)
         self._cabinet_trips = self._scans = 0
@@ -188,7 +188,7 @@ class _Lockstep:
         """How many scans the next step may span."""
         if outputs["pump_run"] or truth.pump_speed_pct or (truth.focus_pct and self._job.plant.trackers):
             return 1
-        if self._job.plant.steam and (outputs[STOP] or outputs[FEED_PUMP] or outputs[BLOWDOWN] or outputs.get(CHARGE)):
+        if any(scorecard.is_driven(outputs) for scorecard in self._scorecards):
             return 1
         later_s = time_s + IDLE_STEP_S
         if max(truth.beam_wm2, self._sky.dni_wm2.at(later_s) * self._sun.beam_share(later_s)) > SUNLIT_WM2:
@@ -201,13 +201,13 @@ class _Lockstep:
     def _at_rest(self, time_s: float, truth: Truth) -> bool:
         restartable = self._job.plant.restart.causes
         for_good = not self._cues and any(cause not in restartable for cause in self._controller.latched)
-        water_moves = any(value > 0 for name, value in truth.parts.items() if name in _OF_STEAM)
+        part_moves = any(scorecard.moves(truth.parts) for scorecard in self._scorecards)
         if (
             time_s < self._job.script.watch_from_s
             or not for_good
             or truth.pump_speed_pct
             or truth.focus_pct
-            or water_moves
+            or part_moves
         ):
             self._moving_s = time_s
         return time_s - self._moving_s > AT_REST_S

@@ -8,14 +8,13 @@ from typing import Any
 
 from solarbop.config.fluids import fluid_of
 from solarbop.hil import long_run
-from solarbop.hil.fixed import fixed_figures
 from solarbop.hil.job import Job, prepare
 from solarbop.hil.lockstep import Watcher
 from solarbop.hil.outcome import Outcome
 from solarbop.hil.record import WEEK_S, record_period_s, write_events
 from solarbop.hil.report.run import write_report
 from solarbop.hil.scenarios.expectations import unmet
-from solarbop.hil.steam import steam_figures
+from solarbop.plant_sim.parts import omitted, scorecards_of
 from solarbop.reports.output import drafting, write_json
 
 
@@ -69,7 +68,7 @@ def simulate(job: Job, out: Path, *, exact: bool = False, watcher: Watcher | Non
 def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
     plant, weather, quality, books = job.plant, job.weather, outcome.quality, outcome.books
     known_to_c = fluid_of(plant.fluid).data_range_c[1]
-    if outcome.hottest_fluid_c > known_to_c and not plant.drum:
+    if outcome.hottest_fluid_c > known_to_c and "fluid_data" not in omitted(plant):
         notes = [*notes, f"The fluid passed {known_to_c:.0f} °C, above which its properties are extended, not known."]
     expect = job.scenario.content.expect if job.scenario else None
     misses = list(unmet(expect, outcome)) if expect else []
@@ -92,9 +91,7 @@ def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
         "delivered_kwh_by_month": outcome.delivered_kwh_by_month,
         "energy_balance": {name: value for name, value in asdict(books).items() if name.endswith("_kwh")},
         "energy_residual_pct": books.residual_pct,
-        **({"mass_residual_pct": books.mass_residual_pct} if plant.steam else {}),
-        **({"steam": steam_figures(plant, outcome)} if plant.steam else {}),
-        **({"fixed_field": fixed_figures(outcome)} if plant.stagnation else {}),
+        **{key: value for scorecard in scorecards_of(plant) for key, value in scorecard.figures(outcome).items()},
         "ranges": {name: list(span) for name, span in outcome.ranges.items()},
         "peak_overshoot_k": quality.peak_overshoot_k,
         "overshoot_kh": quality.overshoot_kh,

@@ -9,18 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from solarbop.config.plant import Plant
-from solarbop.config.sections import present
 from solarbop.hil.job import Job
 from solarbop.hil.outcome import Outcome
 from solarbop.hil.record import WEEK_S
 from solarbop.interfaces.wiring import UNITS
 from solarbop.physics.fluid import Array
+from solarbop.plant_sim.parts import omitted, scorecards_of
 from solarbop.reports.chart import HEIGHT, WIDTH, Chart, TimeAxis
 from solarbop.reports.page import write_page
 
 MAX_EVENTS = 500
-NEAR_FROST_K = 20
+_POWER = "_power_kw"
 _COLUMNS = (
     "dni_wm2", "beam_wm2", "field_inlet_temp_c", "field_outlet_temp_c", "hottest_fluid_temp_c", "supply_temp_c",
     "storage_hot_temp_c", "storage_mean_temp_c", "focus_pct", "pump_speed_pct", "field_power_kw",
@@ -45,12 +44,16 @@ def write_report(path: Path, job: Job, outcome: Outcome, summary: dict[str, Any]
     if len(events) > MAX_EVENTS:
         events = [(then_s, event) for then_s, event in events if event.kind != "mode"][:MAX_EVENTS]
     months = zip(calendar.month_abbr[1:], outcome.delivered_kwh_by_month, strict=True)
+    scorecards = scorecards_of(job.plant)
     write_page(
         path,
         "solarbop.hil.report",
         "run.html",
         s=summary,
-        plant=job.plant,
+        omitted=omitted(job.plant),
+        tiles=[tile for scorecard in scorecards for tile in scorecard.tiles(summary)],
+        tables=[table for scorecard in scorecards for table in scorecard.tables(summary).items()],
+        fed_kg=outcome.books.fed_kg,
         description=job.scenario.content.description if job.scenario else "",
         axis=axis,
         band=band,
@@ -89,15 +92,13 @@ def _charts(job: Job, axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> 
     supply_levels = [(round(plant.sink.supply_c, 1), "setpoint")]
     if plant.customer:
         supply_levels.append((plant.customer.max_temp_c, "limit"))
-    others = {name: values for name, values in true.items() if name not in _COLUMNS}
-    supply = [axis.chart("Customer's supply, °C", time_s, curves(supply_temp_c="supply"), supply_levels)]
-    if plant.steam:
-        supply = _steam_charts(plant, axis, time_s, others)
+    supply = axis.chart("Customer's supply, °C", time_s, curves(supply_temp_c="supply"), supply_levels)
     pump = curves(pump_speed_pct="pump speed") | (curves(focus_pct="in focus") if plant.trackers else {})
     power = curves(delivered_power_kw="delivered", field_power_kw="field", demand_kw="demand")
-    if plant.cooler:
-        power["cooler"] = others.pop("cooler_power_kw")
-    fixed = list(_fixed_charts(plant, axis, time_s, others, true["coldest_fluid_temp_c"]))
+    left = dict(true)
+    of_parts = [chart for scorecard in scorecards_of(plant) for chart in scorecard.charts(axis, time_s, left)]
+    others = {name: values for name, values in left.items() if name not in _COLUMNS}
+    power |= {name.removesuffix(_POWER): others.pop(name) for name in list(others) if name.endswith(_POWER)}
     return [
         axis.chart("Sun, W/m²", time_s, curves(dni_wm2="DNI", beam_wm2="usable by the field")),
         axis.chart("Temperatures, °C", time_s, oil, [setpoint]),
@@ -110,61 +111,10 @@ def _charts(job: Job, axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> 
         ),
         axis.chart("Pump and focus, %" if plant.trackers else "Pump, %", time_s, pump),
         axis.chart("Power, kW", time_s, power),
-        *supply,
-        *fixed,
+        *([] if "supply" in omitted(plant) else [supply]),
+        *of_parts,
         *_part_charts(axis, time_s, others),
     ]
-
-
-def _steam_charts(plant: Plant, axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> list[Chart]:
-    """It takes the values that it shows out of `true`."""
-    steam, vessel = present(plant.steam), present(plant.vessel)
-
-    def chart(title: str, levels: list[tuple[float, str]], **labels: str) -> Chart:
-        curves = {label: true.pop(name) for name, label in labels.items() if name in true}
-        return axis.chart(title, time_s, curves, levels)
-
-    def band(bar: float) -> list[tuple[float, str]]:
-        return [(bar, "setpoint"), (0.95 * bar, "−5 %:"), (1.05 * bar, "+5 %:")]
-
-    alarms = [(vessel.low_alarm_level_pct, "alarm"), (vessel.high_alarm_level_pct, "alarm")]
-    return [
-        chart("Steam pressures, bar", [(vessel.max_pressure_bar, "trip")], vessel_pressure_bar="vessel",
-              network_pressure_bar="network", accumulator_pressure_bar="accumulator"),
-        chart("Vessel while it supplies, bar", band(vessel.pressure_bar), supplying_vessel_pressure_bar="pressure"),
-        chart("Network while we supply it, bar", band(steam.pressure_bar), supplied_network_pressure_bar="pressure"),
-        chart("Vessel's level, %", [(vessel.level_pct, "setpoint"), *alarms], vessel_level_pct="level"),
-        chart("Vessel's flows, kg/s", [], steam_flow_kgs="steam", feedwater_flow_kgs="feedwater",
-              blowdown_kgs="blowdown"),
-        chart("Into the network, kg/s", [], solar_steam_kgs="solar steam", boiler_steam_kgs="boiler"),
-        chart("Conductivity, µS/cm", [(vessel.conductivity_uscm, "held")], conductivity_uscm="vessel's water"),
-    ]  # fmt: skip
-
-
-def _fixed_charts(
-    plant: Plant, axis: TimeAxis, time_s: Array, true: dict[str, Array], coldest_c: Array
-) -> Iterator[Chart]:
-    """It takes the values that it shows out of `true`. A hazard that the run stayed far from gets no chart."""
-    if plant.tank:
-        layers = {place: true.pop(f"tank_{place}_temp_c") for place in ("top", "middle", "bottom")}
-        yield axis.chart("Tank, °C", time_s, layers, [(plant.tank.full_temp_c, "full")])
-    if not (stagnation := plant.stagnation):
-        return
-    levels = [(stagnation.restart_temp_c, "restart"), (stagnation.design_temp_c, "design")]
-    yield axis.chart("Hottest absorber, °C", time_s, {"absorber": true.pop("absorber_temp_c")}, levels)
-    if (coldest_c < plant.fluid.freeze_temp_c + NEAR_FROST_K).any():
-        yield axis.chart("Coldest fluid, °C", time_s, {"fluid": coldest_c}, [(plant.fluid.freeze_temp_c, "freezes")])
-    if ((liquid_pct := true.pop("field_liquid_pct")) < 100).any():
-        yield axis.chart("Liquid in the collectors, %", time_s, {"liquid": liquid_pct})
-    if plant.drain_tank:
-        return
-    phase, reach_m, pressure_bar = map(true.pop, ("stagnation_phase", "steam_reach_m", "pressure_bar"))
-    if phase.any():
-        yield axis.chart("Phase of stagnation", time_s, {"phase": phase})
-        room = (plant.pipeline.length_m + stagnation.cooler_m, "room")
-        yield axis.chart("Steam along the pipes, m", time_s, {"reach": reach_m}, [room])
-        relief = (plant.cabinet.relief_pressure_bar, "relief")
-        yield axis.chart("Pressure, bar", time_s, {"expansion vessel": pressure_bar}, [relief])
 
 
 def _part_charts(axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> Iterator[Chart]:

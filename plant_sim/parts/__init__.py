@@ -6,7 +6,10 @@ from solarbop.plant_sim.faults import Kind
 from solarbop.plant_sim.liquid import LiquidCircuit
 from solarbop.plant_sim.parts import air, boiling, fixed, steam
 from solarbop.plant_sim.parts.customer import LiquidCustomer
+from solarbop.plant_sim.parts.fixed.scorecard import FixedScorecard, TankScorecard
+from solarbop.plant_sim.parts.steam.scorecard import SteamScorecard
 from solarbop.plant_sim.process import Consumer, Process
+from solarbop.plant_sim.scorecard import Scorecard
 
 PART_FAULTS: dict[str, Kind] = air.FAULTS | steam.FAULTS | boiling.FAULTS | fixed.FAULTS
 
@@ -18,6 +21,16 @@ def process_of(plant: Plant, deviations: Deviations, start_s: float) -> Process:
     if plant.field.tracks:
         return LiquidCircuit(plant, deviations, consumer)
     return fixed.process(plant, deviations, consumer)
+
+
+def scorecards_of(plant: Plant) -> list[Scorecard]:
+    kinds = ((plant.steam, SteamScorecard), (plant.tank, TankScorecard), (plant.stagnation, FixedScorecard))
+    return [scorecard(plant) for section, scorecard in kinds if section]
+
+
+def omitted(plant: Plant) -> set[str]:
+    """The common measures that say nothing of this plant."""
+    return {measure for scorecard in scorecards_of(plant) for measure in scorecard.omits}
 
 
 def _consumer_of(plant: Plant, deviations: Deviations, start_s: float) -> Consumer:

@@ -9,8 +9,8 @@ from solarbop.config.load import load_plant
 from solarbop.controller.controller import Controller
 from solarbop.hil import lockstep
 from solarbop.hil.job import prepare
-from solarbop.hil.steam import steam_figures
 from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.parts.steam.scorecard import steam_figures
 from solarbop.plant_sim.simulator import Simulator
 
 SMALL = Path(__file__).with_name("small-drum.toml")

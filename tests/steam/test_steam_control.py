@@ -12,8 +12,8 @@ from solarbop.hil.job import opened_job
 from solarbop.hil.scenarios.load import Scenario
 from solarbop.hil.scenarios.model import Run
 from solarbop.hil.scenarios.openings import open_in
-from solarbop.hil.steam import steam_figures
 from solarbop.interfaces.link import Inputs, Now
+from solarbop.plant_sim.parts.steam.scorecard import steam_figures
 from solarbop.plant_sim.simulator import Simulator
 
 SMALL = Path(__file__).parent / "small-kettle.toml"
