@@ -1,11 +1,11 @@
 """A cabinet's four tables, and what it does with a client's request."""
 
-import asyncio
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from pymodbus.constants import ExcCodes
 
+from solarbop.interfaces.heartbeat import Heartbeat
 from solarbop.interfaces.modbus.registers import BIT_TABLES, CLOCK_ADDRESS, Register, encode_clock
 
 _TABLES = {1: "coil", 5: "coil", 15: "coil", 2: "discrete", 4: "input"}  # by function code; the rest are holding
@@ -17,7 +17,7 @@ class Memory:
 
     def __init__(self, registers: Iterable[Register], device_id: int) -> None:
         self.link_cut = False
-        self.heartbeat = asyncio.Event()
+        self.heartbeat = Heartbeat()
         self._device_id = device_id
         self._commands: dict[str, float] = {}
         self._cells: dict[tuple[str, int], int | ExcCodes] = {}

@@ -3,7 +3,6 @@
 import asyncio
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any, Self, cast
 
 from pymodbus.server import ModbusTcpServer
@@ -73,7 +72,4 @@ class ModbusCabinetServer:
 
     async def wait_for_heartbeat(self, timeout_s: float) -> bool:
         """True as soon as a written heartbeat waits to be taken."""
-        with suppress(TimeoutError):
-            async with asyncio.timeout(timeout_s):
-                await self._memory.heartbeat.wait()
-        return self._memory.heartbeat.is_set()
+        return await self._memory.heartbeat.comes_within(timeout_s)

@@ -1,6 +1,5 @@
 """What the server does with a client's write."""
 
-import asyncio
 from collections.abc import Mapping
 from datetime import UTC
 
@@ -10,6 +9,7 @@ from asyncua.server.address_space import AddressSpace, AttributeService
 from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 
+from solarbop.interfaces.heartbeat import Heartbeat
 from solarbop.interfaces.opcua.address import HEARTBEAT
 from solarbop.interfaces.opcua.points import Place
 from solarbop.interfaces.opcua.values import served_type, to_command
@@ -26,7 +26,7 @@ class CommandGate(AttributeService):
     def __init__(self, space: AddressSpace, outputs: Mapping[ua.NodeId, Place]) -> None:
         super().__init__(space)
         self.link_cut = False
-        self.heartbeat = asyncio.Event()
+        self.heartbeat = Heartbeat()
         self._space = space
         self._outputs = outputs
         self._commands: dict[str, float] = {}

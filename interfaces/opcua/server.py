@@ -1,8 +1,6 @@
 """A cabinet as an OPC UA server."""
 
-import asyncio
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Self
 
 from solarbop.config.io_map import Io
@@ -70,7 +68,4 @@ class CabinetServer:
 
     async def wait_for_heartbeat(self, timeout_s: float) -> bool:
         """True as soon as a written heartbeat waits to be taken."""
-        with suppress(TimeoutError):
-            async with asyncio.timeout(timeout_s):
-                await self.listener.gate.heartbeat.wait()
-        return self.listener.gate.heartbeat.is_set()
+        return await self.listener.gate.heartbeat.comes_within(timeout_s)
