@@ -17,10 +17,10 @@ import numpy as np
 
 from benchmarks.markdown import met, publish
 from benchmarks.programs import Browser, Program
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
 from solarbop.hil.cabinet import cabinet_job
 from solarbop.interfaces.opcua.client import OpcUaLink
-from solarbop.interfaces.signals import signal_list
 from solarbop.station.access.users import Users
 from solarbop.station.history.reader import Reader
 

@@ -20,12 +20,12 @@ from asyncua import ua
 from asyncua.client.client import Client
 
 from benchmarks.markdown import met, publish
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
 from solarbop.interfaces.opcua.address import NAMESPACE
 from solarbop.interfaces.opcua.client import OpcUaLink
 from solarbop.interfaces.opcua.nodes import named
 from solarbop.interfaces.opcua.server import CabinetServer
-from solarbop.interfaces.signals import signal_list
 from solarbop.reports.markdown import table
 
 FAULTS = ("restarts", "freezes", "answers late", "moves its namespace")

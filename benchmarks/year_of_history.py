@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import signal_list
 from solarbop.station.history import database, rollups
 from solarbop.station.history.blocks import POWERS
 from solarbop.station.history.reader import Reader

@@ -10,8 +10,8 @@ from solarbop.commissioning.plan import ANY_TRIP, Plan
 from solarbop.commissioning.record import SIMULATOR, Answer, Attempt, Book, stamp
 from solarbop.commissioning.rig import Rig
 from solarbop.commissioning.scope import MAX_SCANS, Scope
+from solarbop.config.catalogue import interlocks
 from solarbop.config.plant import Plant
-from solarbop.controller.protection.table import interlocks
 from solarbop.hil.hands import Act
 from solarbop.station.frame import Frame
 

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from solarbop.commissioning.healthy import allowances, coarsest_step
+from solarbop.config.catalogue import signal_list, valve_strokes_s
+from solarbop.config.catalogue.model import Signal
+from solarbop.config.catalogue.names import feedback, focus_commands
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
 from solarbop.config.toml_file import model_at
 from solarbop.controller.setpoints import OUTLET, SUPPLY, ranges
-from solarbop.interfaces.parts import wires_of
-from solarbop.interfaces.signals import Signal, feedback, focus_commands, signal_list, valve_strokes_s
 from solarbop.physics.pipes import pressure_drop_ratio
 
 GOOD_SUN_WM2 = 850
@@ -69,7 +70,7 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
         "twins": [_item(signals[s.name.replace("_twin", "")], twin=s.name) for s in inputs if "_twin_" in s.name],
         "valves": [actuator(name, stroke_s=stroke_s) for name, stroke_s in strokes_s.items()],
         "loops": [actuator(name, number=number) for number, name in enumerate(loops, 1)],
-        "part_outputs": [_item(signal) for signal in wires_of(plant).outputs],
+        "part_outputs": [_item(signal) for signal in signals.values() if signal.role == "drive"],
     }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from solarbop.commissioning.expression import shown
-from solarbop.interfaces.signals import Signal
+from solarbop.config.catalogue.model import Signal
 from solarbop.station.frame import Frame
 
 _SAME = 0.01  # of the range

@@ -7,7 +7,7 @@ from contextlib import suppress
 from solarbop.commissioning.expression import Unknown, dotted, parse, shown
 from solarbop.commissioning.record import Curve, Panel
 from solarbop.commissioning.scope import Scope
-from solarbop.interfaces.wiring import UNITS
+from solarbop.config.catalogue.model import UNITS
 from solarbop.station.frame import Frame
 
 POINTS = 120

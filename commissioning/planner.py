@@ -12,12 +12,12 @@ from solarbop.commissioning.plan import ANY_TRIP, Plan, Task
 from solarbop.commissioning.procedure import Deed, Procedure, Step, library, shared_steps
 from solarbop.commissioning.scope import Scope
 from solarbop.commissioning.wording import worded
+from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue.names import focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.manual import Manual
-from solarbop.controller.protection.table import interlocks
 from solarbop.controller.protection.tightening import check, limits_of
 from solarbop.controller.setpoints import ranges
-from solarbop.interfaces.signals import focus_commands
 from solarbop.readers.errors import BadInput
 
 ALL_LOOPS = "focus_pct"

@@ -10,8 +10,9 @@ from typing import Any
 from solarbop.commissioning.expression import Evaluator, Malformed, Never, Unknown, dotted, parse
 from solarbop.commissioning.facts import Item, circuit_head_bar, facts_of, is_key, key_value, pump_flow_m3h
 from solarbop.commissioning.miswiring import miswiring
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.names import collector_temp, feedback, focus_commands
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import collector_temp, feedback, focus_commands, signal_list
 from solarbop.performance.thermometers import class_b_k
 from solarbop.station.frame import Frame
 

@@ -1,10 +1,10 @@
 """Where each signal lives in a real PLC. Without an entry, it is where `solarbop cabinet` serves it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from solarbop.config.sections import Section
+from solarbop.config.sections import Section, added
 
 RawType = Literal["bool", "int16", "uint16", "int32", "uint32", "float32", "float64"]
 WordOrder = Literal["big", "little"]
@@ -29,3 +29,5 @@ class Io(Section):
     device_id: int = Field(default=1, ge=0, le=255)
     word_order: WordOrder = "big"
     signals: dict[str, Point] = Field(default_factory=dict)
+    # Default Modbus registers. With this table, a signal that it lacks has the one in the catalogue.
+    pinned: dict[str, Annotated[int, Field(ge=0, le=65_535)]] | None = added(None)

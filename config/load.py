@@ -10,6 +10,9 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import PydanticUndefined
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.problems import Refused
+from solarbop.config.catalogue.reach import never_acting
 from solarbop.config.field_file import FieldFile
 from solarbop.config.fixed_fit import fixed_misfits
 from solarbop.config.fluids import UnknownFluid, coolprop_fluid, fluid_of
@@ -93,6 +96,12 @@ def _checked_plant(file: TomlFile) -> Plant:
     checked = _checked(file, Plant)
     if misfits := [*_misfits(file, checked)]:
         raise BadInput(*misfits)
+    try:
+        found = list(never_acting(catalogue(checked)))
+    except Refused as refusal:
+        found = list(refusal.found)
+    if found:
+        raise BadInput(*(f"{file.place(keys[0])}: {sentence}" for keys, sentence in found))
     return checked
 
 

@@ -7,6 +7,7 @@ from solarbop.config import sections, settings
 from solarbop.config.alarms import Alarms
 from solarbop.config.commissioning import Commissioning
 from solarbop.config.composition import plant_problems
+from solarbop.config.entries import MOST_ENTRIES, InterlockEntry, SignalEntry
 from solarbop.config.field_file import FieldFile
 from solarbop.config.history import History
 from solarbop.config.io_map import Io
@@ -16,6 +17,7 @@ from solarbop.config.parts.boiling import Drum
 from solarbop.config.parts.fixed import Cooler, DrainTank, Stagnation, Tank
 from solarbop.config.parts.steam import Accumulator, Kettle, Steam, SteamVessel
 from solarbop.config.sections import Sink, added, present
+from solarbop.physics.pipes import FLOW_EXPONENT
 
 
 class Plant(FieldFile):
@@ -39,6 +41,8 @@ class Plant(FieldFile):
     cabinet: sections.Cabinet
     limits: settings.Limits
     control: settings.Control
+    signal: dict[str, SignalEntry] = added({}, max_length=2000)
+    interlock: dict[str, InterlockEntry] = added({}, max_length=MOST_ENTRIES)
     restart: settings.Restart = settings.Restart()
     io: Io = Io()
     alarms: Alarms = Alarms()
@@ -54,6 +58,16 @@ class Plant(FieldFile):
     def vessel(self) -> SteamVessel | None:
         """Where the plant raises steam."""
         return self.kettle or self.drum
+
+    @property
+    def vessel_key(self) -> str:
+        return "kettle" if self.kettle else "drum"
+
+    @property
+    def blocked_drop_ratio(self) -> float:
+        """Halfway, as a ratio, to the drop with the smallest loop shut, but clear of a healthy one's scatter."""
+        open_share = max(1 - min(self.loop_shares), 0.5)
+        return max(math.pow(open_share, -FLOW_EXPONENT / 2), 1.25)
 
     @property
     def sink(self) -> Sink:

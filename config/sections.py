@@ -15,6 +15,7 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 TempC = Annotated[float, Field(ge=-40, le=550)]
 Seconds = Annotated[float, Field(ge=0.1, le=86_400)]
 Clock = Annotated[str, Field(pattern=r"^(([01]\d|2[0-3]):[0-5]\d|24:00)$")]
+Names = Annotated[list[Annotated[str, Field(max_length=100)]], Field(max_length=1500)]
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
@@ -233,6 +234,9 @@ class Sensors(Section):
     twin_tolerance_k: float = Field(default=6, ge=1, le=15)
     frozen_after_s: float = Field(default=120, ge=20, le=3600)
     dni_forecast: bool = False
+    # Signals by name. * matches any text.
+    absent: Names = added([])  # not fitted
+    switches: Names = added([])  # transmitters for which a switch stands
 
 
 class Cabinet(Section):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.resources.abc import Traversable
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -83,9 +83,13 @@ def text_of(name: str | Path, shipped: dict[str, str], what: str) -> str:
 
 def model_at(model: type[BaseModel], path: tuple[int | str, ...]) -> type[BaseModel] | None:
     """The model of the table at this path."""
+    is_name = False  # of one entry in a table of them
     for part in path:
-        if isinstance(part, str):
+        if is_name:
+            is_name = False
+        elif isinstance(part, str):
             info = model.model_fields.get(part)
+            is_name = info is not None and get_origin(info.annotation) is dict
             kinds = (info.annotation, *get_args(info.annotation)) if info else ()
             tables = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
             if not tables:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping
 
+from solarbop.config.catalogue import valve_strokes_s
+from solarbop.config.catalogue.names import feedback, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
-from solarbop.controller.protection.interlock import IN_FOCUS_PCT
-from solarbop.interfaces.signals import feedback, focus_commands, valve_strokes_s
+from solarbop.controller.sensing.process_state import IN_FOCUS_PCT
 
 
 def as_found(plant: Plant, values: Mapping[str, float]) -> Commands:
@@ -20,7 +21,7 @@ def as_found(plant: Plant, values: Mapping[str, float]) -> Commands:
     found.tracking = max(found.focus_pct, default=0) > IN_FOCUS_PCT
     for name in valve_strokes_s(plant):
         found.set(name, read(feedback(name)))
-    if values.get("pump_running") == 1:
+    if values.get("pump_running", read("flow_m3h", math.inf) >= plant.limits.min_flow_m3h or read("flow_ok")) == 1:
         full_m3h = plant.pump.full_speed_flow_m3h
         found.pump_run = True
         found.pump_speed_pct = min(

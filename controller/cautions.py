@@ -6,7 +6,6 @@ from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.controller.design import Design
 from solarbop.controller.parts import fixed, steam
-from solarbop.controller.sensing.field_drop import blocked_drop_ratio
 from solarbop.physics.pipes import FLOW_EXPONENT
 
 
@@ -14,7 +13,7 @@ def cautions(plant: Plant) -> Iterator[str]:
     known_to_c = Design(plant).fluid.data_range_c[1]
     if known_to_c < plant.limits.trip_temp_c and not plant.drum:
         yield f"The fluid's properties are known up to {known_to_c:.0f} °C, and extended in a straight line above."
-    if plant.loops > 1 and 0.9 * (1 - min(plant.loop_shares)) ** -FLOW_EXPONENT < blocked_drop_ratio(plant):
+    if plant.loops > 1 and 0.9 * (1 - min(plant.loop_shares)) ** -FLOW_EXPONENT < plant.blocked_drop_ratio:
         yield (
             f"With {plant.loops} loops, one blocked loop hardly changes the field's pressure drop. "
             "Only its temperatures will show it, and later. Give each loop a flow switch in cabinet 1."

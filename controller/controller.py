@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
+from solarbop.config.catalogue.names import EXCHANGER, HEARTBEAT_WRAP, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.as_found import as_found
 from solarbop.controller.assembly import changes_of, consumer_of, other_parts, regulator_of
@@ -12,16 +13,14 @@ from solarbop.controller.blocks import clamp
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.events import Event
+from solarbop.controller.followers import Followers
 from solarbop.controller.manual import Manual
 from solarbop.controller.modes import FIELD_ON, Mode, Modes
-from solarbop.controller.protection.interlock import EXCHANGER
 from solarbop.controller.protection.layer import Protection
 from solarbop.controller.regulation.curve import ValveCurve
 from solarbop.controller.sensing.observer import Observer
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.interfaces.link import Inputs, Now, Outputs
-from solarbop.interfaces.parts import wires_of
-from solarbop.interfaces.signals import HEARTBEAT_WRAP, focus_commands, valve_strokes_s
 
 Command = Literal["start", "stop", "reset"]
 LONGEST_STEP_S = 600
@@ -42,7 +41,10 @@ class Controller:
         self._assemble()
         self._protection = Protection(design, latched, self._events)
         self._setpoints, self._manual = design.setpoints, Manual(plant, self._events)
-        self._drives = [*valve_strokes_s(plant), *(signal.name for signal in wires_of(plant).outputs)]
+        outputs = [signal for signal in design.catalogue.signals.values() if signal.direction == "output"]
+        self._drives = [signal.name for signal in outputs if signal.role in ("valve", "drive")]
+        self._own_outputs = [signal.name for signal in outputs if signal.own]
+        self._followers, self._last_outputs = Followers(design.catalogue), dict[str, float]()
         self._focus_names = focus_commands(plant)
         self._overrun_s = (plant.cabinet.heartbeat_scans - 1) * plant.control.scan_s
         self._sent = Commands.at_rest(plant.trackers)
@@ -92,7 +94,7 @@ class Controller:
         if cause := self._protection.objection(name, value):
             return f"An interlock forbids it: {cause}."
         pumps = self._manual.held.get("pump_run", (self._sent.pump_run,))[0]
-        if value and self._has_looked and not pumps and (name == "heater_on" or name.startswith("loop")):
+        if value and self._has_looked and not pumps and (name == "heater_on" or name in self._focus_names):
             return "It needs flow, and the pump is off."
         if value and self._process.link_up and name == EXCHANGER and not self._consumer.may_heat_by_hand(self._process):
             return "What is in the exchanger would overheat, as nothing takes the heat away."
@@ -136,13 +138,18 @@ class Controller:
             process.by_hand = bool(self._manual.held)
             self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), process, self._sent)
         self._process = process
-        if causes := self._protection.causes.latch.causes:
+        causes, acting = self._protection.causes.latch.causes, self._protection.causes.acting
+        process.tripped, process.alarmed = bool(causes), bool(acting)
+        if causes:
             self._manual.release_all("the plant has tripped")
             with suppress(Exception):  # the trip stands, whether or not the state machine can follow
                 self._modes.trip(causes[0], process.now_s)
-        elif process.by_hand:
+        if self._own_outputs:
+            self._followers.drive(self._sent, process, self._manual.held, acting)
+        if process.by_hand and not causes:
             self._manual.compare(self._sent, process.now_s, self._objection)
-        return self._outputs()
+        self._last_outputs = self._outputs()
+        return self._last_outputs.copy()
 
     def _assemble(self) -> None:
         self._consumer = consumer_of(self._design)
@@ -189,8 +196,14 @@ class Controller:
         self._last_s = now.monotonic_s
         dt_s = min(gap_s, LONGEST_STEP_S) if gap_s >= 0 else self._plant.control.scan_s
         self._elapsed_s += dt_s
+        on_time, last = 0 <= gap_s <= self._overrun_s or not self._sent.pump_run, self._process
         return ProcessState(
-            self._elapsed_s, dt_s, scan_on_time=0 <= gap_s <= self._overrun_s or not self._sent.pump_run
+            self._elapsed_s,
+            dt_s,
+            scan_on_time=on_time,
+            sent=self._last_outputs,
+            tripped=last.tripped,
+            alarmed=last.alarmed,
         )
 
     def request(self, process: ProcessState) -> Commands:
@@ -220,7 +233,7 @@ class Controller:
             raise ArithmeticError(f"the regulator asked for {requested}")
         return requested
 
-    def _outputs(self) -> Outputs:
+    def _outputs(self) -> dict[str, float]:
         sent = self._sent
         self._scans += not self._protection.stops_heartbeat
         outputs = {"pump_run": float(sent.pump_run), "pump_speed_pct": clamp(sent.pump_speed_pct, 0.0, 100.0)}
@@ -232,6 +245,8 @@ class Controller:
             outputs["tracking"] = float(sent.tracking)
         if self._plant.has_heater:
             outputs["heater_on"] = float(sent.heater_on)
+        for name in self._own_outputs:
+            outputs[name] = sent.parts[name]
         outputs["cabinet_reset"] = float(self._protection.resetting_cabinet)
         outputs["heartbeat"] = float(self._scans % HEARTBEAT_WRAP)
         return outputs

@@ -1,5 +1,6 @@
 """What follows from the plant file alone: the field's energy balance, and its design point."""
 
+from solarbop.config.catalogue import catalogue
 from solarbop.config.fluids import empty_collector_jm2k, fluid_of
 from solarbop.config.plant import Plant
 from solarbop.controller.setpoints import Setpoints
@@ -11,7 +12,7 @@ MIN_RISE_K = 3  # keeps the balance finite when the inlet is as hot as the setpo
 
 class Design:
     def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+        self.plant, self.catalogue = plant, catalogue(plant)
         self.setpoints = Setpoints(plant)  # the design point stays the plant file's
         self.fluid = fluid = fluid_of(plant.fluid)
         collector, pump = plant.collector, plant.pump

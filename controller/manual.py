@@ -3,16 +3,15 @@
 import math
 from collections.abc import Callable
 
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.names import EXCHANGER, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.events import Event
-from solarbop.controller.protection.interlock import EXCHANGER
 from solarbop.controller.regulation.regulator import FLOW_MARGIN
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.signals import focus_commands, signal_list
 
 LONGEST_S = 3600
-_OF_THE_LINK = ("cabinet_reset", "heartbeat")
 SEQUENCE_S = 120  # beside the run-on: the time to start a pump and prove its flow, or to defocus
 
 Objection = Callable[[str, float], str]
@@ -22,7 +21,8 @@ class Manual:
     def __init__(self, plant: Plant, events: list[Event]) -> None:
         self._plant, self._events = plant, events
         self._loops = {name: loop for loop, name in enumerate(focus_commands(plant))}
-        outputs = [s for s in signal_list(plant) if s.direction == "output" and s.name not in _OF_THE_LINK]
+        outputs = [s for s in signal_list(plant) if s.direction == "output" and s.role != "link"]
+        self._outputs = {signal.name: signal for signal in outputs}
         self._switches = [signal.name for signal in outputs if signal.type == "bool"]
         self._slowest_pct = math.ceil(100 * FLOW_MARGIN * plant.limits.min_flow_m3h / plant.pump.full_speed_flow_m3h)
         self.actuators = [*(signal.name for signal in outputs if signal.name not in self._loops), *self._loops]
@@ -32,11 +32,12 @@ class Manual:
 
     def take(self, name: str, value: float, for_s: float, now_s: float, objection: Objection) -> None:
         self._check_name(name)
-        low = self._slowest_pct if name == "pump_speed_pct" else 0
+        signal = self._outputs[name]
+        low = self._slowest_pct if name == "pump_speed_pct" else signal.low
         if name in self._switches and value not in (0, 1):
             raise ValueError(f"{name}: use 0 or 1, not {value:g}.")
-        if not low <= value <= 100:
-            raise ValueError(f"{name}: use {low} to 100 %, not {value:g}.")
+        if not low <= value <= signal.high:
+            raise ValueError(f"{name}: use {low:g} to {signal.high:g} {signal.unit}, not {value:g}.")
         if not 0 < for_s <= LONGEST_S:
             raise ValueError(f"Manual control lasts up to {LONGEST_S} s, not {for_s:g}.")
         if self.held.get(name, (None,))[0] != value:  # not a renewal
@@ -66,7 +67,7 @@ class Manual:
 
     @property
     def holds_the_field(self) -> bool:
-        return any(name.startswith(("pump", "loop")) for name in self.held)
+        return any(self._outputs[name].role in ("pump", "focus") for name in self.held)
 
     def override(self, requested: Commands, may_heat: bool) -> None:
         for name, (value, _) in self.held.items():

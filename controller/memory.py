@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from solarbop.config.catalogue.model import Interlock, Response
 from solarbop.controller.controller import Controller
 from solarbop.controller.modes import Mode
-from solarbop.controller.protection.interlock import Interlock, Response
 
 _PACKAGES = ("solarbop.controller.", "simple_pid")
-_FIXED = {"_design", "_events", "_changes", "_table", "_blind_table", "_delay_s", "situation", "_consumer"}
+_FIXED = {"_design", "_events", "_changes", "table", "_rows", "_delay_s", "situation", "_consumer"}
 _MODE = "._modes.state"
 # Where checkpoints of earlier releases have what is now elsewhere.
 _MOVED = {
@@ -53,7 +53,7 @@ def recall(controller: Controller, checkpoint: str) -> None:
     stored = json.loads(checkpoint)
     if stored["loops"] != controller._plant.loops:
         raise ValueError(f"it is of a plant with {stored['loops']} loops")
-    rows = {row.name: row for row in controller._protection.causes._table}
+    rows = {row.name: row for row in controller._protection.causes.table}
     try:
         values = {_present(path): _decode(value, rows) for path, value in stored["values"].items()}
         controller._modes.resume(values.get(_MODE, Mode.SHUTDOWN))

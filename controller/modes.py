@@ -8,10 +8,10 @@ from functools import partial
 
 from transitions import Machine, State
 
+from solarbop.config.catalogue.model import Response
 from solarbop.config.plant import Plant
 from solarbop.controller.blocks import Lag, OnDelay
 from solarbop.controller.events import Event
-from solarbop.controller.protection.interlock import Response
 from solarbop.controller.sensing.process_state import ProcessState
 
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from solarbop.config.catalogue.model import Interlock, Response
 from solarbop.controller.blocks import clamp
 from solarbop.controller.controller import Controller
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.modes import FROST_BAND_K, Mode
-from solarbop.controller.protection.interlock import Interlock, Response
 from solarbop.controller.sensing.observer import SIGNAL_ADVICE
 from solarbop.controller.sensing.process_state import ProcessState
 
@@ -28,7 +28,7 @@ class View:
 
     @property
     def interlocks(self) -> Sequence[Interlock]:
-        return self._causes._table
+        return self._causes.table
 
     @property
     def tightened(self) -> Mapping[str, float]:
@@ -104,7 +104,9 @@ class View:
             return own_kw, consumer.delivered_kw(process)
         enthalpy_jkg = self._controller._design.fluid.enthalpy_jkg
         collected_kw = math.nan
-        if not math.isnan(process.outlet_c + process.signal["field_inlet_temp_c"] + process.field_kgs):
+        catalogue = self._controller._design.catalogue
+        inlet_c = process.signal[catalogue.values["inlet_c"].instruments[0]]
+        if "flow_m3h" in catalogue.signals and not math.isnan(process.outlet_c + inlet_c + process.field_kgs):
             flowing_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
             collected_kw = flowing_kgs * (enthalpy_jkg(process.outlet_c) - enthalpy_jkg(process.inlet_c)) / 1e3
         return collected_kw, consumer.delivered_kw(process)
@@ -130,7 +132,7 @@ class View:
         modes, control, process = self._controller._modes, self._plant.control, self.process
         for row in self.confirmed.values():
             if row.response >= Response.LIMIT_FOCUS:
-                yield f"this to end: {row.cause}" + (f" (it ends {row.gone_when})" if row.gone_when else "")
+                yield f"this to end: {row.cause}" + (f" (it ends: {row.clear_text})" if row.clear_text else "")
         if modes.state is Mode.ANTIFREEZE and self._plant.frost:
             yield f"the coldest fluid to pass {self._plant.frost.circulate_below_c + FROST_BAND_K:g} °C"
         for part in self._controller._parts:

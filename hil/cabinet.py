@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 import structlog
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.hil.hands import Hands
 from solarbop.hil.job import Job, prepare
@@ -17,7 +18,6 @@ from solarbop.hil.scenarios.load import Scenario
 from solarbop.hil.scenarios.model import CONTROLLER_FAULTS
 from solarbop.interfaces.loopback import on_this_computer
 from solarbop.interfaces.opcua.security import ServerSecurity
-from solarbop.interfaces.signals import signal_list
 from solarbop.plant_sim.simulator import Simulator
 
 log = structlog.get_logger()

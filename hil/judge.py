@@ -2,13 +2,13 @@
 
 import math
 
+from solarbop.config.catalogue.names import focus_commands
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.controller.modes import COUPLED
 from solarbop.hil.outcome import Outcome
 from solarbop.hil.scenarios.load import Script
 from solarbop.interfaces.link import Outputs
-from solarbop.interfaces.signals import focus_commands
 from solarbop.physics.exchanger import hot_side_outlet_c
 from solarbop.plant_sim.parts import omitted, scorecards_of
 from solarbop.plant_sim.simulator import Truth

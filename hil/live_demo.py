@@ -12,12 +12,12 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
 from solarbop.config.plant import Plant
 from solarbop.hil.scenarios.load import misfits
 from solarbop.hil.scenarios.model import Step
 from solarbop.interfaces.link import NoLink
-from solarbop.interfaces.signals import signal_list
 from solarbop.plant_sim.faults import SIGNAL_FAULTS, Fault
 from solarbop.plant_sim.simulator import PLANT_FAULTS, Simulator
 from solarbop.station.access.users import Users

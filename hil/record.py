@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.controller.events import Event
 from solarbop.interfaces.link import Inputs, Outputs
-from solarbop.interfaces.signals import signal_list
 from solarbop.plant_sim.simulator import Truth
 from solarbop.readers.weather import Weather
 

@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any
 
+from solarbop.config.catalogue import signal_list
 from solarbop.hil.job import Job
 from solarbop.interfaces.connect import open_link
 from solarbop.interfaces.io_check import check_io
 from solarbop.interfaces.link import Link, NoLink
-from solarbop.interfaces.signals import signal_list
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.simulator import Simulator, Truth
 

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Protocol, Self
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.interfaces.io_check import check_io
 from solarbop.interfaces.link import Link
-from solarbop.interfaces.signals import signal_list
 from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:

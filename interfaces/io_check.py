@@ -3,10 +3,10 @@
 import difflib
 from collections.abc import Callable, Iterator, Sequence
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io, Point
 from solarbop.interfaces.modbus.registers import BIT_TABLES, LIMITS, Register, register_map
 from solarbop.interfaces.opcua.points import places
-from solarbop.interfaces.signals import Signal
 from solarbop.readers.errors import BadInput
 
 

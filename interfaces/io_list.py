@@ -11,9 +11,9 @@ from typing import Any, TextIO
 
 import tomlkit
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io, Point
 from solarbop.interfaces.io_check import check_io
-from solarbop.interfaces.signals import Signal
 from solarbop.readers.errors import BadInput
 from solarbop.readers.table import Table, read_numbers
 from solarbop.readers.table.lists import read_list

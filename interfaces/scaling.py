@@ -1,16 +1,7 @@
 """Between a PLC's numbers and engineering units. Nothing read is clamped, so a broken wire stays out of range."""
 
-from dataclasses import replace
-
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Point
-from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import Signal
-
-
-def instrument(plant: Plant, signal: Signal) -> Signal:
-    """The signal with the range of the instrument that is mapped to it, which is what 4 to 20 mA stand for."""
-    low, high = _range(signal, plant.io.signals.get(signal.name, Point()))
-    return replace(signal, low=low, high=high)
 
 
 def from_raw(signal: Signal, point: Point, raw: float) -> float:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping
 
+from solarbop.config.catalogue import valve_strokes_s
+from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER, feedback, focus_command, focus_commands
+from solarbop.config.parts.air import DAMPER
+from solarbop.config.parts.fixed import MIXING_VALVE
 from solarbop.config.plant import Plant
-from solarbop.interfaces.parts.air import DAMPER
-from solarbop.interfaces.parts.fixed import MIXING_VALVE
-from solarbop.interfaces.signals import circuit_valves, feedback, focus_command, focus_commands, valve_strokes_s
 from solarbop.plant_sim.faults import ActiveFaults
 from solarbop.plant_sim.habits import Habits
 
@@ -42,7 +43,7 @@ class _Valve:
 class Actuators:
     def __init__(self, plant: Plant, habits: Habits) -> None:
         self.focus_names = focus_commands(plant)
-        strokes_s, three_way = valve_strokes_s(plant), {*circuit_valves(plant), DAMPER, MIXING_VALVE}
+        strokes_s, three_way = valve_strokes_s(plant), {EXCHANGER, CHARGE, DISCHARGE, DAMPER, MIXING_VALVE}
         self._valves = {name: _Valve(name, name in three_way, habits) for name in strokes_s}
         self._strokes_s = {name: s * habits.of("valve_stroke_factor", name) for name, s in strokes_s.items()}
         self._strokes_s |= dict.fromkeys(self.focus_names, plant.field.defocus_s)

@@ -2,9 +2,9 @@
 
 import math
 
+from solarbop.config.parts.fixed import COOLER_FAN
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.interfaces.parts.fixed import COOLER_FAN
 from solarbop.physics.fluid import Fluid
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.process import Drive, Report

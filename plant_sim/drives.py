@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection, Mapping
 
-from solarbop.interfaces.parts.fixed import COOLER_FAN
-from solarbop.interfaces.parts.steam import FEED_PUMP
+from solarbop.config.parts.fixed import COOLER_FAN
+from solarbop.config.parts.steam import FEED_PUMP
 from solarbop.plant_sim.habits import Habits
 
 # Each drive's running contact, with the commands that start it and set its speed.

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
+from solarbop.config.catalogue.names import focus_commands
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import focus_commands
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.surroundings import Sky
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from solarbop.config.catalogue.names import collector_temp
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import collector_temp
 from solarbop.physics.fluid import Fluid
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.circuit import Circuit

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import Signal
 from solarbop.physics.fluid import Array
 from solarbop.plant_sim.habits import Habits
 from solarbop.plant_sim.kernel import Records, compiled, floats
@@ -16,7 +16,6 @@ NOISE = {"°C": 0.1, "W/m²": 2.0, "m/s": 0.1}
 NOISE_OF_RANGE = 0.0005
 FORECAST_NOISE_WM2 = 30.0
 SHOWS_TRIP_FLOW = 0.85  # a meter for the solar fluid is chosen with its cut-off under this share of the flow that trips
-_WEATHER = ("dni_wm2", "plane_global_wm2", "ambient_temp_c", "wind_speed_ms")
 _BLOCK = 512
 _INSTRUMENT = np.dtype(
     floats("lag_s filter_s gain class_b cut_off noise per_step period_s lowest highest")
@@ -29,21 +28,21 @@ def _instrument(plant: Plant, habits: Habits, signal: Signal) -> dict[str, float
     lag_s = plant.sensors.lag_s if unit in ("°C", "W/m²") else plant.sensors.transmitter_lag_s
     step = habits.of("other_steps") * (1 if unit in ("W/m²", "µS/cm") else 0.1)
     noise, gain, class_b, cut_off = NOISE.get(unit, NOISE_OF_RANGE * span), 1.0, 0.0, -math.inf
-    if name.endswith("_feedback_pct"):
+    if signal.role == "position":
         lag_s = 0.0
-    elif name == "dni_forecast_wm2":
+    elif signal.role == "forecast":
         lag_s, noise = 0.0, FORECAST_NOISE_WM2
     elif unit == "°C":
         lag_s, step = habits.of("thermometer_lag_s", name, lag_s), habits.of("temp_step_k")
         class_b = habits.of("thermometer_class_b", name) * habits.random(f"sign of {name}").choice((-1, 1))
-    elif unit in ("m³/h", "kg/s") and name != "air_demand_m3h":  # which is a wish, and passes no meter
+    elif unit in ("m³/h", "kg/s") and signal.role != "request":
         lag_s, step = (
             habits.of("flow_damping_s", name, lag_s),
             habits.of("flow_step_m3h") / (10 if unit == "kg/s" else 1),
         )
         cut_off = habits.of("flow_cut_off_pct", name) / 100 * span or cut_off
-        if name in ("flow_m3h", "discharge_flow_m3h"):
-            cut_off = min(cut_off, SHOWS_TRIP_FLOW * plant.limits.min_flow_m3h)
+        if signal.must_show:
+            cut_off = min(cut_off, SHOWS_TRIP_FLOW * signal.must_show)
     elif unit == "bar":
         step = habits.of("pressure_step_bar")
     elif unit == "%":
@@ -52,6 +51,8 @@ def _instrument(plant: Plant, habits: Habits, signal: Signal) -> dict[str, float
         gain = 1 - habits.of("pyrheliometer_low_pct") / 100
     elif unit == "m/s":
         cut_off = habits.of("anemometer_start_ms") or cut_off
+    if signal.resolution or signal.own:
+        step = signal.resolution
     return {
         "lag_s": lag_s * plant.simulation.sensor_lag_factor,
         "filter_s": habits.of("plc_filter_s"),
@@ -60,7 +61,7 @@ def _instrument(plant: Plant, habits: Habits, signal: Signal) -> dict[str, float
         "cut_off": cut_off,
         "noise": noise * habits.of("noise_factor"),
         "per_step": 1 / step if step else 0.0,
-        "period_s": habits.of("weather_period_s") if name in _WEATHER else 0.0,
+        "period_s": habits.of("weather_period_s") if signal.role == "weather" else 0.0,
         "lowest": signal.low - span * 0.2 / 16,
         "highest": signal.high + span * 0.5 / 16,
     }

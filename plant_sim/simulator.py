@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+from solarbop.config.catalogue import catalogue, signal_list
+from solarbop.config.catalogue.names import HEARTBEAT_WRAP
+from solarbop.config.expression import evaluate, parse
 from solarbop.config.plant import Plant
 from solarbop.interfaces.link import Outputs
-from solarbop.interfaces.scaling import instrument
-from solarbop.interfaces.signals import HEARTBEAT_WRAP, signal_list
 from solarbop.plant_sim import faults as kinds
 from solarbop.plant_sim.actuators import Actuators
 from solarbop.plant_sim.books import EnergyBooks
@@ -56,7 +57,7 @@ class Truth(NamedTuple):
 
 class Simulator:
     def __init__(self, plant: Plant, weather: Weather, seed: int, faults: Sequence[Fault] = ()) -> None:
-        signals = [instrument(plant, signal) for signal in signal_list(plant)]
+        signals = signal_list(plant)
         inputs = [signal for signal in signals if signal.direction == "input"]
         outputs = [signal for signal in signals if signal.direction == "output"]
         analog = [signal for signal in inputs if signal.type == "float"]
@@ -67,10 +68,12 @@ class Simulator:
         self._light = (Light if plant.field.tracks else FixedLight)(plant, self._sky, self.deviations)
         self._process = process_of(plant, self.deviations, self.time_s)
         habits, contacts = self.deviations.habits, [signal.name for signal in inputs if signal.type == "bool"]
-        self._actuators, self._drives = Actuators(plant, habits), Drives(contacts, habits)
+        self._actuators, self._drives = Actuators(plant, habits), Drives([*contacts, *catalogue(plant).absent], habits)
         self._chain, self._air = SafetyChain(plant, self._drives.pump_start_s), CompressedAir(plant)
         self._sensors, self._contacts = Sensors(plant, analog, seed, habits), Contacts(contacts, habits)
         self._analog = itemgetter(*(signal.name for signal in analog))
+        self._served = {signal.name: parse(signal.simulated) for signal in inputs if signal.simulated}
+        self._valve_of = {name: value.of for name, value in catalogue(plant).values.items()}
         self._scripted, self._by_hand = list(faults), list[Fault]()
         self._faults = ActiveFaults(self._scripted, _KINDS)
         loose = habits.random("loose wires")
@@ -188,6 +191,11 @@ class Simulator:
         self._process.advance(dt_s, drive)
         self._air.advance(dt_s, faults)
 
+    def _true_value(self, name: str) -> float:
+        if name in self._commands:
+            return self._commands[name]
+        return self._true[name] if name in self._true else self._actuators.position_pct[self._valve_of[name]]
+
     def _measure(self, dt_s: float) -> None:
         true, faults, position, report = self._true, self._faults.plant, self._actuators.position_pct, Report()
         self._scans += 1
@@ -204,6 +212,9 @@ class Simulator:
         true["cabinet_ok"] = float(self._chain.open_for is None)
         true["heartbeat_ok"] = float(self._chain.hears_heartbeat)
         self._drives.coast(self.time_s, true)
+        for name, expression in self._served.items():  # switches, and the plant file's own inputs
+            value = float(evaluate(expression, self._true_value))
+            true[name] = value if math.isfinite(value) else true.get(name, 0.0)
         self._readings = readings = self._sensors.read(dt_s, self._analog(true))
         self._contacts.read(self.time_s, true, readings)
         readings["cabinet_heartbeat"] = true["cabinet_heartbeat"] = float(self._scans % HEARTBEAT_WRAP)

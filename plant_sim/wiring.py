@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solarbop.interfaces.signals import Signal
+from solarbop.config.catalogue.model import Signal
 from solarbop.plant_sim.faults import ActiveFaults, Fault
 
 # From the instrument to the cabinet.

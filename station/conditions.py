@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.model import Interlock, Response
+from solarbop.config.catalogue.reach import out_of_reach
+from solarbop.config.plant import Plant
 from solarbop.controller.view import View
 from solarbop.station.alarms.board import Condition
-from solarbop.station.alarms.conditions import condition_of
 from solarbop.station.messages import Priority
 
 _PRIORITY: dict[str, Priority] = {"bad_signal": "medium", "manual_overruled": "medium"}  # the others are low
@@ -55,6 +58,17 @@ class Conditions:
             return self._last[name]
         row = self._rows.get(name) or _unknown_trip(name)
         return row._replace(message=f"{row.message.rstrip('.')}, during a test by {tester}") if tester else row
+
+
+def condition_of(row: Interlock) -> Condition:
+    suppressors = (*row.suppressed_by, *row.alarm_suppressed_by)
+    return Condition(row.name, row.cause, row.advice, row.priority, row.response is Response.TRIP, suppressors)
+
+
+def alarm_of_reach(plant: Plant) -> str | None:
+    if not (found := list(out_of_reach(plant, catalogue(plant)))):
+        return None
+    return found[0].sentence + (f" There are {len(found)} such limits." if len(found) > 1 else "")
 
 
 def _unknown_trip(name: str) -> Condition:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from solarbop.config.catalogue.model import Response
 from solarbop.config.plant import Plant
 from solarbop.controller.controller import Controller
 from solarbop.controller.orders import Order, carry_out
-from solarbop.controller.protection.interlock import Response
 from solarbop.controller.protection.layer import CHAIN
 from solarbop.controller.protection.tightening import limits_of
 from solarbop.controller.setpoints import ranges

@@ -11,11 +11,11 @@ from pathlib import Path
 import structlog
 from filelock import FileLock, Timeout
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.interfaces.connect import open_link
 from solarbop.interfaces.loopback import on_this_computer
 from solarbop.interfaces.opcua.security import ClientSecurity
-from solarbop.interfaces.signals import signal_list
 from solarbop.readers.errors import BadInput
 from solarbop.reports.output import sync_folder
 from solarbop.station import watchdog

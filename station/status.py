@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.plant import Plant
 from solarbop.controller.setpoints import ranges
 from solarbop.controller.view import View
 from solarbop.interfaces.link import Outputs
-from solarbop.interfaces.signals import Signal
 from solarbop.station.messages import InterlockState, LearntView, Manual, Reading, Setpoint
 
 _STALE = Reading(value=None, quality="stale", reason="no link")

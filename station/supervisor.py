@@ -9,6 +9,7 @@ from typing import Protocol
 
 import structlog
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.controller.controller import Controller
 from solarbop.controller.memory import Memory
@@ -16,12 +17,11 @@ from solarbop.controller.orders import Order
 from solarbop.controller.view import View
 from solarbop.interfaces.connect import LiveLink
 from solarbop.interfaces.link import Inputs, Now, Outputs
-from solarbop.interfaces.signals import signal_list
 from solarbop.station import status
 from solarbop.station.alarms.board import AlarmBoard
 from solarbop.station.alarms.notify import Notifier
 from solarbop.station.carry_over import CarryOver
-from solarbop.station.conditions import Conditions
+from solarbop.station.conditions import Conditions, alarm_of_reach
 from solarbop.station.confirmations import Confirmations, not_saved
 from solarbop.station.frame import frame_of
 from solarbop.station.history.recorder import Recorder
@@ -29,7 +29,6 @@ from solarbop.station.leases import Leases
 from solarbop.station.messages import Entry, Faults, Reply, Request, Scan, Status, Timing
 from solarbop.station.nightly import NightlyCheck
 from solarbop.station.operator_commands import OperatorCommands
-from solarbop.station.reach import alarm_of_reach
 from solarbop.station.retained import State, StateWriter
 from solarbop.station.web.panel import Panel
 

@@ -4,10 +4,10 @@ import math
 import re
 from pathlib import Path
 
+from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue.model import Interlock
 from solarbop.config.load import load_plant
 from solarbop.config.plant import Plant
-from solarbop.controller.protection.interlock import Interlock
-from solarbop.controller.protection.table import interlocks
 from solarbop.hil.report.logic import cause_and_effect, consequences, matrix, modes
 from solarbop.hil.scenarios.model import FAULTS, OF_SIGNALS
 from solarbop.plant_sim.habits import HABITS
@@ -34,7 +34,7 @@ def other_plants(first: Plant) -> str:
         new = [row for row in rows if kind(row) not in seen]
         seen |= set(map(kind, new))
         sections += [f"## What `{plant.name}` adds", matrix(new, plant)]
-        if any(row.follows for row in new):
+        if any(row.suppressed_by for row in new):
             sections.append(consequences(new, plant))
     return "\n\n".join(sections)
 

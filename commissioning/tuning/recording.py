@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from solarbop.config.catalogue.names import feedback, focus_commands
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import feedback, focus_commands
 from solarbop.performance.logs.derive import with_derived
 from solarbop.performance.logs.log import Log
 from solarbop.physics.fluid import Array

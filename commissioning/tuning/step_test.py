@@ -11,11 +11,11 @@ from solarbop.commissioning.identify.trace import well_lit
 from solarbop.commissioning.rig import LeaseLost, Rig
 from solarbop.commissioning.tuning.recording import Recording
 from solarbop.commissioning.tuning.trial import DELIVERING
+from solarbop.config.catalogue.names import collector_temp, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.design import Design
 from solarbop.controller.setpoints import OUTLET
 from solarbop.interfaces.link import NoLink
-from solarbop.interfaces.signals import collector_temp, focus_commands
 from solarbop.performance.fit.samples import Mask
 from solarbop.physics.fluid import Array
 from solarbop.physics.sun import position_deg

@@ -1,1 +1,1 @@
-"""The sections of parts that only some plants have. Each module also has the rules for its own."""
+"""The sections of the optional parts. Each has its rules, and beside it its signals and interlocks."""

@@ -7,6 +7,7 @@ from pydantic import Field
 from solarbop.config.keys import Keys, Problem
 from solarbop.config.sections import Section, TempC
 
+DAMPER = "air_damper_pct"
 LIQUID_KGM3 = 300
 
 

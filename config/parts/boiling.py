@@ -11,6 +11,7 @@ from solarbop.config.sections import TempC, absent
 from solarbop.physics import steam
 from solarbop.physics.pipes import bore_m2
 
+INJECTION = "injection_valve_pct"
 LEAST_SUPERHEAT_K = 30
 SATURATION_TOLERANCE_K = 2
 ROOM = 1.5  # times the field's volume, as the drum's own water shrinks too when it cools

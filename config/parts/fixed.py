@@ -8,6 +8,9 @@ from solarbop.config.keys import Keys, Problem
 from solarbop.config.sections import NotNegative, Positive, Section, TempC, absent
 from solarbop.physics.collector import stagnation_temp_c
 
+MIXING_VALVE, COOLER_FAN, DRAIN_LEVEL = "mixing_valve_pct", "cooler_fan_pct", "drain_tank_level_pct"
+TANK_TEMPS = ("tank_top_temp_c", "tank_middle_temp_c", "tank_bottom_temp_c")
+
 
 class Tank(Section):
     """Holds the customer's water in layers. It is charged at the top, and serves through a mixing valve."""

@@ -12,6 +12,10 @@ from solarbop.physics.steam import Saturated, at_pressure, at_temp, boiling_c, g
 
 Bar = Annotated[float, Field(ge=0.3, le=120)]
 Stroke = Annotated[float, Field(ge=1, le=60)]
+STEAM, FEED, BLOWDOWN = "steam_valve_pct", "feedwater_valve_pct", "blowdown_valve_pct"
+CHARGE, DISCHARGE = "accumulator_charge_valve_pct", "accumulator_discharge_valve_pct"
+FEED_PUMP, STOP = "feed_pump_run", "steam_stop_open"
+LEVELS = ("vessel_level_pct", "vessel_level_twin_pct")
 VESSELS = ("kettle", "drum")
 WATERY_KJKGK = 3.2  # no oil has such a heat capacity
 

@@ -7,6 +7,7 @@ damper mixes that down. The fan gives the flow that the dryer asks for, while th
 import math
 from collections.abc import Sequence
 
+from solarbop.config.parts.air import DAMPER
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Lag, OnDelay, Ramp, clamp, known
 from solarbop.controller.commands import Commands
@@ -21,7 +22,6 @@ from solarbop.controller.sensing.actuators import RAMP_S, WAKE_S
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.temperatures import Ahead
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.parts.air import DAMPER
 
 THROUGH_COIL = 0.9  # of the air, when all is steady: the rest is the damper's room to move
 FAN_TRIM, DAMPER_TRIM = 0.3, 0.1
@@ -67,6 +67,9 @@ class AirHeater(StreamCustomer):
         process.parts["fan_answers"] = float(gives_air or not settled)
         process.parts["due_air_m3h"] = due_m3h
 
+    def _guessed_m3h(self) -> float:
+        return self._due.value
+
     def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         flow_m3h = process.signal["customer_flow_m3h"]
         if not flow_m3h > DEMAND_OFF * self._peak_m3h:
@@ -103,7 +106,7 @@ class AirHeater(StreamCustomer):
         requested.set(DAMPER, self._positioner(wanted_pct, process.position_pct[DAMPER], process.dt_s))
 
     def may_heat_by_hand(self, process: ProcessState) -> bool:
-        return bool(process.demand_holds) or process.hot_line_c < self._fan.coil_max_temp_c
+        return process.demand_holds == 1 or process.hot_line_c < self._fan.coil_max_temp_c
 
 
 def consumer(design: Design) -> Consumer:

@@ -14,6 +14,7 @@ from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.temperatures import Ahead
 from solarbop.controller.sensing.validation import Validation
 
+FLOW = "customer_flow_m3h"
 DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
 DEMAND_HOLDS = 0.8  # of its flow over the last minute
 FALL_BAND = 0.1  # of its peak flow: less may be noise
@@ -29,6 +30,8 @@ class StreamCustomer(Consumer):
         self._usual_demand = Lag(60)
         self._demand_slope = Slope(1)
         self._supply = SupplyLoop(design)
+        self._metered, self._has_switch = (name in design.catalogue.signals for name in (FLOW, "customer_flow_ok"))
+        self._measures_heat = self._metered and "return_temp_c" in design.catalogue.signals
         sink = plant.sink
         holdup_s = 1e3 * present(plant.exchanger).customer_side_mjk * (sink.supply_c - sink.return_c) / sink.peak_kw
         self.heat_lag_s = max(self.heat_lag_s, 3 * holdup_s)
@@ -39,7 +42,10 @@ class StreamCustomer(Consumer):
             process.supply_peak_c, process.dt_s, validation.channel("supply_temp_c").step
         )
         process.return_c = known(process.signal["return_temp_c"], self._customer.return_temp_c)
-        flow_m3h = process.signal["customer_flow_m3h"]
+        if not self._metered:
+            flowing = process.signal["customer_flow_ok"] if self._has_switch else 1.0
+            validation.trusted[FLOW] = flowing * self._guessed_m3h()
+        flow_m3h = process.signal[FLOW]
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         process.has_demand = flow_m3h > needed_m3h and process.supply_c == process.supply_c
         usual_m3h = self._usual_demand(flow_m3h, process.dt_s)
@@ -48,18 +54,29 @@ class StreamCustomer(Consumer):
         process.parts["demand_m3h"] = flow_m3h = flow_m3h - max(fall_m3h, 0.0)
         process.demand_holds = process.has_demand and flow_m3h > DEMAND_HOLDS * usual_m3h
 
+    def _guessed_m3h(self) -> float:
+        """The customer's flow, where it has no meter."""
+        return self._supply.guessed_m3h
+
     def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
-        return self._supply.exchanger_kgs(process, valve_pct, can_give_more)
+        kgs = self._supply.exchanger_kgs(process, valve_pct, can_give_more)
+        if not self._metered:
+            self._supply.improve_guess(process.dt_s, can_give_more and valve_pct > 0)
+        return kgs
 
     def exchanger_share(self, process: ProcessState) -> float:
         passing_kgs = self._supply.passing_kgs(process, process.signal.get("coil_outlet_temp_c", process.supply_c))
-        return passing_kgs / (process.pump_m3h * process.density_kgm3 / 3600) if process.demand_holds else math.nan
+        return (
+            passing_kgs / (process.pump_m3h * process.density_kgm3 / 3600)
+            if process.demand_holds and self._metered
+            else math.nan
+        )
 
     def delivered_kw(self, process: ProcessState) -> float:
         customer = self._customer
         customer_kwk = process.signal["customer_flow_m3h"] * customer.density_kgm3 * customer.heat_capacity_kjkgk / 3600
-        return customer_kwk * (process.supply_c - process.signal["return_temp_c"])
+        return customer_kwk * (process.supply_c - process.signal["return_temp_c"]) if self._measures_heat else math.nan
 
     def may_heat_by_hand(self, process: ProcessState) -> bool:
         """Standing fluid heats faster than the interlock on the supply could shut the valve."""
-        return bool(process.demand_holds) or process.hot_line_c < self._limits.supply_bypass_temp_c
+        return process.demand_holds == 1 or process.hot_line_c < self._limits.supply_bypass_temp_c

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 
+from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue.model import Frost, Response
+from solarbop.config.catalogue.names import focus_commands
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.events import Event
 from solarbop.controller.protection.causes import Causes
 from solarbop.controller.protection.frost import FrostGuard
-from solarbop.controller.protection.interlock import IN_FOCUS_PCT, Frost, Response
-from solarbop.controller.protection.table import interlocks
 from solarbop.controller.protection.tightening import check, tightened
-from solarbop.controller.sensing.field_drop import blocked_drop_ratio
-from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.process_state import IN_FOCUS_PCT, ProcessState
 
 # A reset waits this long for cabinet 1 to answer its own, and for doubts to settle: just after a start,
 # the cabinet has not yet heard our heartbeat.
@@ -25,7 +25,8 @@ class Protection:
     def __init__(self, design: Design, latched: Sequence[str], events: list[Event]) -> None:
         self._design, self._plant, self._events = design, design.plant, events
         self.causes = Causes(interlocks(design.plant), design.plant, latched, events)
-        self._blocked_ratio = blocked_drop_ratio(design.plant)
+        self._sees_loops = design.catalogue.values["field_drop_ratio"].coverage != "unavailable"
+        self._blocked_ratio = design.plant.blocked_drop_ratio
         self.frost = FrostGuard(design.plant)
         self.response = Response.TRIP if latched else Response.NONE
         self.resetting_cabinet = False
@@ -55,7 +56,8 @@ class Protection:
 
     def objection(self, output: str, value: float) -> str:
         """The cause that forbids this output at this value now, if there is one."""
-        least = Response.STOW if output == "tracking" else Response.DEFOCUS if output.startswith("loop") else math.inf
+        is_focus = output in focus_commands(self._plant)
+        least = Response.STOW if output == "tracking" else Response.DEFOCUS if is_focus else math.inf
         for row in self.causes.acting if value else ():
             if row.response >= least or output in row.shuts or (row.stops_pump and output == "pump_run"):
                 return row.cause
@@ -98,7 +100,8 @@ class Protection:
             and process.signal.get("pump_running") == 1
             and process.signal["flow_m3h"] >= self._plant.limits.min_flow_m3h
         )
-        in_every_loop = flow_proven and process.flow_due and process.field_drop_ratio <= self._blocked_ratio
+        unblocked = process.field_drop_ratio <= self._blocked_ratio or not self._sees_loops
+        in_every_loop = flow_proven and process.flow_due and unblocked
         if not (in_every_loop and requested.tracking and self.response < Response.DEFOCUS):
             requested.focus_pct = [0.0] * len(requested.focus_pct)
         if not flow_proven or self.frost.allowed < Frost.HEAT:

@@ -6,6 +6,7 @@ pulls the estimate around it toward the truth, and a lasting error in sunshine i
 
 import numpy as np
 
+from solarbop.config.catalogue.names import collector_temp
 from solarbop.controller.blocks import Lag, weight
 from solarbop.controller.design import Design
 from solarbop.controller.sensing.process_state import ProcessState
@@ -35,6 +36,7 @@ class Profile:
         self._inlets = self._nodes[:, :1].copy()
         sensors = np.arange(0, spans + 1, self._per_collector)
         self._spread = np.array([np.interp(np.arange(spans + 1), sensors, row) for row in np.eye(per_loop + 1)])
+        self._inferring = _inferring(design)
         # Conductance at 1 kg/s through the field, were every loop like this one.
         length_m = sum(plant.field.loop_lengths_m)
         self._film = length_m * np.array([[pipes.film_wmk(share, design.bore_m, 1)] for share in self.shares])
@@ -85,6 +87,8 @@ class Profile:
         error_k = np.array(process.collectors_c).reshape(at_sensors.shape) - self._sensed_c
         if process.bad_signals:
             error_k[np.isnan(error_k)] = 0.0
+        if self._inferring is not None:
+            error_k = np.einsum("lcs,ls->lc", self._inferring, error_k)
         flat = error_k.ravel()
         self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
         pull_k = error_k * weight(dt_s, CORRECTION_S)
@@ -92,6 +96,8 @@ class Profile:
         correction_k = pull_k @ self._spread[1:]
         self.oil_c, self.steel_c = oil_c + correction_k, steel_c + correction_k
 
+        if not process.focus_known:
+            return
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
         learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * gain_m2 * (process.beam_wm2 * rate)
@@ -107,3 +113,20 @@ class Profile:
         self._per_jk = 1 / self.oil_jk + 1 / design.field_steel_jk
         self.film_wk: Array = self._film * fluid.film_factor.table.take(row, mode="clip")
         self.loss_w: Array = design.loss_w(self.oil_c - ambient_c)
+
+
+def _inferring(design: Design) -> Array | None:
+    """For each loop, the weights that give every collector's error from those at its sensors. None if all have one."""
+    plant, places = design.plant, range(1, design.plant.field.collectors_per_loop + 1)
+    fitted = [
+        [place for place in places if collector_temp(loop + 1, place) in design.catalogue.signals]
+        for loop in range(plant.loops)
+    ]
+    if all(len(own) == len(places) for own in fitted):
+        return None
+    return np.array(
+        [
+            np.transpose([np.interp(places, [0, *own], [0, *(at == place for at in own)]) for place in places])
+            for own in fitted
+        ]
+    )

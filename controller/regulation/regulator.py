@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from solarbop.config.catalogue.names import DISCHARGE, EXCHANGER, focus_command
 from solarbop.controller.blocks import Lag, OnDelay, clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -10,14 +11,12 @@ from solarbop.controller.events import Event
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from solarbop.controller.parts.part import Consumer, FieldRegulator
-from solarbop.controller.protection.interlock import DISCHARGE, EXCHANGER
 from solarbop.controller.regulation.curve import Positioner, ValveCurve
 from solarbop.controller.regulation.flow import FlowLoop
 from solarbop.controller.regulation.predictive import Predictive
 from solarbop.controller.regulation.profile import CLEANLINESS_RANGE
 from solarbop.controller.regulation.strategies import MIN_FOCUS, Parallel, Series, Strategy, TemperaturePi
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.signals import focus_command
 
 FLOW_MARGIN = 1.4  # over the flow that trips: cold oil is dense, so its minimum mass flow is few m³/h
 CIRCULATE_FIRST_S = 300

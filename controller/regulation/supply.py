@@ -11,6 +11,7 @@ from solarbop.physics.exchanger import hot_side_outlet_c
 
 TELLING_K = 15
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
+GUESS_RANGE = (0.09, 2.0)  # of the peak flow. Its valve's curve is in the guess too
 
 
 class SupplyLoop:
@@ -23,7 +24,17 @@ class SupplyLoop:
         self._wk_per_m3h = customer.density_kgm3 * customer.heat_capacity_kjkgk / 3.6
         self._lags_s = plant.sensors.lag_s + exchanger.valve_stroke_s + 2 * plant.control.scan_s
         self._holdup_jk = exchanger.customer_side_mjk * 1e6
+        self.guessed_m3h = self._peak_m3h = customer.peak_flow_m3h
         self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
+
+    def improve_guess(self, dt_s: float, may_rise: bool) -> None:
+        """Of a customer's flow that has no meter. The guess takes over what the PI has had to trim."""
+        if self._pi.output < 0 or may_rise:
+            slow_s, quick_s = (
+                self._holdup_jk / (m3h * self._wk_per_m3h) + self._lags_s for m3h in (self.guessed_m3h, self._peak_m3h)
+            )
+            guess_m3h = self.guessed_m3h * math.exp(self._pi.output * dt_s / (2 * math.sqrt(slow_s * quick_s)))
+            self.guessed_m3h = self._peak_m3h * clamp(guess_m3h / self._peak_m3h, *GUESS_RANGE)
 
     def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         """Infinite if no flow of oil this hot could do it."""

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from solarbop.config.plant import Plant
-from solarbop.controller.blocks import OnDelay
+from solarbop.config.catalogue.names import feedback, focus_commands
+from solarbop.controller.blocks import OnDelay, Ramp
 from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.signals import feedback, focus_commands, valve_strokes_s
 
 # The slowest healthy equipment.
 SLOWEST = 0.6  # of the speed in the plant file
@@ -16,6 +16,10 @@ DEAD_TIME_S = 3.5  # of a valve
 DEPLOY_S = 510  # from stow to the edge of focus
 WAKE_S, RAMP_S = 3, 60  # of a drive
 MOST_END_PCT = 5  # a shut valve's feedback may show this much
+OFF_SWITCH_PCT, CLEAR_OF_SWITCH_PCT = (
+    3,
+    15,
+)  # a valve off its end switch is open by the first; told the second, it must be
 
 
 class Travel:
@@ -64,33 +68,58 @@ class Answer:
         self._start_s, self._stop_s = WAKE_S + 0.05 * RAMP_S + lag_s, RAMP_S + 6 * lag_s
         self._run, self._until_s = False, -math.inf
 
-    def __call__(self, run: bool, contact: float, now_s: float) -> bool | None:
+    def __call__(self, run: bool, contact: float, now_s: float) -> float:
         if run != self._run:
             self._run, self._until_s = run, now_s + (self._start_s if run else self._stop_s)
-        return contact == run or now_s < self._until_s if contact == contact else None
+        return contact == run or now_s < self._until_s if contact == contact else math.nan
 
 
 class _Valve:
-    def __init__(self, name: str, stroke_s: float) -> None:
-        self.name, self.feedback = name, feedback(name)
-        self.travel, self._shut = Travel(stroke_s, DEAD_TIME_S), OnDelay(DEAD_TIME_S + stroke_s / SLOWEST)
+    """Without feedback, it is taken to be where its commands should have brought it."""
+
+    def __init__(self, name: str, stroke_s: float, report: str) -> None:
+        """`report` is the input that tells of it, if there is one."""
+        self.name, self.report, self._speed_pct_s = name, report, 100 / stroke_s
+        self._has_feedback = report == feedback(name)
+        self.travel, self._guess = Travel(stroke_s, DEAD_TIME_S), Ramp()
+        self._shut, self._opened = (OnDelay(DEAD_TIME_S + stroke_s / SLOWEST) for _ in range(2))
         self.end_pct = 0.0
 
-    def position_pct(self, command_pct: float, process: ProcessState) -> float:
-        """A feedback that ends short of 0 % is taken to end as short of 100 %."""
-        reading_pct = process.signal[self.feedback]
-        if self._shut(command_pct == 0, process.now_s) and 0 <= reading_pct < MOST_END_PCT:
+    def locate(self, command_pct: float, obeys: bool, process: ProcessState) -> tuple[float, float]:
+        """Its position, and how far that is behind its command. Unless it `obeys`, the cabinet has overridden us."""
+        must_be_shut = self._shut(command_pct == 0, process.now_s)
+        if not self._has_feedback:
+            return self._guessed(command_pct * obeys, must_be_shut, process)
+        if not obeys:
+            self.travel.lose_sight()
+        # A feedback that ends short of 0 % is taken to end as short of 100 %.
+        reading_pct = process.signal[self.report]
+        if must_be_shut and 0 <= reading_pct < MOST_END_PCT:
             self.end_pct += (reading_pct - self.end_pct) * min(process.dt_s / 5, 1)
         position_pct = (reading_pct - self.end_pct) / (1 - self.end_pct / 50)
-        return 0.0 if position_pct < 0 else 100.0 if position_pct > 100 else position_pct
+        position_pct = 0.0 if position_pct < 0 else 100.0 if position_pct > 100 else position_pct
+        return position_pct, self.travel.behind_pct(command_pct, position_pct, process)
+
+    def _guessed(self, command_pct: float, must_be_shut: bool, process: ProcessState) -> tuple[float, float]:
+        guess_pct = self._guess(command_pct, self._speed_pct_s * process.dt_s)
+        must_be_open = self._opened(command_pct > CLEAR_OF_SWITCH_PCT, process.now_s)
+        if not self.report:
+            return guess_pct, 0.0
+        if (at_switch := process.signal[self.report]) == 1:
+            return 0.0, 100.0 * must_be_open
+        return (max(guess_pct, OFF_SWITCH_PCT), 100.0 * must_be_shut) if at_switch == 0 else (math.nan, math.nan)
 
 
 class Actuators:
-    def __init__(self, plant: Plant) -> None:
-        self._valves = [_Valve(name, stroke_s) for name, stroke_s in valve_strokes_s(plant).items()]
+    def __init__(self, design: Design) -> None:
+        plant, signals = design.plant, design.catalogue.signals.values()
+        reports = {signal.of: signal.name for signal in signals}
+        self._valves = [_Valve(s.name, s.stroke_s, reports.get(s.name, "")) for s in signals if s.role == "valve"]
         self._focus_names = list(map(feedback, focus_commands(plant)))
+        self._unreported = [loop for loop, name in enumerate(focus_commands(plant)) if name not in reports]
+        self._guesses = [Ramp() for _ in self._unreported]
         self._trackers = [Travel(plant.field.defocus_s, 0) for _ in self._focus_names]
-        self._deployed = OnDelay(DEPLOY_S)
+        self._deployed, self._focus_pct_s = OnDelay(DEPLOY_S), 100 / plant.field.defocus_s
 
     def lose_sight(self) -> None:
         for travel in (*self._trackers, *(valve.travel for valve in self._valves)):
@@ -98,17 +127,16 @@ class Actuators:
 
     def fill(self, process: ProcessState, sent: Commands) -> None:
         signal = process.signal
-        process.focus_pct = [signal[name] for name in self._focus_names]
-        obeys = signal["heartbeat_ok"] == 1
+        process.focus_pct = focus_pct = [signal[name] for name in self._focus_names]
+        obeys, deployed = signal["heartbeat_ok"] == 1, self._deployed(sent.tracking, process.now_s)
         process.position_pct, process.behind_pct = positions, behind = {}, {}
         for valve in self._valves:
-            if not obeys:  # the cabinet overrides our command
-                valve.travel.lose_sight()
-            command_pct = sent.get(valve.name)
-            positions[valve.name] = position_pct = valve.position_pct(command_pct, process)
-            behind[valve.name] = valve.travel.behind_pct(command_pct, position_pct, process)
+            positions[valve.name], behind[valve.name] = valve.locate(sent.get(valve.name), obeys, process)
+        if self._unreported:
+            process.focus_known = deployed or not sent.tracking
+            for loop, guess in zip(self._unreported, self._guesses, strict=True):
+                focus_pct[loop] = guess(sent.focus_pct[loop], self._focus_pct_s * process.dt_s)
         behind_pct = missing_pct = left_pct = 0.0
-        deployed = self._deployed(sent.tracking, process.now_s)
         for travel, command_pct, position_pct in zip(self._trackers, sent.focus_pct, process.focus_pct, strict=True):
             late_pct = travel.behind_pct(command_pct, position_pct, process)
             if position_pct <= command_pct:  # falling short is no danger
@@ -128,4 +156,4 @@ class Actuators:
     def learnt(self) -> Iterator[Learnt]:
         for valve in self._valves:
             if valve.end_pct > 0.2:
-                yield Learnt(valve.feedback, "reading when shut", valve.end_pct, "%")
+                yield Learnt(valve.report, "reading when shut", valve.end_pct, "%")

@@ -44,7 +44,11 @@ class HeatBalance:
             focus = sum(share * pct for share, pct in zip(self._shares, process.focus_pct, strict=True)) / 100
         promised_w = design.gain_m2 * dni_wm2 * process.beam_share * focus
         # A few sensors cannot follow the heat in the fronts that a start sends through a fixed field.
-        if not process.flow_due or process.parts.get("flushing") or math.isnan(taken_w + promised_w):
+        if (
+            not (process.flow_due and process.focus_known)
+            or process.parts.get("flushing")
+            or math.isnan(taken_w + promised_w)
+        ):
             taken_w = promised_w = 0.0
         taken_w, promised_w = self._taken(taken_w, dt_s), self._promised(promised_w, dt_s)
 

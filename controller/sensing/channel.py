@@ -3,13 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from solarbop.config.plant import Plant
-from solarbop.interfaces.scaling import instrument
-from solarbop.interfaces.signals import Signal
+from solarbop.config.catalogue.model import Signal
 
-TEMP_RATE_KS = 12.0
-# A valve can send oil that is 300 K hotter past these.
-_UNRATED = ("hot_line_temp_c", "cold_line_temp_c")
 # The coarsest rounding to expect, until finer changes have been seen. Other units: a hundredth of the range.
 _COARSEST = {"°C": 1.0, "bar": 0.1, "%": 1.0, "m/s": 1.0}
 LONGEST_PERIOD_S = 60
@@ -23,19 +18,16 @@ class Channel:
         "name", "noise", "period_s", "rests_below", "settled_s", "smallest", "step", "still_s", "suspect_until_s",
     )  # fmt: skip
 
-    def __init__(self, signal: Signal, plant: Plant) -> None:
-        fitted = instrument(plant, signal)
-        span = fitted.high - fitted.low
+    def __init__(self, signal: Signal) -> None:
+        span = signal.high - signal.low
         self.name = signal.name
         # NAMUR NE 43: at or below 3.6 mA, and at or above 21 mA, a signal is a fault and not a reading.
-        self.lowest, self.highest = fitted.low - span * 0.4 / 16, fitted.high + span * 1 / 16
-        self.rests_below = fitted.low + 0.02 * span  # as the DNI does at night, or a meter under its cut-off
-        self.max_rate = TEMP_RATE_KS if signal.unit == "°C" and signal.name not in _UNRATED else math.inf
-        if plant.drum:  # water that reaches a sensor in dry steam cools it as fast as it can follow
-            self.max_rate = max(self.max_rate, (plant.fluid.max_temp_c - plant.sink.supply_c) / plant.sensors.lag_s)
+        self.lowest, self.highest = signal.low - span * 0.4 / 16, signal.high + span * 1 / 16
+        self.rests_below = signal.low + 0.02 * span  # as the DNI does at night, or a meter under its cut-off
+        self.max_rate = signal.max_rate or math.inf
         # No change is smaller than the resolution, or comes sooner than the update period. So these err on the
         # coarse and slow side, which is the side that raises no false alarm.
-        self.step = self.smallest = self.coarsest = _COARSEST.get(signal.unit, span / 100)
+        self.step = self.smallest = self.coarsest = signal.resolution or _COARSEST.get(signal.unit, span / 100)
         self.period_s = math.inf
         self.changes = 0
         self.last = math.nan

@@ -3,11 +3,11 @@
 import math
 from statistics import median
 
+from solarbop.config.catalogue.names import collector_temp
 from solarbop.config.plant import Plant
 from solarbop.controller.blocks import Lag, OnDelay, Slope
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.signals import collector_temp
 
 TWIN_DELAY_S = 8
 SLOWEST_WELL_S = 32

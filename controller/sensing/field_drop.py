@@ -5,11 +5,8 @@ No plant matches its design, so the drop is compared with what has lately been u
 
 import math
 
-from solarbop.config.plant import Plant
 from solarbop.controller.blocks import weight
 from solarbop.controller.design import Design
-from solarbop.interfaces.scaling import instrument
-from solarbop.interfaces.signals import signal_list
 from solarbop.physics.pipes import FLOW_EXPONENT
 
 AS_BUILT = 1.55  # times the design's drop, or that much less: no healthy field lies outside
@@ -20,24 +17,18 @@ PLATE_REYNOLDS = 5000  # assumed for a fixed field, on the side that allows for 
 COLD, COLD_EXPONENT = 2, 0.3  # beyond this times the design's viscosity, cold fluid may add more than any law says
 
 
-def blocked_drop_ratio(plant: Plant) -> float:
-    """Halfway, as a ratio, to the drop with the smallest loop shut, but clear of a healthy field's scatter."""
-    open_share = max(1 - min(plant.loop_shares), 0.5)
-    return max(math.pow(open_share, -FLOW_EXPONENT / 2), 1.25)
-
-
 class FieldDrop:
     """Works in logarithms of the drop over the design's law, which has a friction factor of 0.184 Re^-0.2."""
 
     def __init__(self, design: Design) -> None:
         self._design, plant = design, design.plant
-        fitted = instrument(plant, next(signal for signal in signal_list(plant) if signal.name == "field_drop_bar"))
-        self._noise_bar = NOISE * (fitted.high - fitted.low)
+        signal = {**design.catalogue.signals, **design.catalogue.absent}["field_drop_bar"]
+        self._noise_bar = NOISE * (signal.high - signal.low)
         self._design_pas = design.fluid.viscosity_pas(design.mean_c)
         reynolds = 4 * plant.pump.design_flow_kgs / plant.loops / (math.pi * design.bore_m * self._design_pas)
         self._reynolds = reynolds if plant.field.tracks else PLATE_REYNOLDS
         self._as_designed = self._laws(1.0, 1.0)
-        self._most = math.log(AS_BUILT / blocked_drop_ratio(plant))
+        self._most = math.log(AS_BUILT / plant.blocked_drop_ratio)
         self._temp_c = self._design_bar = self.viscosity = math.nan
         self.warm_to(design.mean_c)
         self.usual = math.nan

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from solarbop.config.catalogue import valve_strokes_s
+from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER
 from solarbop.controller.blocks import Lag, OnDelay, Ramp, Slope, clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -13,7 +15,6 @@ from solarbop.controller.sensing.field_drop import FieldDrop
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.pump_response import PumpResponse
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.signals import circuit_valves
 
 MOST_DAMPING_S = 12  # of a healthy flow meter, with the PLC's filter
 DROP_LAG_S = 3  # the most by which the pressure drop may lag the flow meter
@@ -26,7 +27,10 @@ class Flows:
     def __init__(self, design: Design) -> None:
         self._design = design
         self._plant = plant = design.plant
-        stroke_s = max((stroke_s for stroke_s, _ in circuit_valves(plant).values()), default=0)
+        stroke_s = max(valve_strokes_s(plant).get(valve, 0) for valve in (EXCHANGER, CHARGE, DISCHARGE))
+        absent = design.catalogue.absent
+        self._metered, self._meters_discharge = "flow_m3h" not in absent, "discharge_flow_m3h" not in absent
+        self._judges_drop = design.catalogue.values["field_drop_ratio"].coverage != "unavailable"
         self._settled = OnDelay(4 * plant.pump.lag_s + stroke_s)
         self._overdue = OnDelay(WAKE_S + RAMP_S + 4 * plant.pump.lag_s + stroke_s / SLOWEST)
         self._proven, self._due = OnDelay(PROVEN_S), False
@@ -56,11 +60,14 @@ class Flows:
         speed_pct = sent.pump_speed_pct / last.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
         turns = signal["pump_running"] == 1 and signal["heartbeat_ok"] == 1
         hidden = discharging and not (flow_m3h and signal["discharge_flow_m3h"] > 0)  # by a meter's cut-off
-        self.response.update(process.now_s, dt_s, speed_pct * turns, math.nan if hidden else process.pump_m3h)
+        guessed = not self._metered or (discharging and not self._meters_discharge)
+        self.response.update(
+            process.now_s, dt_s, speed_pct * turns, math.nan if hidden or guessed else process.pump_m3h
+        )
         process.pump_ramp_s, process.flow_lag_s = self.response.ramp_s, self.response.lag_s
         if process.now_s - self._warmed_s >= WARMING_PERIOD_S:
             self._warm(process, validation.channel("field_drop_bar").step)
-        process.flow_step_m3h = validation.channel("flow_m3h").step
+        process.flow_step_m3h = validation.channel("flow_m3h").step * self._metered
         process.thickness, process.readable_kgs = self._thickness, self._readable_kgs
         process.pump_flow_ratio = self._pump_ratio(process, speed_pct, hidden)
 
@@ -76,7 +83,8 @@ class Flows:
         drop_holds = self._drop_slope(signal["field_drop_bar"], dt_s) > -0.01 * signal["field_drop_bar"]
         # The pressure across a field that fills is mostly its height.
         if (
-            process.flow_due
+            self._judges_drop
+            and process.flow_due
             and flow_m3h > plant.cabinet.min_flow_m3h
             and process.field_drop_ratio == 1
             and not last.parts.get("filling")
@@ -104,7 +112,7 @@ class Flows:
     def _warm(self, process: ProcessState, step_bar: float) -> None:
         plant, design, self._warmed_s = self._plant, self._design, process.now_s
         self.drop.warm_to(process.inlet_c if plant.drum else field_mean_c(process, plant.field.collectors_per_loop))
-        if plant.loops > 1 and not plant.drum:
+        if plant.loops > 1 and self._judges_drop and not plant.drum:
             self._readable_kgs = (
                 min(self.drop.flow_for(READABLE_STEPS * step_bar), MOST_READABLE) * plant.pump.design_flow_kgs
             )

@@ -5,13 +5,13 @@ Where nothing can say so, a reading that has lost its noise, or has rested far t
 
 import math
 
+from solarbop.config.catalogue.names import collector_temp, sun_signal
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.sensing.channel import Channel
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import SEVERAL, Validation
-from solarbop.interfaces.signals import collector_temp, sun_signal
 from solarbop.physics.pipes import bore_m2
 
 HOUR_S = 3600
@@ -23,7 +23,7 @@ PIPE_TURNS = 3  # of its fluid, until a front has passed a pipe and its steel
 SPEED_MOVE, LONE_SPEED_MOVE_PCT = 0.08, 15  # where nothing else answers, the drive may be at its own least speed
 FIRST_PROBE, FIRST_PROBE_S = 0.01, 8  # of the flow: enough for most meters
 PROBE_PER_S, MOST_PROBE, PROBE_S = 0.01, 0.3, 80
-_OWN_NOISE = ("_feedback_pct", "air_demand_m3h", "dni_forecast_wm2")  # it is another controller's, and may well end
+_OWN_NOISE = ("position", "request", "forecast")  # it is another controller's, and may well end
 
 
 class Liveness:
@@ -33,6 +33,8 @@ class Liveness:
         self._after_s, self._sun = plant.sensors.frozen_after_s, sun_signal(plant)
         self._pipe_m3 = plant.pipeline.length_m / 2 * bore_m2(plant.pipeline.inner_diameter_mm / 1e3)
         self._peers = [[collector_temp(loop + 1, at + 1) for loop in range(plant.loops)] for at in range(per_loop)]
+        self._own_noise = {signal.name for signal in design.catalogue.signals.values() if signal.role in _OWN_NOISE}
+        self._has_drop = "field_drop_bar" in design.catalogue.signals
         self._doubts: dict[str, str] = {}
         self._sunless_s = self._discharge_pct = self._speed = 0.0
         self._way = 1
@@ -62,7 +64,7 @@ class Liveness:
 
     def _judge_flow(self, flow: Channel, drop: Channel, speed_pct: float, process: ProcessState) -> None:
         """Flow follows speed at least in proportion."""
-        then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.still_s >= flow.still_s
+        then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.still_s >= flow.still_s or not self._has_drop
         need_pct = then_pct * max(SPEED_MOVE, (SEVERAL + 1) * flow.step / flow.last)
         need_pct = max(need_pct, LONE_SPEED_MOVE_PCT if alone and speed_pct else 1.0)
         if flow.contradicted(
@@ -125,7 +127,7 @@ class Liveness:
             for channel in validation.channels
             if channel.still_s
             and channel.has_lost_its_noise(self._after_s)
-            and not (channel.frozen or channel.name.endswith(_OWN_NOISE) or channel is wind)
+            and not (channel.frozen or channel.name in self._own_noise or channel is wind)
             and (process.flow_due or channel is sun)
         }
         if wind.has_lost_its_noise(5 * self._after_s):  # gusts do not end so, and nothing else would show a storm

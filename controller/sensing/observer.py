@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from solarbop.config.catalogue.names import sun_signal
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -16,10 +17,10 @@ from solarbop.controller.sensing.cross_checks import LowReadings
 from solarbop.controller.sensing.flows import Flows
 from solarbop.controller.sensing.liveness import NO_SUN, Liveness
 from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.stand_ins import StandIns
 from solarbop.controller.sensing.temperatures import Temperatures
 from solarbop.controller.sensing.validation import Validation
 from solarbop.interfaces.link import Inputs, Quality
-from solarbop.interfaces.signals import signal_list, sun_signal
 
 BALANCE_PERIOD_S = 20
 QUIET_S = 300  # a flickering signal is one alarm, until it has been good for this long
@@ -38,10 +39,10 @@ class Observer:
         self._design, self._events = design, events
         self._plant = plant = design.plant
         self._sun_table, self._sun_signal = plant.sun(), sun_signal(plant)
-        self._units = {signal.name: signal.unit for signal in signal_list(plant) if signal.direction == "input"}
+        self._signals = design.catalogue.signals
         self._validation, self._liveness = Validation(plant), Liveness(design)
-        self._temperatures, self._actuators = Temperatures(plant), Actuators(plant)
-        self.flows = Flows(design)
+        self._temperatures, self._actuators = Temperatures(design), Actuators(design)
+        self.flows, self._stand_ins = Flows(design), StandIns(design)
         self._low_readings, self._heat = LowReadings(plant), HeatBalance(design)
         self._oil = OilBalance(design) if plant.has_blanket else None
         self._last = ProcessState(-math.inf)
@@ -59,7 +60,7 @@ class Observer:
         except Exception as error:
             process.software_fault, process.blind, process.link_up = repr(error), True, bool(inputs.values)
             good = {name for name in inputs.values if inputs.quality.get(name, Quality.GOOD) is Quality.GOOD}
-            process.signal = {name: inputs.values[name] if name in good else math.nan for name in self._units}
+            process.signal = {name: inputs.values[name] if name in good else math.nan for name in validation.trusted}
 
     def estimate(self, process: ProcessState, utc_s: float, sent: Commands, parts: Sequence[Part]) -> None:
         """A stage that fails is a trip, and leaves its own results unknown. The others still serve protection."""
@@ -73,8 +74,9 @@ class Observer:
         if self._heat.dni_reads_low:
             validation.distrust(self._sun_signal, "reads far below the heat that the field collects")
         stages: tuple[tuple[Callable[..., None], tuple[object, ...]], ...] = (
+            (self._stand_ins.fill, (process, last, validation.trusted, sent)),
             (self._actuators.fill, (process, sent)),
-            (self._temperatures.fill, (process, validation)),
+            (self._temperatures.fill, (process, validation, last.field_kgs)),
             (self._sun if self._plant.field.tracks else self._sun_in_plane, (process, utc_s)),
             (self.flows.fill, (process, last, validation, sent)),
             *[(part.observe, (process, last, validation, sent)) for part in parts],
@@ -98,7 +100,7 @@ class Observer:
         yield from self._actuators.learnt()
         for channel in self._validation.channels:
             if channel.changes >= TELLING_CHANGES and channel.noise < NOISY:  # noise hides the steps
-                yield Learnt(channel.name, "resolution, at most", channel.step, self._units[channel.name])
+                yield Learnt(channel.name, "resolution, at most", channel.step, self._signals[channel.name].unit)
             lively = channel.name in (self._sun_signal, "wind_speed_ms")  # others may merely change seldom
             if lively and channel.changes >= TELLING_CHANGES and channel.known_period_s:
                 yield Learnt(channel.name, "update period, at most", channel.period_s, "s")
@@ -170,13 +172,14 @@ class Observer:
             self._announce("bad_signal", process.bad_signals, bad_s, process.now_s)
             self._announce("doubtful_signal", process.doubts, doubt_s, process.now_s)
             names = (*bad_s, *(name for name, reason in process.doubts.items() if reason != NO_SUN))
-            process.cautious = any(name == self._sun_signal or name.endswith("_temp_c") for name in names)
+            process.cautious = any(self._signals[name].cautious for name in names if name in self._signals)
 
     def _announce(self, alarm: str, found: Mapping[str, str], last_s: dict[str, float], now_s: float) -> None:
         for name, reason in found.items():
             if name not in last_s:
                 self.announced[alarm][name] = reason
-                self._events.append(Event("alarm", alarm, f"{name}: {reason}. {SIGNAL_ADVICE[alarm]}"))
+                label = self._signals[name].label if name in self._signals else name
+                self._events.append(Event("alarm", alarm, f"{label}: {reason}. {SIGNAL_ADVICE[alarm]}"))
             last_s[name] = now_s
         for name in [name for name, then_s in last_s.items() if now_s - then_s > QUIET_S]:
             del last_s[name]

@@ -2,12 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import nan
+from math import isnan, nan
+
+IN_FOCUS_PCT = 3
 
 
 @dataclass(slots=True)
 class ProcessState:
-    """Unknown is NaN, so every comparison with it is false. The defaults know nothing."""
+    """Unknown is NaN, also of a truth, so every comparison with it is false. The defaults know nothing.
+
+    The catalogue's derived values are the attributes of the same name, or else are in `parts`.
+    """
 
     now_s: float
     dt_s: float = 0.0
@@ -22,6 +27,9 @@ class ProcessState:
     bad_signals: Mapping[str, str] = field(default_factory=dict)
     doubts: Mapping[str, str] = field(default_factory=dict)  # still trusted, each with the reason
     cautious: bool = False
+    sent: Mapping[str, float] = field(default_factory=dict)  # the last scan's outputs
+    tripped: bool = False
+    alarmed: bool = False
 
     # For regulation: voted, and replaced by the next best reading or a careful guess where a sensor is dead.
     beam_share: float = nan
@@ -49,6 +57,7 @@ class ProcessState:
     sun_period_s: float = nan
     position_pct: Mapping[str, float] = field(default_factory=dict)  # of each valve, from end to end
     focus_pct: Sequence[float] = ()
+    focus_known: bool = True  # false while a loop without feedback may still be leaving stow
     has_demand: bool = False
     storage_has_heat: bool = False
     storage_has_room: bool = False
@@ -64,11 +73,11 @@ class ProcessState:
     supply_peak_c: float = nan
     supply_ahead_c: float = nan
     storage_peak_c: float = nan
-    loops_watched: bool | None = None
-    demand_holds: bool | None = None
+    loops_watched: float = nan
+    demand_holds: float = nan
     flow_due: bool = False
-    pump_answers: bool | None = None
-    frost_safe: bool | None = None
+    pump_answers: float = nan
+    frost_safe: float = nan
     pump_flow_ratio: float = nan
     field_drop_ratio: float = nan
     oil_lost_kg: float = nan
@@ -77,3 +86,13 @@ class ProcessState:
     defocus_behind_pct: float = nan
     focus_left_pct: float = nan
     focus_missing_pct: float = nan
+
+    @property
+    def software_ok(self) -> bool:
+        return not self.software_fault
+
+    @property
+    def focused(self) -> float:
+        if any(pct > IN_FOCUS_PCT for pct in self.focus_pct):
+            return True
+        return nan if self.blind or not self.link_up or isnan(sum(self.focus_pct)) else not self.focus_pct

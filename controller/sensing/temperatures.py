@@ -2,13 +2,15 @@
 
 import math
 import operator
+from collections.abc import Iterable
 
-from solarbop.config.plant import Plant
-from solarbop.controller.blocks import Slope, known
+from solarbop.config.catalogue.names import DISCHARGE, collector_temp
+from solarbop.controller.blocks import Slope, known, weight
+from solarbop.controller.design import Design
 from solarbop.controller.sensing.cross_checks import Twins
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.signals import collector_temp
+from solarbop.physics.pipes import bore_m2
 
 WALL_LAG_S = 5  # after a defocus, the receiver's steel goes on heating the oil for about this long
 MAX_LEAD_K = 15
@@ -37,40 +39,42 @@ class Ahead:
 
 
 class Temperatures:
-    def __init__(self, plant: Plant) -> None:
-        self._plant = plant
+    def __init__(self, design: Design) -> None:
+        self._design, self._plant, absent = design, design.plant, design.catalogue.absent
+        plant = design.plant
         self._per_loop = per_loop = plant.field.collectors_per_loop
-        self._names = [
-            collector_temp(loop, collector)
-            for loop in range(1, plant.loops + 1)
-            for collector in range(1, per_loop + 1)
-        ]
+        loops = [[collector_temp(loop + 1, place + 1) for place in range(per_loop)] for loop in range(plant.loops)]
+        self._names = [name for names in loops for name in names]
+        self._fitted = [[name for name in names if name not in absent] for names in loops]
         self._shares = plant.loop_shares
-        tolerance_k = plant.sensors.twin_tolerance_k
-        self._outlet = Twins("field_outlet_temp_c", "field_outlet_twin_temp_c", tolerance_k)
+        self._outlet = Twins("field_outlet_temp_c", "field_outlet_twin_temp_c", plant.sensors.twin_tolerance_k)
+        self._has_outlet = not absent.keys() >= set(self._outlet.names)
+        self._has_gaps = not absent.keys().isdisjoint([*self._names, *_LINES])
+        self._has_hot_line, self._pipe_c = "hot_line_temp_c" not in absent, math.nan
         lead_s = plant.sensors.lag_s + plant.field.defocus_s / 2 + WALL_LAG_S
         self._loops_ahead = [Ahead(lead_s, RELEASE_KS) for _ in range(plant.loops)]
         self._outlet_ahead = Ahead(lead_s, RELEASE_KS)
 
-    def fill(self, process: ProcessState, validation: Validation) -> None:
+    def fill(self, process: ProcessState, validation: Validation, flow_kgs: float) -> None:
         trusted, dt_s, per_loop = validation.trusted, process.dt_s, self._per_loop
         process.collectors_c = collectors_c = list(map(trusted.__getitem__, self._names))
-        loops_c = sum(map(operator.mul, self._shares, collectors_c[per_loop - 1 :: per_loop]))
-        process.outlet_c, process.outlet_peak_c = self._outlet.vote(validation, process, loops_c)
+        ends_c = collectors_c[per_loop - 1 :: per_loop]
+        loops_c = sum(map(operator.mul, self._shares, ends_c))
+        if self._has_outlet:
+            process.outlet_c, process.outlet_peak_c = self._outlet.vote(validation, process, loops_c)
+        else:
+            process.outlet_c = process.outlet_peak_c = known(loops_c, max(_known(ends_c), default=math.nan))
         step_k = validation.channel("field_outlet_temp_c").step
         process.outlet_ahead_c = self._outlet_ahead(process.outlet_peak_c, dt_s, step_k)
 
-        cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
-        hot_line_c = trusted["hot_line_temp_c"]
         process.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
         if self._plant.storage:
-            storage_c = (trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
-            process.storage_peak_c = max(storage_c)
-        if validation.bad:
-            peaks_c = self._fill_gaps(process, validation)
+            process.storage_peak_c = max(trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
+        if validation.bad or self._has_gaps:
+            peaks_c = self._fill_gaps(process, validation, collectors_c, flow_kgs)
         else:
-            process.cold_line_c, process.inlet_c, process.hot_line_c = cold_line_c, inlet_c, hot_line_c
-            process.coldest_c = min(cold_line_c, inlet_c, hot_line_c, process.outlet_c, *collectors_c)
+            process.cold_line_c, process.inlet_c, process.hot_line_c = lines_c = _lines(trusted)
+            process.coldest_c = min(*lines_c, process.outlet_c, *collectors_c)
             process.loops_watched = True
             peaks_c = [max(collectors_c[at : at + per_loop]) for at in range(0, len(collectors_c), per_loop)]
         process.loops_ahead_c = [
@@ -78,34 +82,64 @@ class Temperatures:
         ]
         process.collector_peak_c, process.collector_ahead_c = max(peaks_c), max(process.loops_ahead_c)
 
-    def _fill_gaps(self, process: ProcessState, validation: Validation) -> list[float]:
-        """The slower way, for when a signal is bad. Gives each loop's highest reading."""
-        trusted, per_loop = validation.trusted, self._per_loop
+    def _fill_gaps(
+        self, process: ProcessState, validation: Validation, collectors_c: list[float], flow_kgs: float
+    ) -> list[float]:
+        """The slower way, for when a signal is bad or not fitted. Gives each loop's highest reading."""
+        trusted, bad = validation.trusted, validation.bad
 
-        def readings(names: list[str]) -> list[float]:
-            return [value for name in names if (value := validation.suspect.get(name, trusted[name])) == value]
+        def highest(names: Iterable[str], default: float) -> float:
+            return max(_known([validation.suspect.get(name, trusted[name]) for name in names]), default=default)
 
-        cold_line_c, inlet_c = trusted["cold_line_temp_c"], trusted["field_inlet_temp_c"]
+        cold_line_c, inlet_c, hot_line_c = lines_c = _lines(trusted)
+        process.coldest_c = min(_known([*lines_c, process.outlet_c, *collectors_c]), default=math.nan)
         process.inlet_c = known(inlet_c, known(cold_line_c, self._plant.design_inlet_c))
         process.cold_line_c = known(cold_line_c, process.inlet_c)
-        discharge = known(process.position_pct.get("discharge_valve_pct", 0.0), 0.0) / 100
-        storage_c = known(trusted.get("storage_hot_temp_c", math.nan), process.outlet_c)
-        process.hot_line_c = known(
-            trusted["hot_line_temp_c"], process.outlet_c + discharge * (storage_c - process.outlet_c)
-        )
-        oil_c = (cold_line_c, inlet_c, trusted["hot_line_temp_c"], process.outlet_c, *process.collectors_c)
-        process.coldest_c = min((temp_c for temp_c in oil_c if temp_c == temp_c), default=math.nan)
+        arriving_c = process.outlet_c if self._has_hot_line else self._piped_c(process, flow_kgs)
+        discharge = known(process.position_pct.get(DISCHARGE, 0.0), 0.0) / 100
+        storage_c = known(trusted.get("storage_hot_temp_c", math.nan), arriving_c)
+        process.hot_line_c = known(hot_line_c, arriving_c + discharge * (storage_c - arriving_c))
         if self._plant.storage:
-            process.storage_peak_c = max(readings(["storage_hot_temp_c", "storage_cold_temp_c"]), default=math.nan)
-
-        loops = [self._names[at : at + per_loop] for at in range(0, len(self._names), per_loop)]
-        allowed = min(1, per_loop - 1)
-        process.loops_watched = all(sum(name in validation.bad for name in names) <= allowed for names in loops)
+            process.storage_peak_c = highest(["storage_hot_temp_c", "storage_cold_temp_c"], math.nan)
+        if self._has_gaps:
+            self._interpolate(collectors_c, process.inlet_c)
+        process.loops_watched = not bad or all(
+            sum(name in bad for name in names) <= min(1, len(names) - 1) for names in self._fitted
+        )
         # Where a loop's last sensor is dead, the mixed outlet is the best sign of its hot end.
         return [
-            max(
-                readings(names + (list(self._outlet.names) if names[-1] in validation.bad else [])),
-                default=process.outlet_peak_c,
-            )
-            for names in loops
+            highest([*names, *self._outlet.names] if names[-1] in bad else names, process.outlet_peak_c)
+            for names in self._fitted
         ]
+
+    def _interpolate(self, collectors_c: list[float], inlet_c: float) -> None:
+        """A straight line for the collectors that have no sensor. Each loop's last one has."""
+        absent, start, start_c = self._design.catalogue.absent, -1, inlet_c
+        for end, name in enumerate(self._names):
+            if name not in absent:
+                for place in range(start + 1, end):
+                    collectors_c[place] = start_c + (collectors_c[end] - start_c) * (place - start) / (end - start)
+                start, start_c = end, collectors_c[end] if (end + 1) % self._per_loop else inlet_c
+
+    def _piped_c(self, process: ProcessState, flow_kgs: float) -> float:
+        """What reaches the plant room: the outlet, as late as the pipe's fluid and steel make it."""
+        pipe, fluid, pipe_c = self._plant.pipeline, self._design.fluid, known(self._pipe_c, process.coldest_c)
+        if math.isnan(pipe_c + process.outlet_c):
+            return process.outlet_c
+        fluid_jkgk = fluid.heat_capacity_jkgk(pipe_c)
+        pipe_jmk = (
+            1e3 * pipe.steel_kjmk + bore_m2(pipe.inner_diameter_mm / 1e3) * fluid.density_kgm3(pipe_c) * fluid_jkgk
+        )
+        passed = known(flow_kgs, 0.0) * fluid_jkgk * process.dt_s / (pipe_jmk * pipe.length_m / 2)
+        pipe_c += (process.outlet_c - pipe_c) * weight(passed, 1.0)
+        air_c = min(process.ambient_c, process.coldest_c)
+        self._pipe_c = pipe_c + (air_c - pipe_c) * weight(process.dt_s * pipe.heat_loss_wmk, pipe_jmk)
+        return self._pipe_c
+
+
+_LINES = ("cold_line_temp_c", "field_inlet_temp_c", "hot_line_temp_c")
+_lines = operator.itemgetter(*_LINES)
+
+
+def _known(temps_c: list[float]) -> list[float]:
+    return [temp_c for temp_c in temps_c if temp_c == temp_c]

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from solarbop.config.catalogue import catalogue, signal_list
 from solarbop.config.plant import Plant
 from solarbop.controller.sensing.channel import Channel
 from solarbop.interfaces.link import Inputs, Quality
-from solarbop.interfaces.signals import signal_list
 
 STALE_SCANS = 2.5  # the third scan without news is a lost link
 RECOVERY_S = 30  # a signal that jumped is trusted again after this long without another jump
@@ -14,18 +14,22 @@ SEVERAL = 3  # steps of its resolution, by which a reading must have failed to m
 
 
 class Validation:
-    """After `check`, `trusted` has NaN for each signal in `bad`. `suspect` keeps those that still read."""
+    """After `check`, `trusted` has NaN for each signal that is bad or not fitted. `suspect` has the doubted readings."""
 
     def __init__(self, plant: Plant) -> None:
         inputs = [signal for signal in signal_list(plant) if signal.direction == "input"]
-        self._channels = [Channel(signal, plant) for signal in inputs if signal.type == "float"]
-        self._places = {channel.name: place for place, channel in enumerate(self._channels)}
+        self._channels = [Channel(signal) for signal in inputs if signal.type == "float"]
+        absent = catalogue(plant).absent.values()
+        self._absent = {signal.name: math.nan for signal in absent}
+        # One that is not fitted is never read, so it never stands still either.
+        self._unread = [Channel(signal) for signal in absent if signal.type == "float"]
+        self._by_name = {channel.name: channel for channel in (*self._channels, *self._unread)}
         self._contacts = [signal.name for signal in inputs if signal.type == "bool"]
         self._stale_s = STALE_SCANS * plant.control.scan_s
         self._heartbeat = math.nan
         self._heard_s = -math.inf
         self._checked_s = -math.inf
-        self.trusted: dict[str, float] = dict.fromkeys((signal.name for signal in inputs), math.nan)
+        self.trusted: dict[str, float] = dict.fromkeys((signal.name for signal in inputs), math.nan) | self._absent
         self.suspect: dict[str, float] = {}
         self.bad: dict[str, str] = {}
 
@@ -49,7 +53,7 @@ class Validation:
 
     def distrust(self, name: str, reason: str) -> None:
         """For the checks that compare signals with each other. It holds for this scan."""
-        if name not in self.bad:
+        if name not in self.bad and name not in self._absent:
             self.bad[name] = reason
             self.suspect[name], self.trusted[name] = self.trusted[name], math.nan
 
@@ -58,27 +62,29 @@ class Validation:
         return self._channels
 
     def channel(self, name: str) -> Channel:
-        return self._channels[self._places[name]]
+        return self._by_name[name]
 
     def expect(self, name: str, witnesses: Sequence[float], need: float, dt_s: float, patience_s: float) -> None:
         """A reading is frozen that stands still while its witnesses, in its own unit, move by `need` and several steps.
 
         `patience_s` is the most by which either may follow the other.
         """
-        channel = self._channels[self._places[name]]
+        channel = self._by_name[name]
         if channel.contradicted(witnesses, need + SEVERAL * channel.step, dt_s, patience_s, patience_s):
             channel.frozen = "frozen"
 
     def _refused(self, inputs: Inputs) -> dict[str, str]:
         stale = {name: "stale" for name, age_s in inputs.age_s.items() if not age_s <= self._stale_s}
         poor = {name: f"quality {q.value}" for name, q in inputs.quality.items() if q is not Quality.GOOD}
-        return {name: reason for name, reason in (stale | poor).items() if name in self.trusted}
+        return {
+            name: reason for name, reason in (stale | poor).items() if name in self.trusted and name not in self._absent
+        }
 
     def _check_each(self, values: Mapping[str, float], now_s: float) -> None:
         dt_s, self._checked_s = now_s - self._checked_s, now_s
         # Two scans may see nearly the same instant, while the values are a whole scan apart.
         window_s, nan = max(dt_s, self._stale_s / STALE_SCANS, 0.5), math.nan
-        self.trusted = trusted = dict(values)
+        self.trusted = trusted = {**values, **self._absent}
         self.suspect, self.bad = {}, {}
         for channel in self._channels:
             value, last = trusted.get(channel.name, nan), channel.last

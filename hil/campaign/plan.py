@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import tomlkit
 
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.plant import Plant
 from solarbop.hil.scenarios.model import CONTROLLER_FAULTS
 from solarbop.hil.scenarios.openings import openings
-from solarbop.interfaces.signals import Signal, signal_list
 from solarbop.plant_sim.simulator import PLANT_FAULTS
 
 Event = dict[str, Any]

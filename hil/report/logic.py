@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue.model import Frost, Interlock, Response
 from solarbop.config.plant import Plant
 from solarbop.controller.assembly import changes_of
 from solarbop.controller.modes import Mode
-from solarbop.controller.protection.interlock import Frost, Interlock, Response
-from solarbop.controller.protection.table import interlocks
 from solarbop.reports.markdown import table
 
 _FROST = {Frost.NOTHING: "nothing", Frost.CIRCULATE: "circulates", Frost.HEAT: "circulates and heats"}
@@ -32,7 +32,11 @@ def consequences(rows: Iterable[Interlock], plant: Plant) -> str:
     present = [row.name for row in interlocks(plant)]
     return table(
         ("Cause", "After"),
-        ([f"`{row.name}`", _code(name for name in row.follows if name in present)] for row in rows if row.follows),
+        (
+            [f"`{row.name}`", _code(name for name in row.suppressed_by if name in present)]
+            for row in rows
+            if row.suppressed_by
+        ),
     )
 
 
@@ -61,7 +65,7 @@ def _effects(row: Interlock, plant: Plant) -> list[str]:
         effects.append("stops our heartbeat")
     if row.stops_pump or row.stops_all:
         effects.append(f"stops {'everything' if row.stops_all else 'the pump'} at once")
-    gone = row.gone_when or "gone"
+    gone = row.clear_text or "gone"
     ends = f"{gone} for {row.hold_s:g} s" if row.hold_s else gone
     if row.response is Response.TRIP:
         ends += ", then restarts by itself" if row.name in plant.restart.causes else ", then a reset"

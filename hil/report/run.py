@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from solarbop.config.catalogue.model import UNITS
 from solarbop.hil.job import Job
 from solarbop.hil.outcome import Outcome
 from solarbop.hil.record import WEEK_S
-from solarbop.interfaces.wiring import UNITS
 from solarbop.physics.fluid import Array
 from solarbop.plant_sim.parts import omitted, scorecards_of
 from solarbop.reports.chart import HEIGHT, WIDTH, Chart, TimeAxis

@@ -10,11 +10,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from solarbop.config.catalogue import signal_list, valve_strokes_s
+from solarbop.config.catalogue.names import focus_commands
 from solarbop.config.plant import Plant
 from solarbop.config.toml_file import TomlFile, shipped_texts, text_of
 from solarbop.controller.controller import Command
 from solarbop.hil.scenarios.model import FAULTS, ScenarioFile, Step
-from solarbop.interfaces.signals import focus_commands, signal_list, valve_strokes_s
 from solarbop.plant_sim.faults import Fault
 from solarbop.readers.errors import BadInput
 from solarbop.readers.times import parse_duration, parse_time

@@ -10,6 +10,7 @@ from typing import Any, Self, TypeVar
 
 from pymodbus.exceptions import ConnectionException, ModbusIOException
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io
 from solarbop.interfaces.io_check import check_io
 from solarbop.interfaces.link import Inputs, Outputs, Quality
@@ -17,7 +18,6 @@ from solarbop.interfaces.modbus.address import endpoint
 from solarbop.interfaces.modbus.logs import quieten_library
 from solarbop.interfaces.modbus.registers import register_map
 from solarbop.interfaces.modbus.session import Session, WrongCabinet
-from solarbop.interfaces.signals import Signal
 
 _RETRY_S = 0.5
 _CHECK_S = 5.0  # finding which registers are missing takes many requests

@@ -1,14 +1,13 @@
 """Which registers hold each signal, and how."""
 
 import math
-import re
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io, Point, RawType, WordOrder
 from solarbop.interfaces.scaling import from_raw, to_raw
-from solarbop.interfaces.signals import Signal
 
 BIT_TABLES = ("coil", "discrete")
 LIMITS = {
@@ -22,22 +21,6 @@ LIMITS = {
 }
 _FORMATS = {"bool": "H", "int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
 _USUAL_TYPE: dict[str, RawType] = {"float": "float32", "bool": "bool", "int": "int16"}
-
-# PLCs are programmed to these addresses. Add to them, and never move one.
-_FIXED = {
-    "cabinet_heartbeat": 0, "pump_running": 1, "pump_ok": 2, "emergency_stop_ok": 3, "fire_ok": 4, "power_ok": 5,
-    "cabinet_ok": 6, "heartbeat_ok": 7, "dni_wm2": 8, "ambient_temp_c": 10, "wind_speed_ms": 12, "flow_m3h": 14,
-    "cold_line_temp_c": 16, "field_inlet_temp_c": 18, "field_outlet_temp_c": 20, "field_outlet_twin_temp_c": 22,
-    "hot_line_temp_c": 24, "supply_temp_c": 26, "supply_twin_temp_c": 28, "return_temp_c": 30,
-    "customer_flow_m3h": 32, "suction_pressure_bar": 34, "pump_pressure_bar": 36, "field_drop_bar": 38,
-    "filter_drop_bar": 40, "tank_level_pct": 42, "nitrogen_pressure_bar": 44, "air_pressure_bar": 46,
-    "exchanger_valve_feedback_pct": 48, "charge_valve_feedback_pct": 50, "discharge_valve_feedback_pct": 52,
-    "discharge_flow_m3h": 54, "storage_hot_temp_c": 56, "storage_cold_temp_c": 58, "dni_forecast_wm2": 60,
-
-    "heartbeat": 0, "pump_run": 1, "tracking": 2, "cabinet_reset": 3, "pump_speed_pct": 4, "exchanger_valve_pct": 6,
-    "charge_valve_pct": 8, "discharge_valve_pct": 10, "heater_on": 12,
-}  # fmt: skip
-_LOOPS_FROM = 200
 
 # Input registers of a simulated cabinet: a mark that no PLC holds by chance, Unix time and the speed factor.
 CLOCK_ADDRESS, CLOCK_SIZE = 65_000, 16
@@ -84,29 +67,14 @@ class Register:
 
 
 def register_map(signals: Sequence[Signal], io: Io) -> dict[str, Register]:
-    usual = _usual_addresses(signals)
     registers = {}
     for signal in signals:
         point, kind = io.signals.get(signal.name, Point()), _USUAL_TYPE[signal.type]
-        table, address = "input" if signal.direction == "input" else "holding", usual[signal.name]
+        table, address = "input" if signal.direction == "input" else "holding", signal.address
         if point.table is not None and point.address is not None:
             table, address, kind = point.table, point.address, point.type or kind
         registers[signal.name] = Register(signal, point, table, address, kind, point.word_order or io.word_order)
     return registers
-
-
-def _usual_addresses(signals: Sequence[Signal]) -> dict[str, int]:
-    """Loop by loop, so that a further loop moves nothing."""
-
-    def loop(signal: Signal) -> float:
-        found = re.match(r"loop(\d+)_", signal.name)
-        return int(found[1]) if found else math.inf
-
-    addresses = dict(_FIXED)
-    for direction in ("input", "output"):
-        rest = sorted((s for s in signals if s.direction == direction and s.name not in _FIXED), key=loop)
-        addresses |= {signal.name: _LOOPS_FROM + 2 * index for index, signal in enumerate(rest)}
-    return addresses
 
 
 def blocks(registers: Sequence[Register], most: int) -> list[list[Register]]:

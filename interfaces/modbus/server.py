@@ -8,13 +8,13 @@ from typing import Any, Self, cast
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import SimData, SimDevice
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io
 from solarbop.interfaces.io_check import check_io
 from solarbop.interfaces.modbus.address import endpoint
 from solarbop.interfaces.modbus.logs import quieten_library
 from solarbop.interfaces.modbus.memory import Memory
 from solarbop.interfaces.modbus.registers import register_map
-from solarbop.interfaces.signals import Signal
 from solarbop.readers.errors import BadInput
 
 

@@ -7,7 +7,7 @@ from solarbop.interfaces.loopback import is_loopback
 from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:  # the command line imports this module, and must start at once
-    from solarbop.interfaces.signals import Signal
+    from solarbop.config.catalogue.model import Signal
 
 NAMESPACE = "urn:solarbop:cabinet"
 MONITOR_NAMESPACE = "urn:solarbop:monitor"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, Self, TypeVar
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io
 from solarbop.interfaces.link import Inputs, Outputs
 from solarbop.interfaces.opcua.address import check_endpoint
@@ -14,7 +15,6 @@ from solarbop.interfaces.opcua.connection import Connection
 from solarbop.interfaces.opcua.logs import LIBRARY_LOG, quieten_library
 from solarbop.interfaces.opcua.points import places
 from solarbop.interfaces.opcua.security import ClientSecurity
-from solarbop.interfaces.signals import Signal
 
 # The call gives up a little before its caller does, so that `problem` is set by then.
 _CALL_SHARE = 0.95

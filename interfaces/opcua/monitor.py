@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Point
 from solarbop.interfaces.opcua.address import MONITOR_NAMESPACE, check_endpoint
 from solarbop.interfaces.opcua.listener import CUT, UNKNOWN, Listener, Reading
 from solarbop.interfaces.opcua.nodes import add_monitor
 from solarbop.interfaces.opcua.points import Place
 from solarbop.interfaces.opcua.security import ServerSecurity
-from solarbop.interfaces.signals import Signal
 
 _TEXTS = {
     "mode": "The plant's mode",

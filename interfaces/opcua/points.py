@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from urllib.parse import unquote
 from uuid import UUID
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io, Point
 from solarbop.interfaces.opcua.address import node_id
-from solarbop.interfaces.signals import Signal
 from solarbop.readers.errors import BadInput
 
 _STANDARD_NAMESPACE = "http://opcfoundation.org/UA/"

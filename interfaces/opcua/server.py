@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Self
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io
 from solarbop.interfaces.opcua.address import CLOCK_NODES, check_endpoint
 from solarbop.interfaces.opcua.listener import CUT, Listener, Reading
@@ -10,7 +11,6 @@ from solarbop.interfaces.opcua.nodes import add_cabinet
 from solarbop.interfaces.opcua.points import places
 from solarbop.interfaces.opcua.security import ServerSecurity
 from solarbop.interfaces.scaling import to_raw
-from solarbop.interfaces.signals import Signal
 
 _UNMAPPED = Io()
 

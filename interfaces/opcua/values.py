@@ -5,9 +5,9 @@ from collections.abc import Set
 
 from asyncua import ua
 
+from solarbop.config.catalogue.model import Signal
 from solarbop.interfaces.opcua.points import Place
 from solarbop.interfaces.scaling import from_raw, to_raw
-from solarbop.interfaces.signals import Signal
 
 _Type = ua.VariantType
 _BOOLEAN = frozenset({_Type.Boolean})

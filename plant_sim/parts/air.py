@@ -2,9 +2,9 @@
 
 import math
 
+from solarbop.config.parts.air import DAMPER
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.interfaces.parts.air import DAMPER
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.faults import Kind

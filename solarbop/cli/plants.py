@@ -31,15 +31,16 @@ def init(
 
 def validate(plant: PlantName, settings: Settings = None) -> None:
     """Check a plant file, and name every problem in it."""
+    from solarbop.config.catalogue import catalogue, signal_list
+    from solarbop.config.catalogue.reach import out_of_reach
     from solarbop.controller.cautions import cautions
     from solarbop.interfaces.io_check import left_at_default
-    from solarbop.interfaces.signals import signal_list
-    from solarbop.station.reach import out_of_reach
 
     checked = _load(plant, settings)
-    if unreached := out_of_reach(checked):  # not in _load: a plant that has run so far must go on running
+    # Not in _load: a plant that has run so far must go on running.
+    if unreached := list(out_of_reach(checked, catalogue(checked))):
         file = _file(plant, settings)
-        raise BadInput(*(f"{file.place(key)}: {sentence}" for key, sentence in unreached))
+        raise BadInput(*(f"{file.place(keys[0])}: {sentence}" for keys, sentence in unreached))
     store = checked.storage or checked.tank or checked.accumulator
     print(
         f"{plant} is valid: {checked.name}, {checked.field.aperture_m2:g} m² in {checked.loops} loop(s), "
@@ -65,9 +66,9 @@ def signals(
     settings: Settings = None,
 ) -> None:
     """List the signals that the plant's cabinet must serve."""
+    from solarbop.config.catalogue import signal_list
     from solarbop.interfaces.modbus.registers import register_map
     from solarbop.interfaces.opcua.address import node_id
-    from solarbop.interfaces.signals import signal_list
 
     if as_json and as_csv:
         raise BadInput("--json, --csv: only one can be printed. Leave out the other.")
@@ -113,27 +114,28 @@ def import_io(
     out: Annotated[Path, Option(metavar="FILE", help="The plant file to create.")],
 ) -> None:
     """Copy a plant file, with its I/O map taken from a spreadsheet."""
+    from solarbop.config.catalogue import catalogue, signal_list
+    from solarbop.config.catalogue.reach import out_of_reach
     from solarbop.config.load import examples, load_plant
     from solarbop.config.toml_file import text_of
     from solarbop.interfaces.io_check import left_at_default
     from solarbop.interfaces.io_list import read_io_list, with_map
-    from solarbop.interfaces.signals import signal_list
-    from solarbop.station.reach import out_of_reach
 
     loaded = load_plant(plant)
-    listed = signal_list(loaded)
+    listed = signal_list(loaded.model_copy(update={"io": loaded.io.model_copy(update={"signals": {}})}))
     io, notes = read_io_list(io_list, listed, loaded.io)
     _create(out, with_map(plant, text_of(plant, examples(), "examples"), io))
     print(f"Wrote {out}, with {len(io.signals)} of {len(listed)} signals mapped.")
-    unreached = [sentence for _, sentence in out_of_reach(loaded.model_copy(update={"io": io}))]
+    mapped = loaded.model_copy(update={"io": io})
+    unreached = [sentence for _, sentence in out_of_reach(mapped, catalogue(mapped))]
     for note in (*notes, *left_at_default(listed, io), *unreached):
         print(f"Note: {note}")
 
 
 def _load(plant: str, settings: list[str] | None) -> "Plant":
+    from solarbop.config.catalogue import signal_list
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.interfaces.io_check import check_io
-    from solarbop.interfaces.signals import signal_list
 
     loaded, file = load_plant(plant, parse_overrides(settings or [])), _file(plant, settings)
     check_io(signal_list(loaded), loaded.io, lambda name: file.place(f"io.signals.{name}"))

@@ -12,8 +12,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import signal_list
 from solarbop.readers.errors import BadInput
 from solarbop.station.history import database, store
 from solarbop.station.history.blocks import Block

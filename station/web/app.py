@@ -13,8 +13,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from starlette.exceptions import HTTPException as RoutingError
 from starlette.types import ASGIApp
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import signal_list
 from solarbop.station.access.audit import Audit
 from solarbop.station.web import page
 from solarbop.station.web.commands import add_commands

@@ -3,8 +3,8 @@
 import asyncio
 import importlib
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import signal_list
 from solarbop.station.web.feed import Feed
 from solarbop.station.web.settings import PanelSettings
 

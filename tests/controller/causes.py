@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from math import nan
 
+from solarbop.config.catalogue.names import feedback
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.signals import feedback
 
 EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
 CONTACTS = ("pump_running", "pump_ok", "emergency_stop_ok", "fire_ok", "power_ok", "cabinet_ok", "heartbeat_ok")

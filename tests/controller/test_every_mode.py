@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solarbop.config.catalogue import signal_list
 from solarbop.controller.controller import Controller
 from solarbop.interfaces.link import Inputs, Now, Quality
-from solarbop.interfaces.signals import signal_list
 from tests.controller.causes import CAUSES
 from tests.controller.rig import OPENINGS, PLANT, in_mode
 

@@ -14,14 +14,14 @@ from pathlib import Path
 import pytest
 
 from solarbop import config
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.model import Response
 from solarbop.controller.commands import Commands
 from solarbop.controller.protection.causes import Causes
-from solarbop.controller.protection.interlock import Response
 from solarbop.controller.protection.layer import Protection
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.view import View
 from solarbop.interfaces.link import Inputs, Now, Quality
-from solarbop.interfaces.signals import signal_list
 from tests.controller.rig import closed_loop, in_mode
 
 EXAMPLES = sorted(path.stem for path in (Path(config.__file__).parent / "examples").glob("*.toml"))

@@ -4,13 +4,13 @@ import json
 
 import pytest
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.io_map import Point
 from solarbop.controller.controller import Controller
 from solarbop.controller.orders import Order, carry_out
 from solarbop.controller.view import View
 from solarbop.interfaces.link import Quality
 from solarbop.interfaces.scaling import from_raw
-from solarbop.interfaces.signals import signal_list
 from tests.controller.rig import PLANT, closed_loop, in_mode
 from tests.controller.test_operating import drive
 

@@ -4,8 +4,8 @@ from copy import deepcopy
 
 from transitions import Machine
 
+from solarbop.config.catalogue.model import Response
 from solarbop.controller.modes import Change, Mode, Modes
-from solarbop.controller.protection.interlock import Response
 from solarbop.controller.sensing.process_state import ProcessState
 from tests.controller.rig import PLANT
 

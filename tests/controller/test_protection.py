@@ -6,12 +6,12 @@ from math import nan
 
 import pytest
 
+from solarbop.config.catalogue import interlocks
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.protection.latch import Latch
 from solarbop.controller.protection.layer import Protection
-from solarbop.controller.protection.table import blocked_drop_ratio, interlocks
 from tests.controller.causes import CAUSES, CHARGE, DISCHARGE, EXCHANGER, HEALTHY, changed
 
 PLANT = load_plant("turnhout")
@@ -391,7 +391,7 @@ def test_delays_counted_in_scans_follow_the_scan():
 @pytest.mark.parametrize(("loops", "ratio"), [(1, 2**0.9), (2, 2**0.9), (4, (4 / 3) ** 0.9), (20, 1.25)])
 def test_the_limit_for_a_blocked_loop_follows_the_number_of_loops(loops, ratio):
     field = PLANT.field.model_copy(update={"loop_lengths_m": [300.0] * loops})
-    assert blocked_drop_ratio(PLANT.model_copy(update={"field": field})) == pytest.approx(ratio, abs=1e-3)
+    assert PLANT.model_copy(update={"field": field}).blocked_drop_ratio == pytest.approx(ratio, abs=1e-3)
 
 
 def test_a_valve_that_a_warning_shuts_stays_shut_during_a_trip():
@@ -407,7 +407,7 @@ def test_no_cause_of_a_trip_goes_while_the_link_is_down():
 
 
 def test_a_pressure_drop_exactly_at_its_limit_is_not_a_blocked_loop():
-    assert Rig().hold(10, field_drop_ratio=blocked_drop_ratio(PLANT)).tracking
+    assert Rig().hold(10, field_drop_ratio=PLANT.blocked_drop_ratio).tracking
 
 
 def test_a_restored_trip_that_may_restart_does_so_after_its_wait():

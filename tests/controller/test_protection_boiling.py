@@ -5,11 +5,11 @@ from math import nan
 
 import pytest
 
+from solarbop.config.catalogue import interlocks
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.protection.layer import Protection
-from solarbop.controller.protection.table import interlocks
 from tests.controller.causes import HEALTHY
 
 RECIRCULATION, ONCE_THROUGH, INJECTION = "fresnel-direct-steam", "fresnel-once-through", "fresnel-injection"

@@ -5,14 +5,14 @@ from functools import cache
 from math import nan
 
 import pytest
+from solarbop.controller.protection.parts import fixed
 
+from solarbop.config.catalogue import interlocks
 from solarbop.config.fixed_fit import outdoor_m3
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.protection.layer import Protection
-from solarbop.controller.protection.parts import fixed
-from solarbop.controller.protection.table import interlocks
 from tests.controller.causes import EXCHANGER, HEALTHY, changed
 
 GLYCOL, DRAINBACK, MIXING = "flat-plate-water", "flat-plate-drainback", "mixing_valve_pct"

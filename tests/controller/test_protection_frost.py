@@ -4,10 +4,10 @@ from math import nan
 
 import pytest
 
+from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue.model import Response
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
-from solarbop.controller.protection.interlock import Response
-from solarbop.controller.protection.table import interlocks
 from tests.controller.causes import CAUSES
 from tests.controller.rig import PLANT
 from tests.controller.test_protection import Rig

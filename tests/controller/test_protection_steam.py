@@ -5,12 +5,12 @@ from functools import cache
 from math import nan
 
 import pytest
+from solarbop.controller.protection.parts import steam
 
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.protection.layer import Protection
-from solarbop.controller.protection.parts import steam
 from solarbop.physics.steam import boiling_c
 from tests.controller.causes import HEALTHY
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from solarbop.config.catalogue.model import UNITS
 from solarbop.config.load import examples, load_plant
 from solarbop.hil import lockstep
 from solarbop.hil.job import opened_job, prepare
 from solarbop.hil.scenarios.load import Scenario
 from solarbop.interfaces.opcua.nodes import _unit
-from solarbop.interfaces.wiring import UNITS
 from tests.hil.mixes import MIXES
 
 PLANTS = examples() | MIXES

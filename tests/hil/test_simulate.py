@@ -9,10 +9,10 @@ import pvlib
 import pytest
 
 from benchmarks.days import SITES
+from solarbop.config.catalogue import signal_list
 from solarbop.hil import lockstep, long_run
 from solarbop.hil.job import prepare
 from solarbop.hil.simulate import simulate
-from solarbop.interfaces.signals import signal_list
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 

@@ -12,9 +12,10 @@ from asyncua import Server, ua
 from asyncua.server.address_space import AttributeService
 from asyncua.ua.uaerrors import BadTooManyOperations
 
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.load import load_plant
 from solarbop.interfaces.opcua.address import NAMESPACE
-from solarbop.interfaces.signals import Signal, signal_list
 
 ANY_PORT = "opc.tcp://127.0.0.1:0"
 PATIENCE_S = 20.0

@@ -12,6 +12,8 @@ from dataclasses import replace
 
 import pytest
 
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.io_map import Io, Point
 from solarbop.config.load import load_plant
 from solarbop.hil import lockstep
@@ -21,7 +23,6 @@ from solarbop.interfaces.modbus.address import endpoint
 from solarbop.interfaces.modbus.client import ModbusLink
 from solarbop.interfaces.modbus.registers import register_map
 from solarbop.interfaces.modbus.server import ModbusCabinetServer
-from solarbop.interfaces.signals import Signal, signal_list
 from solarbop.readers.errors import BadInput
 
 SIGNALS = signal_list(load_plant("turnhout"))

@@ -6,8 +6,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
-from solarbop.interfaces.signals import signal_list
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.faults import Fault
 from solarbop.plant_sim.simulator import Simulator

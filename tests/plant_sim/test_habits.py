@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 import pytest
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.fluids import fluid_of
 from solarbop.config.habits import HabitSettings
 from solarbop.config.load import load_plant
 from solarbop.controller.controller import Controller
-from solarbop.interfaces.signals import signal_list
 from solarbop.plant_sim.actuators import Actuators
 from solarbop.plant_sim.drives import Drives
 from solarbop.plant_sim.faults import Fault

@@ -2,8 +2,9 @@ import re
 
 import pytest
 
+from solarbop.config.catalogue import signal_list, valve_strokes_s
+from solarbop.config.catalogue.names import feedback
 from solarbop.config.load import examples, load_plant
-from solarbop.interfaces.signals import feedback, signal_list, valve_strokes_s
 from solarbop.station.web.page.diagram import lay_out
 
 

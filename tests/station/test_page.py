@@ -11,9 +11,10 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.names import feedback, focus_command
 from solarbop.config.load import load_plant
 from solarbop.interfaces.link import Inputs, Now
-from solarbop.interfaces.signals import feedback, focus_command, signal_list
 from solarbop.station.access.users import Users
 from solarbop.station.history.recorder import Recorder
 from solarbop.station.messages import Entry, Reply, Scan

@@ -1,12 +1,12 @@
 import re
 
 import pytest
+from solarbop.station.reach import limits_on_signals, out_of_reach
 
 from solarbop.cli.plants import validate
+from solarbop.config.catalogue import interlocks
 from solarbop.config.load import examples, load_plant
-from solarbop.controller.protection.table import interlocks
 from solarbop.readers.errors import BadInput
-from solarbop.station.reach import limits_on_signals, out_of_reach
 
 # Each lies within the span of another limit on the same signals.
 INNER = {"supply_defocus", "storage_defocus", "storage_bypass", "vessel_pressure_rising"}

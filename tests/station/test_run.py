@@ -10,9 +10,9 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.programs import PATIENCE_S, Browser, Program
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
 from solarbop.interfaces.opcua.client import OpcUaLink
-from solarbop.interfaces.signals import signal_list
 from solarbop.readers.errors import BadInput
 from solarbop.station.access.users import Users
 from solarbop.station.retained import read_state

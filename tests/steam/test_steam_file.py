@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.load import examples, load_plant
 from solarbop.controller.cautions import cautions
-from solarbop.interfaces.signals import signal_list
 from solarbop.readers.errors import BadInput
 
 SMALL = Path(__file__).parent / "small-kettle.toml"

@@ -10,7 +10,7 @@ Feedwater at 105 °C has 440.3 kJ/kg.
 import pytest
 
 from solarbop.config.load import load_plant
-from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
+from solarbop.config.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.parts.steam.side import SteamSide
 from solarbop.plant_sim.parts.steam.vessel import Vessel

@@ -45,7 +45,11 @@ class Drum(SteamSide):
             )
         self._leaving_superheat(self.superheat_jkg, process.dt_s)
         field.update(process, self.boiling)
-        field.optics.update(field.promised_w if process.flow_due else math.nan, self._found_w(process), process.dt_s)
+        field.optics.update(
+            field.promised_w if process.flow_due and process.focus_known else math.nan,
+            self._found_w(process),
+            process.dt_s,
+        )
         self._read_resistance(process, validation.channel("field_drop_bar").step)
         # Most of all at a low pressure, steam would pass for a blocked loop.
         process.parts["drop_factor"], process.parts["speed_factor"] = field.drop_factor, self.speed_factor
@@ -68,6 +72,8 @@ class Drum(SteamSide):
         ratio = self._drop_bar / water_bar / (process.field_kgs / plant.pump.design_flow_kgs) ** FLOW_EXPONENT
         blur = process.flow_step_m3h / process.signal["flow_m3h"] + step_bar / max(2 * drop_bar, step_bar, 1e-9)
         self._ratio = clamp(self._ratio, ratio * (1 - blur), ratio * (1 + blur))  # rounding is no news
+        if "field_drop_bar" in self._design.catalogue.absent:
+            self._ratio = self.field.likely_drop_factor
         extra_bar = self._extra_drop(clamp(self._ratio - 1, 0.0, MOST_RESISTANCE), process.dt_s) * water_bar
         self.speed_factor = math.sqrt(1 + extra_bar / (SHUT_OFF_HEAD * plant.pump.design_head_bar))
 
@@ -86,7 +92,7 @@ class Drum(SteamSide):
         hottest_c = max(process.collector_peak_c, process.outlet_peak_c)
         if self._drum.superheats:
             hottest_c = max((c for c in process.collectors_c[: self._per_loop // 2] if c == c), default=math.nan)
-        drop_bar = min(known(process.signal["field_drop_bar"], 0.0), self._design.plant.field.pressure_drop_bar)
+        drop_bar = min(known(process.signal["field_drop_bar"], math.inf), self._design.plant.field.pressure_drop_bar)
         return hottest_c - steam.boiling_c(max(self.gauges.bar, 0.0) + max(drop_bar, 0.0))
 
     def heat_w(self, process: ProcessState) -> float:

@@ -69,7 +69,8 @@ class Field:
         self._mean_quality, self._gauge_m3, self._held_bar = 0.0, drum.gauge_m3, drum.pressure_bar
         self._earlier_gap = Lag(LONGEST_MEMORY_S, 0.0)  # in the water balance, and none of the field's doing
         self.up_to_pressure = False
-        self.drop_factor = 1.0  # the most by which its steam multiplies the field's pressure drop
+        # By how much its steam multiplies the field's pressure drop: at most, and most likely.
+        self.drop_factor = self.likely_drop_factor = 1.0
 
     def quality_for(self, drop_factor: float, boiling: Saturated) -> float:
         """At the outlet, where steam multiplies the field's pressure drop by this much."""
@@ -104,6 +105,7 @@ class Field:
             pace = weight(process.dt_s, EMPTYING_S / 2) if process.flow_due else 0.0
         self._mean_quality = (self._mean_quality + (steady - self._mean_quality) * pace) * (water < 1)
         volume_m3kg = (1 - water) * self._mean_quality / boiling.steam_kgm3
+        self.likely_drop_factor = 1 + self._friction_kgm3 * volume_m3kg
         self.drop_factor = 1 + self._friction_kgm3 * volume_m3kg * (SURGE if len(self._shares) == 1 else 1)
 
     def _still_water(self, process: ProcessState, boiling: Saturated) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """Holds the temperature of steam that leaves the field dry: an energy balance sets the flow, and a PI trims it."""
 
+from solarbop.config.parts.boiling import INJECTION
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Lag, OnDelay, Slope, clamp, known, weight
 from solarbop.controller.commands import Commands
@@ -9,7 +10,6 @@ from solarbop.controller.parts.boiling.estimate import Field
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.regulation.profile import WELL_S
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.parts.boiling import INJECTION
 
 # The error is the outlet's enthalpy as a share of its whole rise, and the outputs are shares of the flow.
 GAIN, TRIM = 0.4, 0.3

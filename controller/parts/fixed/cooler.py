@@ -1,5 +1,6 @@
 """The cooler keeps the field's inlet so low that full flow can hold the outlet. Until then its fan stands."""
 
+from solarbop.config.parts.fixed import COOLER_FAN
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Lag, clamp, known
 from solarbop.controller.commands import Commands
@@ -10,7 +11,6 @@ from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.actuators import Answer
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.parts.fixed import COOLER_FAN
 
 LEAST_FAN = 0.05
 LOOP_GAIN = 0.8
@@ -30,7 +30,7 @@ class Cooler(Part):
     def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         process.parts["cooling"] = cooling = float(sent.get(COOLER_FAN) > 0)
         process.parts["cooler_answers"] = float(
-            bool(self._answer(bool(cooling), process.signal["cooler_running"], process.now_s))
+            self._answer(bool(cooling), process.signal["cooler_running"], process.now_s) == 1
         )
 
     def regulate(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from solarbop.config.catalogue.model import Response
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.controller.modes import FIELD_ON, FROST_BAND_K, Change, Mode, Situation, circulate_below_c
 from solarbop.controller.parts.fixed.thresholds import couple_c, decouple_c, start_c, stop_c
-from solarbop.controller.protection.interlock import Response
 from solarbop.physics.collector import heat_loss_wm2
 
 NIGHT_BAND_K = 5

@@ -2,6 +2,7 @@
 
 import math
 
+from solarbop.config.parts.fixed import MIXING_VALVE, TANK_TEMPS
 from solarbop.config.sections import present
 from solarbop.controller.blocks import OnDelay, clamp, known
 from solarbop.controller.commands import Commands
@@ -13,7 +14,6 @@ from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.actuators import Answer
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
 
 FULL_K, ROOM_K = 5, 10  # the bottom's distance from a full tank at which charging stops, and resumes
 LEAST_SPEED_PCT = 10
@@ -43,7 +43,7 @@ class Tank(StreamCustomer):
         parts["tank_top_c"] = known(top_c, known(middle_c, bottom_c))
         parts["tank_bottom_c"] = bottom_c = known(bottom_c, known(middle_c, top_c))
         answers = self._answer(bool(sent.get("tank_pump_run")), process.signal["tank_pump_running"], process.now_s)
-        parts["tank_pump_answers"] = float(bool(answers))
+        parts["tank_pump_answers"] = float(answers == 1)
         process.has_demand = bottom_c < self._tank.full_temp_c - (FULL_K if last.has_demand else ROOM_K)
 
     def _tank_wk_per_kgs(self, process: ProcessState) -> float:

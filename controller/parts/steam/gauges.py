@@ -2,6 +2,7 @@
 
 import math
 
+from solarbop.config.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
 from solarbop.config.parts.steam_valves import SteamValves
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
@@ -10,7 +11,6 @@ from solarbop.controller.regulation.curve import ValveCurve
 from solarbop.controller.sensing.cross_checks import Twins
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
 from solarbop.physics.steam import at_pressure, at_temp, pascal
 
 TWIN_TOLERANCE_PCT = 8

@@ -2,6 +2,7 @@
 
 import math
 
+from solarbop.config.catalogue.names import EXCHANGER
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Lag, clamp
 from solarbop.controller.commands import Commands
@@ -9,11 +10,10 @@ from solarbop.controller.design import Design
 from solarbop.controller.parts.steam.gauges import opening
 from solarbop.controller.parts.steam.pressure import capacity_jk
 from solarbop.controller.parts.steam.side import SteamSide
-from solarbop.controller.protection.interlock import EXCHANGER
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
 from solarbop.physics.exchanger import hot_side_outlet_c
-from solarbop.physics.steam import at_temp
+from solarbop.physics.steam import at_temp, boiling_c
 
 FOUND_S = 60
 TELLING_K = 15  # between the hot line and the water
@@ -23,6 +23,7 @@ class Kettle(SteamSide):
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         plant, exchanger = design.plant, present(design.plant.exchanger)
+        self._may_boil = "suction_boiling_c" in design.catalogue.values
         self._ua_wk = exchanger.ua_kwk * 1e3
         self._lag_s = exchanger.valve_stroke_s + 2 * plant.sensors.transmitter_lag_s + 3 * plant.control.scan_s
         self._vessel_jk, self._found, self._temp_c = capacity_jk(plant), Lag(FOUND_S, 0.0), math.nan
@@ -31,6 +32,8 @@ class Kettle(SteamSide):
         super().observe(process, last, validation, sent)
         gauges = self.gauges
         state, rise_k, self._temp_c = at_temp(gauges.temp_c), gauges.temp_c - self._temp_c, gauges.temp_c
+        if self._may_boil:
+            process.parts["suction_boiling_c"] = boiling_c(process.signal["suction_pressure_bar"])
         if process.dt_s > 0:
             boiled_w = gauges.steam_kgs * (state.steam_jkg - state.water_jkg)
             self._found(boiled_w + self._upkeep_w(process) + self._vessel_jk * rise_k / process.dt_s, process.dt_s)

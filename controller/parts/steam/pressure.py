@@ -3,6 +3,7 @@
 What the network cannot take goes into the accumulator, and what the vessel cannot give comes out of it.
 """
 
+from solarbop.config.parts.steam import CHARGE, DISCHARGE, STEAM, STOP
 from solarbop.config.parts.steam_valves import SteamValves
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
@@ -11,7 +12,6 @@ from solarbop.controller.commands import Commands
 from solarbop.controller.parts.steam.gauges import Gauges
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.parts.steam import CHARGE, DISCHARGE, STEAM, STOP
 from solarbop.physics.steam import at_pressure, at_temp, pascal
 
 OPENS, SHUTS = 0.995, 0.97  # of the vessel's setpoint

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 
+from solarbop.config.parts.steam import CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
 from solarbop.config.parts.steam_valves import SteamValves
 from solarbop.config.sections import present
 from solarbop.controller.blocks import known
@@ -18,7 +19,6 @@ from solarbop.controller.regulation.curve import ValveCurve
 from solarbop.controller.sensing.actuators import Answer
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.interfaces.parts.steam import CHARGE, DISCHARGE, FEED, FEED_PUMP, STEAM, STOP
 from solarbop.physics.steam import at_pressure, at_temp, pascal, water_jkg
 
 HEAT_LIMIT = 1.02  # of the vessel's setpoint: where the heat holds it, once the steam valves cannot
@@ -65,7 +65,7 @@ class SteamSide(Consumer):
         needed_kgs = self._peak_kgs * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         process.has_demand = process.demand_holds = signal["process_steam_kgs"] > needed_kgs
         answers = self._feed_answer(bool(sent.get(FEED_PUMP)), signal["feed_pump_running"], process.now_s)
-        parts["feed_pump_answers"] = float(bool(answers))
+        parts["feed_pump_answers"] = float(answers == 1)
         passing_pct = [
             0.0 if process.position_pct.get(valve, 0.0) <= sent.get(valve) else process.behind_pct[valve]
             for valve in (STEAM, DISCHARGE)

@@ -1,5 +1,6 @@
 """Three-element control of the level, and the blowdown."""
 
+from solarbop.config.parts.steam import BLOWDOWN, FEED, FEED_PUMP
 from solarbop.config.parts.steam_valves import SteamValves
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
@@ -8,7 +9,6 @@ from solarbop.controller.commands import Commands
 from solarbop.controller.parts.steam.gauges import Gauges
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.interfaces.parts.steam import BLOWDOWN, FEED, FEED_PUMP
 from solarbop.physics.steam import at_temp
 
 LEVEL_S = 180  # to make good a level that is off; slow, so that shrink and swell do not move the feed

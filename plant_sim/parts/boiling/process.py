@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
+from solarbop.config.catalogue.names import collector_temp
 from solarbop.config.fluids import fluid_of
+from solarbop.config.parts.boiling import INJECTION
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.interfaces.parts.boiling import INJECTION
-from solarbop.interfaces.signals import collector_temp
 from solarbop.physics import pipes, steam
 from solarbop.physics.boiling import friction_bar_per_m3kg
 from solarbop.plant_sim.books import EnergyBooks

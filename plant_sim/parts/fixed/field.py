@@ -2,9 +2,9 @@
 
 import math
 
+from solarbop.config.parts.fixed import DRAIN_LEVEL
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.interfaces.parts.fixed import DRAIN_LEVEL
 from solarbop.physics.fluid import Fluid
 from solarbop.plant_sim.circuit import Circuit
 from solarbop.plant_sim.deviations import Deviations

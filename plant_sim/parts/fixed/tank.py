@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from solarbop.config.parts.fixed import MIXING_VALVE, TANK_TEMPS
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.parts.customer import LiquidCustomer

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from solarbop.config.parts.steam import BLOWDOWN, CHARGE, FEED_PUMP, STOP
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.interfaces.link import Outputs
-from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, FEED_PUMP, STOP
 from solarbop.physics.fluid import Array
 from solarbop.plant_sim.scorecard import Scorecard, Tile, Totals
 from solarbop.reports.chart import Chart, TimeAxis

@@ -10,10 +10,10 @@ Each steam valve has a non-return valve behind it. Heat is counted from the feed
 import math
 from collections.abc import Mapping
 
+from solarbop.config.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
 from solarbop.config.parts.steam_valves import SteamValves
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
 from solarbop.physics.steam import ATMOSPHERE_PA, at_temp, gauge_bar, pascal, water_jkg
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.deviations import Deviations

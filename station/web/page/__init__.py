@@ -4,8 +4,8 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import signal_list
 from solarbop.station.web.page.diagram import lay_out
 
 STATIC = Path(__file__).parent / "static"

@@ -2,12 +2,12 @@ import json
 import math
 
 import pytest
+from solarbop.station.alarms.conditions import FOLLOWS, HIGH, MEDIUM, condition_of
 
+from solarbop.config.catalogue import interlocks
 from solarbop.config.load import examples, load_plant
-from solarbop.controller.protection.table import interlocks
 from solarbop.interfaces.link import Now
 from solarbop.station.alarms.board import AlarmBoard, Condition
-from solarbop.station.alarms.conditions import FOLLOWS, HIGH, MEDIUM, condition_of
 from solarbop.station.messages import Request
 
 DIRTY = Condition("dirty", "The filter is dirty", "Clean it.", "low")

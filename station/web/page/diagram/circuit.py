@@ -1,7 +1,7 @@
 """The solar circuit's pump, vessel, valves and storage, in the middle."""
 
+from solarbop.config.parts.fixed import COOLER_FAN, DRAIN_LEVEL
 from solarbop.config.plant import Plant
-from solarbop.interfaces.parts.fixed import COOLER_FAN, DRAIN_LEVEL
 from solarbop.station.web.page.diagram.sheet import (
     BYPASS_X,
     EXCHANGER_X,

@@ -2,8 +2,8 @@
 
 import math
 
+from solarbop.config.catalogue.names import collector_temp, feedback, focus_command, sun_signal
 from solarbop.config.plant import Plant
-from solarbop.interfaces.signals import collector_temp, feedback, focus_command, sun_signal
 from solarbop.station.web.page.diagram.sheet import HOT_Y, PUMP, STORAGE_X, Box, Diagram, Label, Readout
 
 FIELD_X, FIELD_WIDTH = 14, 426

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from solarbop.interfaces.signals import feedback
+from solarbop.config.catalogue.names import feedback
 
 WIDTH = 1060
 HOT_Y = 76

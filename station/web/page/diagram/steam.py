@@ -1,9 +1,9 @@
 """A kettle or a drum, with its feedwater and the way of its steam to the network, on the right."""
 
+from solarbop.config.catalogue.names import feedback
+from solarbop.config.parts.boiling import INJECTION
+from solarbop.config.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
 from solarbop.config.plant import Plant
-from solarbop.interfaces.parts.boiling import INJECTION
-from solarbop.interfaces.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
-from solarbop.interfaces.signals import feedback
 from solarbop.station.web.page.diagram.sheet import (
     BYPASS_X,
     EXCHANGER_X,

@@ -1,8 +1,8 @@
 """A customer's stream of liquid or air, on the right."""
 
-from solarbop.interfaces.parts.air import DAMPER
-from solarbop.interfaces.parts.fixed import MIXING_VALVE, TANK_TEMPS
-from solarbop.interfaces.signals import feedback
+from solarbop.config.catalogue.names import feedback
+from solarbop.config.parts.air import DAMPER
+from solarbop.config.parts.fixed import MIXING_VALVE, TANK_TEMPS
 from solarbop.station.web.page.diagram.sheet import EXCHANGER_X, WIDTH, Box, Diagram, Label, Readout, Symbol
 
 FLOW = "customer_flow_m3h"

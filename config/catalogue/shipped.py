@@ -1,0 +1,98 @@
+"""Reads the entries that ship with solarbop. docs/design.md explains their keys."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any, Literal
+
+from pydantic import Field
+
+from solarbop.config.catalogue.model import Role
+from solarbop.config.entries import Choices, Formula, InterlockEntry, SignalEntry
+from solarbop.config.sections import Section
+
+# The order of the files is that of the signals and of the interlocks.
+FILES = (
+    "catalogue/field_signals", "catalogue/cabinet_interlocks", "catalogue/circuit_interlocks",
+    "catalogue/field_interlocks", "parts/customer", "parts/air", "parts/steam", "parts/boiling", "parts/fixed",
+    "catalogue/circuit_signals", "catalogue/storage_interlocks", "catalogue/weather_interlocks", "catalogue/values",
+)  # fmt: skip
+
+
+class Template(Section):
+    """In its name and its texts, {expression} is worked out from the plant file."""
+
+    name: str
+    when: str = "True"  # the plants that have it
+    each: Literal["loops", "collectors", "valves"] | None = None  # it is repeated for these
+
+
+class ShippedSignal(Template, SignalEntry):
+    description: str
+    role: Role = "measurement"
+    direction: Literal["input", "output"] = "input"
+    counts: bool = False  # a whole number
+    address: Formula
+    of: str = ""
+    replaces: str = ""
+    stroke_s: Formula = 0
+    max_rate: Formula = 0
+    must_show: Formula = 0
+    cautious: bool = False
+    vital: bool = False  # if it fails, vital_signal_lost trips
+    needed: str = ""  # why the plant cannot do without it
+    needed_when: str = "True"
+    stand_in: Choices | None = None
+
+
+class ShippedValue(Template):
+    description: str
+    type: Literal["float", "bool"] = "float"
+    public: bool = False
+    # Sets of instruments, in order of preference. * matches any text. One of `any_of` is the last resort.
+    sources: list[list[str]] = Field(default_factory=lambda: [list[str]()])
+    any_of: list[str] = Field(default_factory=list)
+    reads: list[str] = Field(default_factory=list)
+    reads_any: bool = False
+    needed: str = ""
+    of: str = ""
+
+
+class ShippedInterlock(Template, InterlockEntry):
+    cause: str
+    lesser_cause: str = ""  # where a later choice of `safe` is taken
+    clear_text: str = ""
+    stops_pump: bool = False
+    stops_all: bool = False
+    stops_heartbeat: bool = False
+    alarm_suppressed_by: list[str] = Field(default_factory=list)
+    covered_by: str = ""
+    without_inputs: bool = False
+    frost_when: dict[Literal["nothing", "circulate", "heat"], str] = Field(default_factory=dict)  # else `frost`
+    watches: str | None = None  # else `safe` and `clear_when`
+
+
+class Shipped(Section):
+    let: dict[str, Formula]
+    tighten: dict[str, Literal["lower", "higher"]]  # the keys that a test may move, and which way
+    signal: list[ShippedSignal]
+    value: list[ShippedValue]
+    interlock: list[ShippedInterlock]
+
+
+@cache
+def shipped() -> Shipped:
+    """An entry with `like` starts from the table of that name under [like]."""
+    found: dict[str, Any] = {"let": {}, "tighten": {}, "signal": [], "value": [], "interlock": []}
+    likes: dict[str, dict[str, Any]] = {}
+    for name in FILES:
+        file = tomllib.loads((files("solarbop.config") / f"{name}.toml").read_text(encoding="utf-8"))
+        found["let"] |= file.pop("let", {})
+        found["tighten"] |= file.pop("tighten", {})
+        likes |= file.pop("like", {})
+        plants = file.pop("when", "True")
+        for kind, entries in file.items():
+            for entry_name, entry in entries.items():
+                entry = (likes[entry.pop("like")] if "like" in entry else {}) | entry
+                found[kind].append({"name": entry_name} | entry | {"when": f"({plants}) and ({entry.get('when', 1)})"})
+    return Shipped.model_validate(found)

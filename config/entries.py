@@ -1,0 +1,55 @@
+"""A signal and an interlock, as a plant file writes them. The shipped ones have the same keys, and a few more."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, PlainValidator
+
+from solarbop.config.sections import Names, Section
+
+MOST_ENTRIES = 200
+
+
+def _formula(value: object) -> float | str:
+    if not isinstance(value, int | float | str) or not (isinstance(value, str) or abs(value) < math.inf):
+        raise ValueError(f"({value!r:.60}) must be a number, or an expression in quotes. Change it")
+    return value
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+Formula = Annotated[float | str, PlainValidator(_formula)]
+# In order of preference: the first is taken whose instruments are all fitted.
+Choices = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1, max_length=10)]
+Text = Annotated[str, Field(max_length=300)]
+Priority = Literal["high", "medium", "low"]
+
+
+class SignalEntry(Section):
+    """Under a name of the catalogue, it gives what differs. Under another, it adds a signal."""
+
+    tag: str | None = Field(default=None, min_length=1, max_length=40)
+    description: Text | None = None
+    type: Literal["float", "bool"] | None = None
+    unit: str | None = Field(default=None, max_length=12)  # else the name's ending gives it
+    range: list[Formula] | None = Field(default=None, min_length=2, max_length=2)
+    resolution: float | None = Field(default=None, gt=0)
+    simulated: Formula | None = None  # what the simulator serves
+    value: str | None = None  # makes it an output that follows this expression
+    if_unknown: Formula | None = None  # the output, while `value` is unknown
+
+
+class InterlockEntry(Section):
+    safe: Choices  # what must be proven
+    response: Literal["warn", "more_flow", "limit_focus", "defocus", "stow", "trip"]
+    cause: Text | None = None
+    advice: Text = ""
+    delay_s: Formula = 0
+    clear_when: str | None = None  # besides `safe`
+    hold_s: Formula = 0
+    priority: Priority | None = None
+    shuts: Names = Field(default_factory=list)
+    suppressed_by: Names = Field(default_factory=list)
+    frost: Literal["nothing", "circulate", "heat"] = "nothing"
