@@ -31,6 +31,8 @@ _MOVED = {
     "._observer._temperatures._supply.": "._parts.0._twins.",
     "._observer._temperatures._supply_ahead.": "._parts.0._ahead.",
 }
+# What they lack, and a controller in the middle of a run cannot do without.
+_ASSUMED: dict[str, Any] = {"._observer._last.sun_period_s": 0.0}
 
 
 class Memory:
@@ -55,7 +57,7 @@ def recall(controller: Controller, checkpoint: str) -> None:
         raise ValueError(f"it is of a plant with {stored['loops']} loops")
     rows = {row.name: row for row in controller._protection.causes.table}
     try:
-        values = {_present(path): _decode(value, rows) for path, value in stored["values"].items()}
+        values = _ASSUMED | {_present(path): _decode(value, rows) for path, value in stored["values"].items()}
         controller._modes.resume(values.get(_MODE, Mode.SHUTDOWN))
     except KeyError as error:
         raise ValueError(f"it names {error}, which this plant does not have") from None

@@ -1,10 +1,8 @@
 """Runs a campaign, and writes its folder."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Mapping
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +18,7 @@ from solarbop.hil.lockstep import Watcher
 from solarbop.hil.report.campaign import write_report
 from solarbop.hil.scenarios.openings import refuse_start_settings
 from solarbop.reports.output import drafting, write_json
+from solarbop.reports.release import source_sha256
 
 
 def run_campaign(
@@ -37,7 +36,7 @@ def run_campaign(
     watcher = watcher or Watcher()
     identity = {
         "version": version("solarbop"),
-        "code_sha256": _code_sha256(),
+        "code_sha256": source_sha256("config", "controller", "plant_sim", "physics", "hil"),
         "plant_sha256": plant.sha256,
         "seed": seed,
     }
@@ -80,13 +79,3 @@ def _figures(results: list[Result]) -> dict[str, Any]:
             for name in ("hottest_fluid_c", "hottest_supply_c", "longest_starved_s")
         },
     }
-
-
-def _code_sha256() -> str:
-    """A campaign proves one state of the code, and the version number does not change with each edit."""
-    digest = hashlib.sha256()
-    for package in ("config", "controller", "plant_sim", "physics", "hil"):
-        for path in sorted(Path(str(files(f"solarbop.{package}"))).rglob("*")):
-            if path.suffix in (".py", ".toml"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()

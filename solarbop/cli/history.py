@@ -49,6 +49,8 @@ def replay(
         print(note)
     if done.difference:
         print(f"After {done.matched:,} scans that match, the first difference:\n{done.difference}")
+        if done.release_changed:
+            print(done.release_changed)
         raise Exit(1)
     if not done.matched:
         print("Nothing could be replayed: that period has no scans with a start or a checkpoint before them.")

@@ -8,13 +8,13 @@ import uuid
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
 from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.readers.errors import BadInput
+from solarbop.reports.release import controller_release
 from solarbop.station.history import database, store
 from solarbop.station.history.blocks import Block
 from solarbop.station.messages import Entry, Scan
@@ -32,7 +32,7 @@ class Recorder:
 
     def __init__(self, folder: Path, plant: Plant, latched: Sequence[str], *, shadow: bool = False) -> None:
         self._folder, self._keep, self._scan_s = folder, plant.history, plant.control.scan_s
-        texts = (version("solarbop"), plant.model_dump_json(), json.dumps(list(latched)))
+        texts = (controller_release(), plant.model_dump_json(), json.dumps(list(latched)))
         self._run = store.Run(uuid.uuid4().hex, *texts, shadow)
         self._inputs = [signal.name for signal in signal_list(plant) if signal.direction == "input"]
         self._outputs = [signal.name for signal in signal_list(plant) if signal.direction == "output"]

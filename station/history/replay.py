@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from itertools import groupby
 from typing import Any
 
@@ -15,6 +14,7 @@ from solarbop.controller.controller import Controller
 from solarbop.controller.memory import recall
 from solarbop.controller.orders import carry_out
 from solarbop.readers.errors import BadInput
+from solarbop.reports.release import controller_release
 from solarbop.station.history.archive import Archive, Period, Shelf
 from solarbop.station.history.database import reading
 from solarbop.station.messages import Scan
@@ -26,6 +26,7 @@ class Replayed:
     skipped: int = 0
     notes: list[str] = field(default_factory=list)
     difference: str | None = None
+    release_changed: str | None = None  # what to make of the difference, if another release recorded its run
 
 
 def replay_history(
@@ -45,10 +46,10 @@ class _Run:
         with reading(archive.folder) as db:
             row = db.execute("SELECT version, plant, latched FROM runs WHERE id = ?", [run]).fetchone()
             self._checkpoints = {scan for (scan,) in db.execute("SELECT scan FROM checkpoints WHERE run = ?", [run])}
-        self._plant, self._latched = json.loads(row[1]), json.loads(row[2])
+        self._release, self._plant, self._latched = row[0], json.loads(row[1]), json.loads(row[2])
         self._skipped: list[float] = []
-        if row[0] != version("solarbop"):
-            self._note(f"it was recorded by version {row[0]}")
+        if self._release != controller_release():
+            self._note(f"it was recorded by solarbop {self._release}, and this is {controller_release()}")
 
     def replay(self, wanted: list[Shelf], plant: Plant | None, overrides: Mapping[str, Any]) -> None:
         plant = plant or self._recorded_plant(overrides)
@@ -75,9 +76,24 @@ class _Run:
                 difference = _step(controller, scan)
                 if judged and difference:
                     self._result.difference = f"{self._archive.iso(scan.now.utc_s)}  {difference}"
+                    self._result.release_changed = self._release_changed()
                     return
                 self._result.matched += judged
         self._report_skipped()
+
+    def _release_changed(self) -> str | None:
+        if self._release == controller_release():
+            return None
+        told = (
+            "The release has changed since this was recorded, so the difference may come from a correction to the "
+            f"controller. To reproduce the run exactly, replay it with solarbop {self._release}."
+        )
+        with reading(self._archive.folder) as db:
+            query = "SELECT id FROM runs WHERE id > ? AND version = ?"
+            ours = {run for (run,) in db.execute(query, (self._run, controller_release()))}
+        for _, block in self._archive.blocks([shelf for shelf in self._archive.shelves if shelf.run in ours][:1]):
+            told += f" To replay what this release recorded, give --from {self._archive.iso(block.utc_s[0])}"
+        return told
 
     def _start(self, plant: Plant, number: int, scan: Scan) -> Controller | None:
         if number == 0:
@@ -108,7 +124,7 @@ class _Run:
         try:
             return Plant.model_validate_json(json.dumps(data, default=str))
         except ValidationError as error:
-            place = f"{self._archive.folder}: the plant of run {self._run}"
+            place = f"{self._archive.folder}: the plant of run {self._run}, recorded by solarbop {self._release}"
             causes = [f"{'.'.join(map(str, each['loc']))} {each['msg']}".strip(" .") for each in error.errors()]
             raise BadInput(*(f"{place}: {cause}. Correct --set, or give --plant." for cause in causes)) from None
 

@@ -331,6 +331,7 @@ def test_a_replay_reproduces_every_output(tmp_path, capsys):
 def test_a_replay_reports_the_first_difference(tmp_path, capsys):
     code, said = replayed(tmp_path, capsys, {n: {"outputs": {"pump_speed_pct": -1.0}} for n in (7, 9)})
     assert (code, "After 7 scans" in said, "pump_speed_pct: recorded -1.0" in said) == (1, True, True)
+    assert "release" not in said
 
 
 def test_a_replay_from_a_time_starts_at_the_checkpoint_before_it(tmp_path, capsys):
