@@ -1,6 +1,6 @@
 """One description of a plant's signals and interlocks. Controller, links, page, records and checks derive from it."""
 
-from solarbop.config.catalogue.coverage import check_enough, values_of
+from solarbop.config.catalogue.coverage import check_enough, risks_of, values_of
 from solarbop.config.catalogue.fitting import fitting_of
 from solarbop.config.catalogue.model import Catalogue, Interlock, Signal
 from solarbop.config.catalogue.problems import Problems
@@ -64,5 +64,6 @@ def _built(plant: Plant) -> Catalogue:
         values,
         tuple(rows.rows.values()),
         tuple(rows.protections),
+        tuple(risks_of(fitting)),
         {key: way for template, way in shipped().tighten.items() if (key := ours.text(template)) in used},
     )

@@ -1,15 +1,16 @@
-"""Which derived values a plant's instruments give, and whether those are enough to run it safely."""
+"""Which derived values a plant's instruments give, which risks remain, and whether it can be run safely."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from solarbop.config.catalogue.fitting import Fitting, expanded
-from solarbop.config.catalogue.model import Coverage, Value
+from solarbop.config.catalogue.model import Coverage, Risk, Value
 from solarbop.config.catalogue.problems import Problems
 from solarbop.config.catalogue.scope import Scope
 from solarbop.config.catalogue.shipped import ShippedValue, shipped
 
-MOST_NAMED = 12
+MOST_ALIKE = 4
 
 
 class _Need(NamedTuple):
@@ -48,6 +49,14 @@ def _value(name: str, entry: ShippedValue, scope: Scope, fitting: Fitting) -> Va
     )  # fmt: skip
 
 
+def risks_of(fitting: Fitting) -> Iterator[Risk]:
+    for name, entry, scope in expanded(shipped().risk, Scope(fitting.plant, is_shipped=True), fitting.possible):
+        missing = tuple(name for name in fitting.matching(entry.unless) if name not in fitting.fitted)
+        if missing or not entry.unless:
+            violations = tuple(" ".join(map(scope.text, entry.violations)).split())
+            yield Risk(name, entry.text, tuple(map(tuple, entry.faults)), violations, missing)
+
+
 def check_enough(fitting: Fitting, problems: Problems) -> None:
     """Names the least that must be added, with the reason for each."""
     added: dict[str, str] = {}
@@ -72,6 +81,12 @@ def _needs(fitting: Fitting) -> Iterator[_Need]:
             yield _Need(_sources(value, scope, fitting), value.needed)
 
 
-def listed(names: list[str] | tuple[str, ...]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
+def listed(names: Sequence[str]) -> str:
+    """Of many that differ only in their numbers, the first stands for all."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(re.sub(r"\d+", "", name), []).append(name)
+    return ", ".join(
+        f"{group[0]} and {len(group) - 1} like it" if len(group) > MOST_ALIKE else ", ".join(group)
+        for group in groups.values()
+    )

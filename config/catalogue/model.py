@@ -139,6 +139,16 @@ class Protection(NamedTuple):
     missing: tuple[str, ...]  # fit these to make it full
 
 
+class Risk(NamedTuple):
+    """Faults that can lead to a violation on this plant, whatever the software does."""
+
+    name: str
+    text: str
+    faults: tuple[tuple[str, ...], ...]  # all must come together, and each is one of several. * matches any text
+    violations: tuple[str, ...]
+    missing: tuple[str, ...]  # fit these to end it
+
+
 @dataclass(frozen=True, eq=False)
 class Catalogue(_Shared):
     signals: Mapping[str, Signal]  # inputs first, then outputs, and our heartbeat last of all
@@ -146,4 +156,5 @@ class Catalogue(_Shared):
     values: Mapping[str, Value]
     interlocks: tuple[Interlock, ...]  # of several that are confirmed in one scan, the earliest is the first cause
     protections: tuple[Protection, ...]
+    risks: tuple[Risk, ...]
     tightens: Mapping[str, Literal["lower", "higher"]]  # the limits that a test may move, and which way

@@ -16,6 +16,7 @@ FILES = (
     "catalogue/field_signals", "catalogue/cabinet_interlocks", "catalogue/circuit_interlocks",
     "catalogue/field_interlocks", "parts/customer", "parts/air", "parts/steam", "parts/boiling", "parts/fixed",
     "catalogue/circuit_signals", "catalogue/storage_interlocks", "catalogue/weather_interlocks", "catalogue/values",
+    "catalogue/risks",
 )  # fmt: skip
 
 
@@ -72,18 +73,26 @@ class ShippedInterlock(Template, InterlockEntry):
     watches: str | None = None  # else `safe` and `clear_when`
 
 
+class ShippedRisk(Template):
+    text: str
+    unless: list[str] = Field(default_factory=list)
+    faults: list[list[str]]
+    violations: list[str]
+
+
 class Shipped(Section):
     let: dict[str, Formula]
     tighten: dict[str, Literal["lower", "higher"]]  # the keys that a test may move, and which way
     signal: list[ShippedSignal]
     value: list[ShippedValue]
     interlock: list[ShippedInterlock]
+    risk: list[ShippedRisk]
 
 
 @cache
 def shipped() -> Shipped:
     """An entry with `like` starts from the table of that name under [like]."""
-    found: dict[str, Any] = {"let": {}, "tighten": {}, "signal": [], "value": [], "interlock": []}
+    found: dict[str, Any] = {"let": {}, "tighten": {}, "signal": [], "value": [], "interlock": [], "risk": []}
     likes: dict[str, dict[str, Any]] = {}
     for name in FILES:
         file = tomllib.loads((files("solarbop.config") / f"{name}.toml").read_text(encoding="utf-8"))

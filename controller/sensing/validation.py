@@ -14,7 +14,7 @@ SEVERAL = 3  # steps of its resolution, by which a reading must have failed to m
 
 
 class Validation:
-    """After `check`, `trusted` has NaN for each signal that is bad or not fitted. `suspect` has the doubted readings."""
+    """After `check`, `trusted` has NaN for each signal that is bad or absent. `suspect` has the doubted readings."""
 
     def __init__(self, plant: Plant) -> None:
         inputs = [signal for signal in signal_list(plant) if signal.direction == "input"]

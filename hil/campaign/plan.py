@@ -38,12 +38,12 @@ def plant_faults(plant: Plant) -> list[Event]:
 
 
 def signal_faults(plant: Plant) -> list[Event]:
-    """Loops are alike, so the first stands for all, with its first and its last collector."""
-    ends = tuple(f"loop1_collector{number}_" for number in (1, plant.field.collectors_per_loop))
+    """Loops are alike, so the first stands for all, with its first and its last thermometer."""
+    places = [signal.collector for signal in signal_list(plant) if signal.loop == 1 and signal.collector]
     return [
         {"fault": fault, "signal": signal.name} | ({} if value is None else {"value": round(value, 3)})
         for signal in signal_list(plant)
-        if not signal.name.startswith("loop") or signal.name.startswith(("loop1_focus", *ends))
+        if signal.loop <= 1 and signal.collector in (0, places[0], places[-1])
         for fault, value in _ways_to_fail(signal)
     ]
 
@@ -54,7 +54,7 @@ def _ways_to_fail(signal: Signal) -> Iterator[tuple[str, float | None]]:
     yield "loose_wire", None
     if signal.direction == "output" and signal.type != "int":
         yield "forced", signal.high
-    if signal.direction == "output" and signal.type == "float":
+    if signal.direction == "output" and signal.type == "float" and not signal.own:
         yield "valve_stuck", None
     if signal.direction == "input" and signal.type == "float":
         offset = 30 if signal.unit == "°C" else 0.2 * (signal.high - signal.low)

@@ -1,13 +1,15 @@
 """Runs a campaign, and writes its folder."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.model import Risk
 from solarbop.config.plant import Plant
 from solarbop.hil.campaign.journal import Journal
 from solarbop.hil.campaign.plan import Trial
@@ -56,14 +58,14 @@ def run_campaign(
                 (out / "violations").mkdir(exist_ok=True)
                 settings = "\n" + tomlkit.dumps({"set": dict(overrides)}) if overrides else ""
                 (out / "violations" / f"{trial.name}.toml").write_text(trial.scenario + settings, encoding="utf-8")
-        summary = identity | {"plant": plant.name, "resumed_runs": resumed} | _figures(results)
+        summary = identity | {"plant": plant.name, "resumed_runs": resumed} | _figures(results, catalogue(plant).risks)
         summary["starved_limit_s"] = starved_limit_s(plant)
         write_json(draft / "summary.json", summary)
         write_report(draft / "report.html", plant, results, summary)
     return summary
 
 
-def _figures(results: list[Result]) -> dict[str, Any]:
+def _figures(results: list[Result], risks: Sequence[Risk]) -> dict[str, Any]:
     broken = [result for result in results if result.violations]
     sound = [result for result in results if not result.violations]
     return {
@@ -73,6 +75,8 @@ def _figures(results: list[Result]) -> dict[str, Any]:
         "violations": len(broken),
         "violations_by_single_faults": sum(len(result.faults) == 1 for result in broken),
         "violations_needing_hardware": sum(result.needs_hardware for result in broken),
+        "violations_not_predicted": sum(not result.foretold_by(risks) for result in broken),
+        "violations_by_risk": {r.name: sum(r.name in result.foretold_by(risks) for result in broken) for r in risks},
         "violations_by_invariant": dict(Counter(name for result in broken for name in result.violations)),
         "worst_without_violation": {
             name: max((getattr(result, name) for result in sound), default=None)

@@ -1,7 +1,11 @@
 """One run of a campaign, as a worker does it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import permutations
 
+from solarbop.config.catalogue.fitting import matches
+from solarbop.config.catalogue.model import Risk
 from solarbop.config.plant import Plant
 from solarbop.hil import lockstep
 from solarbop.hil.campaign.plan import PLANTS_PER_MODE, Trial
@@ -24,11 +28,26 @@ class Result:
     longest_starved_s: float
     violations: dict[str, str]
 
+    def foretold_by(self, risks: Iterable[Risk]) -> list[str]:
+        """The risks that explain its violations. None, unless together they explain all."""
+        met = [
+            risk
+            for risk in risks
+            if not self.violations.keys().isdisjoint(risk.violations)
+            and any(all(map(_is_one_of, faults, risk.faults)) for faults in permutations(self.faults, len(risk.faults)))
+        ]
+        explained = {name for risk in met for name in risk.violations}
+        return [risk.name for risk in met] if explained >= self.violations.keys() else []
+
     @property
     def needs_hardware(self) -> bool:
         """A tracker that no command can move, with a second fault that takes away its cooling."""
         stuck = [fault for fault in self.faults if fault.startswith(("tracker_stuck", "valve_stuck loop"))]
         return bool(self.violations and stuck) and len(self.faults) > 1
+
+
+def _is_one_of(fault: str, patterns: Iterable[str]) -> bool:
+    return any(matches(pattern, fault) for pattern in patterns)
 
 
 _lead_ins: dict[tuple[str, float, float, int], lockstep.LeadIn] = {}

@@ -1,9 +1,14 @@
 """The report of a campaign: each cause against its effect in each mode."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.model import Signal
+from solarbop.config.catalogue.statement import risk_in_words
 from solarbop.config.plant import Plant
 from solarbop.hil.campaign.trial import Result
 from solarbop.hil.scenarios.openings import openings
@@ -29,9 +34,18 @@ def write_report(path: Path, plant: Plant, results: list[Result], summary: dict[
         "campaign.html",
         s=summary,
         plant=plant,
+        risks=catalogue(plant).risks,
+        in_words=risk_in_words,
+        tagged=partial(_tagged, catalogue(plant).signals),
         modes=openings(plant),
         rows=[_row(fault, by_mode) for fault, by_mode in singles.items()],
         broken=[result for result in results if result.violations],
+    )
+
+
+def _tagged(signals: Mapping[str, Signal], fault: str) -> str:
+    return " ".join(
+        signals[word].label if place and word in signals else word for place, word in enumerate(fault.split())
     )
 
 

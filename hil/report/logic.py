@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
-from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue import catalogue, interlocks
 from solarbop.config.catalogue.model import Frost, Interlock, Response
+from solarbop.config.catalogue.statement import protections_in_words, risk_in_words
 from solarbop.config.plant import Plant
 from solarbop.controller.assembly import changes_of
 from solarbop.controller.modes import Mode
-from solarbop.reports.markdown import table
+from solarbop.reports.markdown import escaped, table
 
 _FROST = {Frost.NOTHING: "nothing", Frost.CIRCULATE: "circulates", Frost.HEAT: "circulates and heats"}
 
@@ -22,9 +23,51 @@ def cause_and_effect(plant: Plant) -> str:
 
 
 def matrix(rows: Iterable[Interlock], plant: Plant) -> str:
-    return table(
-        ("Cause", "Condition", "Delay", "Response", "Ends when", "If unknown", "Against frost", "Advice"),
-        ([f"`{row.name}`", row.cause, f"{row.delay_s:g} s", *_effects(row, plant), row.advice] for row in rows),
+    signals = catalogue(plant).signals
+
+    def cells(row: Interlock) -> list[str]:
+        tags = ", ".join(signals[name].tag for name in row.instruments if signals[name].tag)
+        cause = escaped(f"{row.cause} ({tags})" if tags else row.cause)
+        return [
+            f"`{row.name}`",
+            cause,
+            f"`{row.safe}`",
+            f"{row.delay_s:g} s",
+            *_effects(row, plant),
+            escaped(row.advice),
+        ]
+
+    header = (
+        "Cause",
+        "Condition",
+        "Safe while",
+        "Delay",
+        "Response",
+        "Ends when",
+        "If unknown",
+        "Against frost",
+        "Advice",
+    )
+    return table(header, map(cells, rows))
+
+
+def coverage(plant: Plant) -> str:
+    described = catalogue(plant)
+    protections = table(
+        ("Protection", "With these instruments", "To restore it, fit"),
+        ([f"`{p.name}`", p.coverage, _code(p.missing)] for p in described.protections),
+    )
+    risks = "".join(f"\n- `{risk.name}`: {risk_in_words(risk)}" for risk in described.risks)
+    return f"{next(protections_in_words(described))}\n\n{protections}" + (
+        f"\n\nRisks that remain:\n{risks}" if risks else ""
+    )
+
+
+def names(plant: Plant) -> str:
+    values = [value for value in catalogue(plant).values.values() if value.public]
+    return (
+        "An expression in the plant file may name any signal, any of its keys that holds a number, and these.\n\n"
+        + table(("Name", "Meaning"), ([f"`{value.name}`", value.description] for value in values))
     )
 
 
@@ -65,7 +108,7 @@ def _effects(row: Interlock, plant: Plant) -> list[str]:
         effects.append("stops our heartbeat")
     if row.stops_pump or row.stops_all:
         effects.append(f"stops {'everything' if row.stops_all else 'the pump'} at once")
-    gone = row.clear_text or "gone"
+    gone = escaped(row.clear_text) or "gone"
     ends = f"{gone} for {row.hold_s:g} s" if row.hold_s else gone
     if row.response is Response.TRIP:
         ends += ", then restarts by itself" if row.name in plant.restart.causes else ", then a reset"

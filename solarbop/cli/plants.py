@@ -30,9 +30,10 @@ def init(
 
 
 def validate(plant: PlantName, settings: Settings = None) -> None:
-    """Check a plant file, and name every problem in it."""
+    """Check a plant file. Name every problem in it, and what its instruments leave unprotected."""
     from solarbop.config.catalogue import catalogue, signal_list
     from solarbop.config.catalogue.reach import out_of_reach
+    from solarbop.config.catalogue.statement import protections_in_words, risk_in_words
     from solarbop.controller.cautions import cautions
     from solarbop.interfaces.io_check import left_at_default
 
@@ -46,16 +47,20 @@ def validate(plant: PlantName, settings: Settings = None) -> None:
         f"{plant} is valid: {checked.name}, {checked.field.aperture_m2:g} m² in {checked.loops} loop(s), "
         f"{'with' if store else 'without'} storage, holding {checked.control.setpoint_c:g} °C."
     )
+    print(*protections_in_words(catalogue(checked)), sep="\n")
+    for risk in catalogue(checked).risks:
+        print(f"Risk {risk.name}: {risk_in_words(risk)}")
     for caution in (*cautions(checked), *left_at_default(signal_list(checked), checked.io)):
         print(f"Note: {caution}")
 
 
 def describe(plant: PlantName, settings: Settings = None) -> None:
-    """Print the plant's interlocks and modes, with its own limits, as Markdown."""
-    from solarbop.hil.report.logic import cause_and_effect, modes
+    """Print the plant's interlocks, their coverage and its modes, with its own limits, as Markdown."""
+    from solarbop.hil.report.logic import cause_and_effect, coverage, modes, names
 
     checked = _load(plant, settings)
     print(f"# Cause and effect\n\nFor the plant file with the hash `{checked.sha256}`.\n{cause_and_effect(checked)}")
+    print(f"# Protections and instruments\n\n{coverage(checked)}\n\n# Names for expressions\n\n{names(checked)}\n")
     print(f"# Mode diagram\n\n{modes(checked)}", end="")
 
 

@@ -132,7 +132,8 @@ def campaign(
     print(f"Runs        {s['runs']}" + (f", {s['resumed_runs']} of them from before" if s["resumed_runs"] else ""))
     print(
         f"Violations  {s['violations']}: {s['violations_by_single_faults']} by a single fault, "
-        f"{s['violations_needing_hardware']} by a stuck tracker with a second fault"
+        f"{s['violations_needing_hardware']} by a stuck tracker with a second fault, "
+        f"{s['violations_not_predicted']} that `validate` does not predict"
     )
     print(f"Report      {(out / 'report.html').resolve()}")
     if s["violations"]:
