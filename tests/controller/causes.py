@@ -18,7 +18,7 @@ HEALTHY = ProcessState(
     signal=dict.fromkeys(CONTACTS, 1) | {
         "flow_m3h": 60, "wind_speed_ms": 3, "air_pressure_bar": 6.5, "nitrogen_pressure_bar": 60,
         "pump_pressure_bar": 14, "suction_pressure_bar": 12, "tank_level_pct": 50, "filter_drop_bar": 0.1,
-        "ambient_temp_c": 18, "storage_hot_temp_c": 350,
+        "ambient_temp_c": 18, "storage_hot_temp_c": 350, "field_drop_bar": 1,
     },
 )  # fmt: skip
 
@@ -80,7 +80,7 @@ CAUSES = [
     *(Cause("air_lost", "air_pressure_bar", 4.5, bad, 3, "TRIP") for bad in (4.49, nan)),
     *(Cause("nitrogen_lost", "nitrogen_pressure_bar", 20, bad, 10, "TRIP") for bad in (19.99, nan)),
     *(
-        Cause("vital_signal_lost", "bad_signals", {"dni_wm2": "frozen"}, {name: "frozen"}, 2, "TRIP")
+        Cause("vital_signal_lost", name, HEALTHY.signal[name], nan, 2, "TRIP", given={"flow_due": False})
         for name in ("flow_m3h", "field_drop_bar", "suction_pressure_bar", "pump_pressure_bar", "tank_level_pct")
     ),
     Cause("vital_signal_lost", "outlet_c", 380, nan, 2, "TRIP"),
@@ -92,7 +92,7 @@ CAUSES = [
     Cause("filter_clogged", "filter_drop_bar", 1.2, 1.21, 5, "TRIP"),
     *(Cause("filter_dirty", "filter_drop_bar", 0.6, bad, 5, "WARN", hold_s=3600) for bad in (0.61, nan)),
     Cause("pump_no_answer", "pump_answers", True, False, 5, "TRIP"),
-    *(Cause("low_flow", "flow_m3h", 9.5, bad, 3, "TRIP", given={"flow_due": True}) for bad in (9.49, nan)),
+    Cause("low_flow", "flow_m3h", 9.5, 9.49, 3, "TRIP", given={"flow_due": True}),
     Cause("low_flow", "flow_due", False, True, 3, "TRIP", given={"flow_m3h": 0}),
     # With 312 of 960 m shut, the drop is (960 / 648)^1.8 = 2.029 times the usual. Halfway, as a ratio, is 1.424.
     Cause("loop_blocked", "field_drop_ratio", 1.42, 1.43, 3, "TRIP"),

@@ -1,10 +1,9 @@
 """Every row of every example, against inputs that are unknown, come and go, or chatter.
 
-No row is named here. What each one reads is found by watching it, so a new row is tested as soon as it exists.
+No row is named here. A new row is tested as soon as it exists.
 """
 
 import random
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -14,24 +13,21 @@ from pathlib import Path
 import pytest
 
 from solarbop import config
-from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue import catalogue, signal_list
 from solarbop.config.catalogue.model import Response
+from solarbop.config.expression import names_in, parse
 from solarbop.controller.commands import Commands
+from solarbop.controller.formulas import formula
 from solarbop.controller.protection.causes import Causes
 from solarbop.controller.protection.layer import Protection
-from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.view import View
 from solarbop.interfaces.link import Inputs, Now, Quality
 from tests.controller.rig import closed_loop, in_mode
 
 EXAMPLES = sorted(path.stem for path in (Path(config.__file__).parent / "examples").glob("*.toml"))
 every_example = pytest.mark.parametrize("example", EXAMPLES)
-NOTHING_KNOWN = ProcessState(0)
 # These are the controller's own bookkeeping, which is never unknown.
-CERTAIN = {
-    "software_fault": ("", "KeyError()"), "bad_signals": ({}, {"flow_m3h": "frozen"}),
-    **dict.fromkeys(("link_up", "scan_on_time", "flow_due", "cautious"), (True, False)),
-}  # fmt: skip
+CERTAIN = {"software_ok", "link_up", "scan_on_time", "flow_due", "cautious", "tripped", "alarmed"}
 
 
 @cache
@@ -49,64 +45,66 @@ def healthy(example):
     return simulated(example)[0].controller
 
 
+@cache
+def catalogue_of(example):
+    return catalogue(healthy(example)._plant)
+
+
 def rows_of(example):
     return View(healthy(example)).interlocks
 
 
-class Watched:
-    """Stands in for a scan's beliefs, or for one of their tables, and notes what is read."""
-
-    def __init__(self, source, reads, table=None):
-        self._source, self._reads, self._table = source, reads, table
-
-    def __getattr__(self, name):
-        value = getattr(self._source, name)
-        if isinstance(value, Mapping) and name not in CERTAIN:
-            return Watched(value, self._reads, name)
-        self._reads[name, None] = None
-        return value
-
-    def __getitem__(self, key):
-        self._reads[self._table, key] = None
-        return self._source[key]
-
-
-def with_values(process, values):
-    fields = {}
-    for (name, key), value in values.items():
-        fields[name] = value if key is None else {**fields.get(name, getattr(process, name)), key: value}
+def with_values(example, process, values):
+    """`values` has the names that an expression may hold."""
+    found, fields = catalogue_of(example), {}
+    for name, value in values.items():
+        table, key = "parts", name
+        if name in found.signals:
+            table = "signal" if found.signals[name].direction == "input" else "sent"
+        elif valve := found.values[name].of:
+            table, key = "behind_pct" if name.endswith("behind_pct") else "position_pct", valve
+        elif name == "software_ok":
+            table, key, value = "software_fault", None, "" if value else "KeyError()"
+        elif name == "focused":
+            table, key, value = "focus_pct", None, [100 * value]
+        elif hasattr(process, name):
+            table, key = name, None
+        fields[table] = value if key is None else {**fields.get(table, getattr(process, table)), key: value}
     return replace(process, **fields)
 
 
-def unknown(read):
-    return None if getattr(NOTHING_KNOWN, read[0]) is None else nan
+def possible(example, name):
+    found = catalogue_of(example)
+    return (True, False) if (found.signals.get(name) or found.values[name]).type == "bool" else (-1e3, 0.0, 1.0, 1e4)
 
 
-def possible(read):
-    if read[0] in CERTAIN:
-        return CERTAIN[read[0]]
-    return (True, False) if unknown(read) is None else (-1e3, 0.0, 1.0, 1e4)
+def reads_of(condition):
+    return list(dict.fromkeys(names_in(parse(condition))))
 
 
-def reads_of(condition, process):
-    reads = {}
-    condition(Watched(process, reads))
-    return list(reads)
+def unsure_reads(example, condition):
+    outputs = {name for name, signal in catalogue_of(example).signals.items() if signal.direction == "output"}
+    return [name for name in reads_of(condition) if name not in CERTAIN | outputs]
+
+
+def verdict(example, condition, process):
+    """None is unknown."""
+    truth = formula(condition, catalogue_of(example))(process)
+    return bool(truth) if truth == truth else None
 
 
 @cache
 def cases(example):
     """Each row, with beliefs in which it is safe, unsafe, and unknown. The last is None if it reads nothing unsure."""
-    found = []
+    found, safe = [], View(healthy(example)).process
     for row in rows_of(example):
-        safe = View(healthy(example)).process
-        reads = reads_of(row.safe, safe)
-        trials = (dict(zip(reads, values, strict=True)) for values in product(*map(possible, reads)))
-        unsure = {read: unknown(read) for read in reads if read[0] not in CERTAIN}
-        unsafe = next((process for values in trials if row.safe(process := with_values(safe, values)) is False), None)
-        assert unsafe or not row.covered_by, f"{row.name} can never act"
-        unsafe = unsafe or with_values(safe, unsure)  # a row that asks only whether its signals are known
-        found.append((row, safe, unsafe, with_values(unsafe, unsure) if unsure else None))
+        reads, unsure = reads_of(row.safe), dict.fromkeys(unsure_reads(example, row.safe), nan)
+        choices = () if row.safe.startswith("known(") else product(*(possible(example, name) for name in reads))
+        trials = (with_values(example, safe, dict(zip(reads, values, strict=True))) for values in choices)
+        unsafe = next((process for process in trials if verdict(example, row.safe, process) is False), None)
+        assert unsafe or not (choices or row.covered_by), f"{row.name} can never act"
+        unsafe = unsafe or with_values(example, safe, unsure)
+        found.append((row, safe, unsafe, with_values(example, unsafe, unsure) if unsure else None))
     return found
 
 
@@ -140,24 +138,28 @@ def distinct_cases():
 def test_in_a_healthy_running_plant_every_row_is_proven(example):
     view = View(healthy(example))
     assert view.process.signal["pump_running"] == 1 and view.process.flow_due
-    assert [row.name for row in view.interlocks if row.safe(view.process) is not True] == []
+    assert [row.name for row in view.interlocks if not verdict(example, row.safe, view.process)] == []
 
 
 @every_example
-def test_no_row_is_safe_or_gone_when_what_it_reads_is_unknown(example):
+def test_no_row_is_safe_or_clear_when_what_it_reads_is_unknown(example):
     for row, safe, _, unsure in cases(example):
-        assert unsure is None or not row.safe(unsure), row.name
-        if row.gone:
-            assert not row.gone(with_values(safe, {r: unknown(r) for r in reads_of(row.gone, safe)})), row.name
+        assert unsure is None or not verdict(example, row.safe, unsure), row.name
+        if row.clear_when:
+            blind = with_values(example, safe, dict.fromkeys(reads_of(row.clear_when), nan))
+            assert not verdict(example, row.clear_when, blind), row.name
 
 
 @every_example
 def test_a_row_is_safe_with_one_value_unknown_only_if_it_would_be_whatever_that_value_is(example):
     for row, safe, unsafe, _ in cases(example):
-        for condition, process in product(filter(None, (row.safe, row.gone)), (safe, unsafe)):
-            for read in reads_of(condition, process):
-                if read[0] not in CERTAIN and condition(with_values(process, {read: unknown(read)})):
-                    assert all(condition(with_values(process, {read: v})) for v in possible(read)), (row.name, read)
+        for condition, process in product(filter(None, (row.safe, row.clear_when)), (safe, unsafe)):
+            for name in unsure_reads(example, condition):
+                blind, *seen = (
+                    verdict(example, condition, with_values(example, process, {name: value}))
+                    for value in (nan, *possible(example, name))
+                )
+                assert all(seen) or not blind, (row.name, name)
 
 
 @every_example
@@ -170,7 +172,7 @@ def test_every_cover_is_a_row_of_the_same_plant_that_acts_on_unknown_itself(exam
 def test_unknown_makes_a_row_act_after_its_delay_unless_it_is_covered():
     for example, row, _, _, unsure in distinct_cases():
         if unsure:
-            covered = row.covered_by and row.safe(unsure) is None
+            covered = row.covered_by and verdict(example, row.safe, unsure) is None
             expected = None if covered else pytest.approx(row.delay_s, abs=0.99)
             assert confirmed_at(example, row, [unsure] * int(row.delay_s + 9)) == expected, row.name
 
@@ -244,11 +246,11 @@ def test_whichever_signals_are_bad_the_cover_of_each_unknown_row_is_about_to_act
         # A trip that is on its way makes every other response needless.
         trips = not {"vital_signal_lost", "steam_signal_lost"}.isdisjoint(causes.unproven)
         for row in view.interlocks:
-            if row.covered_by and row.safe(view.process) is None:
+            if row.covered_by and verdict(example, row.safe, view.process) is None:
                 met.add(row.name)
                 assert row.covered_by in causes.unproven or trips, (row.name, bad)
         plant.step(20)
-    assert {"high_pressure", "filter_clogged"} <= met
+    assert {"high_pressure", "low_pressure"} <= met
 
 
 @every_example

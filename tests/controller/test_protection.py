@@ -418,22 +418,6 @@ def test_a_restored_trip_that_may_restart_does_so_after_its_wait():
     assert rig.latched == []
 
 
-def fail(*_):
-    raise KeyError("broken on purpose")
-
-
-@pytest.mark.parametrize("condition", ["safe", "gone"])
-def test_a_row_that_fails_is_a_software_fault_and_the_others_still_count(condition):
-    rig = Rig()
-    rig.scan(wind_speed_ms=30)
-    causes = rig.protection.causes
-    causes.use([replace(row, **{condition: fail}) if row.name == "wind_gust" else row for row in causes._table])
-    rig.scan()
-    assert rig.latched == ["software_fault"]
-    assert not rig.hold(1000, fire_ok=0).pump_run
-    assert set(causes.confirmed) == {"wind_gust", "software_fault", "fire"}
-
-
 @pytest.mark.parametrize(("away_s", "left_s"), [(3600, 81_800), (86_400, 85_400), (-1e7, 85_400), (nan, 85_400)])
 def test_a_restart_ages_while_the_controller_is_away_unless_the_clock_is_in_doubt(away_s, left_s):
     latch = Latch(PLANT.restart.model_copy(update={"max_per_day": 1}), ["power_lost"])

@@ -90,7 +90,9 @@ def test_a_field_that_is_taken_to_steam_bars_the_pump_and_says_so_once_the_fluid
 def test_only_that_alarm_is_urgent_and_no_trip_that_stops_the_pump_claims_to_allow_it():
     for example in ("turnhout", "kettle-steam", "fresnel-injection", "flat-plate-water", "trough-hot-air"):
         rows = interlocks(load_plant(example))
-        assert [row.name for row in rows if row.urgent] == ["frost_unprotected"]
+        assert [row.name for row in rows if (row.response.name, row.priority) == ("WARN", "high")] == [
+            "frost_unprotected"
+        ]
         assert [row.name for row in rows if row.frost and row.stops_pump and row.response is Response.TRIP] == []
     assert "frost_unprotected" not in {row.name for row in interlocks(PLANT.model_copy(update={"frost": None}))}
 

@@ -5,13 +5,14 @@ from functools import cache
 from math import nan
 
 import pytest
-from solarbop.controller.protection.parts import steam
 
+from solarbop.config.catalogue import catalogue, interlocks
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
+from solarbop.controller.formulas import formula
 from solarbop.controller.protection.layer import Protection
-from solarbop.physics.steam import boiling_c
+from tests.controller.causes import CAUSES as OF_THE_CIRCUIT
 from tests.controller.causes import HEALTHY
 
 HEAT, STEAM, FEED, BLOWDOWN = "exchanger_valve_pct", "steam_valve_pct", "feedwater_valve_pct", "blowdown_valve_pct"
@@ -29,6 +30,7 @@ WELL = replace(
     parts={
         "level_pct": 50, "lowest_level_pct": 50, "highest_level_pct": 50, "level_gap_pct": 0, "saturation_gap_k": 0,
         "steam_passing_pct": 0, "least_steam_kgs": 0.6, "least_feed_kgs": 0.6, "feed_pump_answers": 1,
+        "suction_boiling_c": 234,
     },
 )  # fmt: skip
 PLANT = load_plant("kettle-steam")
@@ -123,7 +125,8 @@ CAUSES = [
 
 
 def test_every_interlock_is_stated_here():
-    assert {row.name for row in steam.interlocks(PLANT)} == {cause.name for cause in CAUSES} | {"kettle_still_heated"}
+    shared = {cause.name for cause in OF_THE_CIRCUIT} | {valve.replace("pct", "stuck") for valve in VALVES}
+    assert rows(PLANT).keys() - shared == {cause.name for cause in CAUSES} | {"kettle_still_heated"}
 
 
 def test_a_healthy_kettle_is_left_alone():
@@ -186,16 +189,14 @@ def test_a_feed_pump_that_stops_for_lack_of_power_raises_no_alarm_of_its_own():
 
 
 def rows(plant):
-    return {row.name: row for row in steam.interlocks(plant)}
+    return {row.name: row for row in interlocks(plant)}
 
 
 def test_a_field_of_water_defocuses_ten_kelvin_under_its_boiling_point():
     water = PLANT.model_copy(update={"fluid": PLANT.fluid.model_copy(update={"coolprop": "Water"})})
     row = rows(water)["field_near_boiling"]
-    at_3_mpa = {"suction_pressure_bar": 28.987}  # water boils at 233.85 °C
-    assert row.safe(changed(at_3_mpa | {"collector_ahead_c": 223.8}))
-    assert not row.safe(changed(at_3_mpa | {"collector_ahead_c": 223.9}))
-    assert row.safe(changed(at_3_mpa | {"collector_ahead_c": boiling_c(28.987) - 10}))
+    safe = formula(row.safe, catalogue(water))
+    assert [safe(changed({"suction_boiling_c": 234, "collector_ahead_c": c})) for c in (224, 224.1)] == [True, False]
     assert (row.response.name, row.delay_s) == ("DEFOCUS", 0)
 
 
@@ -205,7 +206,7 @@ def test_no_row_shuts_a_valve_that_the_plant_lacks():
     drum = rows(load_plant("fresnel-direct-steam"))
     assert "kettle_still_heated" not in drum
     assert HEAT not in {output for row in drum.values() for output in row.shuts}
-    assert rows(load_plant("turnhout")) == {}
+    assert rows(load_plant("turnhout")).keys().isdisjoint(cause.name for cause in CAUSES)
 
 
 @pytest.mark.parametrize(

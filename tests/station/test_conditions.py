@@ -1,12 +1,10 @@
 """What the controller tells, as alarms."""
 
-from solarbop.station.alarms.conditions import condition_of
-
 from solarbop.config.load import load_plant
 from solarbop.controller.controller import Controller
 from solarbop.controller.view import View
 from solarbop.plant_sim.faults import Fault
-from solarbop.station.conditions import Conditions
+from solarbop.station.conditions import Conditions, condition_of
 from tests.controller.rig import closed_loop, in_mode
 
 VIEW = View(Controller(load_plant("hogslatten")))

@@ -2,12 +2,12 @@ import json
 import math
 
 import pytest
-from solarbop.station.alarms.conditions import FOLLOWS, HIGH, MEDIUM, condition_of
 
 from solarbop.config.catalogue import interlocks
 from solarbop.config.load import examples, load_plant
 from solarbop.interfaces.link import Now
 from solarbop.station.alarms.board import AlarmBoard, Condition
+from solarbop.station.conditions import condition_of
 from solarbop.station.messages import Request
 
 DIRTY = Condition("dirty", "The filter is dirty", "Clean it.", "low")
@@ -130,6 +130,6 @@ def test_a_damaged_record_shows_the_alarm(board, junk):
 def test_the_rules_name_real_interlocks_and_hide_no_danger():
     plants = [load_plant(name) for name, text in examples().items() if "[pump]" in text]
     rows = {row.name: condition_of(row) for plant in plants for row in interlocks(plant)}
-    assert {*HIGH, *MEDIUM, *FOLLOWS, *(trip for trips in FOLLOWS.values() for trip in trips)} - {*rows} == {"*"}
-    assert HIGH & {*FOLLOWS} == {"heartbeat_unheard"}
-    assert not rows["fire"].follows
+    assert {trip for row in rows.values() for trip in row.follows} - rows.keys() == {"*"}
+    hidden = {name for name, row in rows.items() if row.priority == "high" and row.follows}
+    assert hidden == {"heartbeat_unheard", "cabinet_tripped", "exchanger_open_without_demand"}

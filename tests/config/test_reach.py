@@ -1,10 +1,10 @@
 import re
 
 import pytest
-from solarbop.station.reach import limits_on_signals, out_of_reach
 
 from solarbop.cli.plants import validate
-from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue import catalogue, interlocks
+from solarbop.config.catalogue.reach import limits_on_signals, out_of_reach
 from solarbop.config.load import examples, load_plant
 from solarbop.readers.errors import BadInput
 
@@ -20,13 +20,14 @@ def mapped(signal, low, high):
 @pytest.mark.parametrize("example", examples())
 def test_every_limit_that_an_interlock_names_is_checked_and_the_examples_reach_theirs(example):
     plant = load_plant(example)
-    checked = limits_on_signals(plant)
+    checked = list(limits_on_signals(catalogue(plant)))
     for row in interlocks(plant):
-        values = [limit.value for limit in checked if limit.interlock == row.name]
+        values = [limit.value for limit in checked if limit.row.name == row.name]
         for named in map(float, QUANTITY.findall(row.cause)):
-            switched_off = row.name == "low_pressure" and named == 0
+            on_a_switch = any(catalogue(plant).signals[name].replaces for name in row.instruments)
+            switched_off = on_a_switch or (row.name == "low_pressure" and named == 0)
             assert row.name in INNER or switched_off or pytest.approx(named, abs=0.5) in values, row.cause
-    assert out_of_reach(plant) == []
+    assert list(out_of_reach(plant, catalogue(plant))) == []
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,8 @@ def test_every_limit_that_an_interlock_names_is_checked_and_the_examples_reach_t
     ],
 )
 def test_a_limit_at_or_beyond_the_end_of_a_range_is_found(example, settings, limit):
-    ((_, sentence),) = out_of_reach(load_plant(example, settings))
+    plant = load_plant(example, settings)
+    ((_, sentence),) = out_of_reach(plant, catalogue(plant))
     assert f"cannot pass the {limit}" in sentence
 
 
