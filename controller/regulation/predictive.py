@@ -18,6 +18,7 @@ from solarbop.controller.sensing.process_state import ProcessState
 PERIOD_S = 4
 # Of the weather station's period and of the pump's ramp: how much later the flow answers a sun that returns.
 PERIOD_SHARE, RAMP_SHARE = 1.1, 0.4
+UNSENSED_S = 14  # and later by this, times the share of collectors without a thermometer, whose heat is only inferred
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
 SMALL_MOVE = 0.02
@@ -35,6 +36,9 @@ class Predictive:
         self._tuning = design.plant.control.predictive
         self._low, self._high = cooling_range_kgs(design)
         self.profile = Profile(design)
+        unsensed = sum(signal.collector > 0 for signal in design.catalogue.absent.values())
+        collectors = design.plant.loops * design.plant.field.collectors_per_loop
+        self._unsensed_s = UNSENSED_S * unsensed / collectors
         self._to_go = np.linspace(1, 0, self.profile.spans + 1)[:-1]
         self._fallback = Parallel(design, design.plant.control.parallel)
         self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
@@ -144,8 +148,11 @@ class Predictive:
         late_s = (
             tuning.cloud_margin_s + PERIOD_SHARE * max(process.sun_period_s - 1, 0) + RAMP_SHARE * process.pump_ramp_s
         )
-        margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * late_s / design.field_jk)
-        margin_k += gain_m2 * min(self._risen_wm2, planned_wm2) * UNSEEN_SHARE * process.sun_period_s / design.field_jk
+        margin_k = focus * (gain_m2 * (feared_wm2 - planned_wm2) * (late_s + self._unsensed_s) / design.field_jk)
+        unseen_wm2 = min(self._risen_wm2, planned_wm2)
+        margin_k += (
+            gain_m2 * unseen_wm2 * UNSEEN_SHARE * (process.sun_period_s + 2 * self._unsensed_s) / design.field_jk
+        )
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
         cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
