@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from solarbop.config.catalogue import signal_list
 from solarbop.controller.controller import Controller
 from solarbop.interfaces.link import Inputs, Now, Quality
-from tests.controller.causes import CAUSES
+from tests.controller.causes import TURNHOUT, edges_of
 from tests.controller.rig import OPENINGS, PLANT, in_mode
 
 SIGNALS = signal_list(PLANT)
@@ -22,7 +22,7 @@ def test_each_opening_reaches_its_mode(opening):
     assert in_mode(opening).controller.mode == opening.replace("storage_alone", "tes_discharge")
 
 
-def hold_cause(opening, cause, value):
+def hold_cause(opening, cause, edge, value):
     """Overlay one belief on the real ones, for the cause's delay. Scans are stretched to cover long ones."""
     running = in_mode(opening)
     running.values["cabinet_ok"] = 1.0  # the emergency stop that made `tripped` has left the chain open
@@ -34,7 +34,7 @@ def hold_cause(opening, cause, value):
     def overlaid(process, *args):
         if not believed:
             estimate(process, *args)
-            believed.append(cause.process(process, value))
+            believed.append(edge.process(process, value))
         for field in fields(process)[2:]:
             setattr(process, field.name, getattr(believed[0], field.name))
 
@@ -47,16 +47,16 @@ def hold_cause(opening, cause, value):
 
 @pytest.mark.parametrize("opening", OPENINGS)
 def test_each_interlock_holds_just_inside_and_acts_just_outside_its_limit(opening):
-    for cause in CAUSES:
+    for cause, edge in edges_of(TURNHOUT):
         if (opening, cause.name) != ("tripped", "emergency_stop"):
-            assert cause.name not in hold_cause(opening, cause, cause.inside)[1], cause
-        running, acting = hold_cause(opening, cause, cause.outside)
+            assert cause.name not in hold_cause(opening, cause, edge, edge.inside)[1], cause
+        running, acting = hold_cause(opening, cause, edge, edge.outside)
         assert cause.name in acting, cause
         if cause.response in ("DEFOCUS", "STOW", "TRIP"):
             assert running.focus_pct == 0, cause
         if cause.response == "TRIP":
             assert running.controller.mode == "tripped", cause
-        if cause.stops_pump:
+        if "pump" in cause.stops:
             assert running.outputs["pump_run"] == 0, cause
 
 

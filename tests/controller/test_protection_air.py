@@ -3,24 +3,15 @@ from math import nan
 
 import pytest
 
-from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
-from solarbop.controller.design import Design
 from solarbop.controller.protection.layer import Protection
-from tests.controller.causes import HEALTHY
-
-PLANT = load_plant("trough-hot-air")
-WELL = replace(
-    HEALTHY, outlet_c=220, loops_ahead_c=[220] * 3, collector_peak_c=220, collector_ahead_c=220, outlet_peak_c=220,
-    outlet_ahead_c=220, supply_peak_c=140, supply_ahead_c=140, parts={"fan_answers": 1},
-    behind_pct={"exchanger_valve_pct": 0, "air_damper_pct": 0},
-    signal=HEALTHY.signal | {"coil_outlet_temp_c": 160, "pump_pressure_bar": 6, "suction_pressure_bar": 4},
-)  # fmt: skip
+from tests.controller.beliefs import AIR_HEATER as WELL
+from tests.controller.beliefs import design_of
 
 
 def after(seconds, **changes):
     events = []
-    protection = Protection(Design(PLANT), (), events)
+    protection = Protection(design_of("air"), (), events)
     parts = {"fan_run": 1.0, "fan_speed_pct": 70.0, "air_damper_pct": 90.0}
     sent = Commands([100.0] * 3, True, 50.0, 60.0, tracking=True, parts=parts)
     protection.causes.update(WELL)

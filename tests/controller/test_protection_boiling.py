@@ -1,4 +1,4 @@
-"""What each interlock of a boiling field must do, written from the plant files and not from the code's table."""
+"""The rows of a boiling field, together."""
 
 from dataclasses import replace
 from math import nan
@@ -10,18 +10,9 @@ from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.protection.layer import Protection
-from tests.controller.causes import HEALTHY
+from tests.controller.beliefs import DRUM, field_at
 
 RECIRCULATION, ONCE_THROUGH, INJECTION = "fresnel-direct-steam", "fresnel-once-through", "fresnel-injection"
-DRUM = {
-    "level_pct": 50, "lowest_level_pct": 50, "highest_level_pct": 50, "level_gap_pct": 0, "saturation_gap_k": 0,
-    "steam_passing_pct": 0, "least_steam_kgs": 0.6, "least_feed_kgs": 0.6, "feed_pump_answers": 1,
-    "quality_pct": 30, "dry_k": -2,
-}  # fmt: skip
-GAUGES = {
-    "pump_pressure_bar": 14, "suction_pressure_bar": 12.3, "flow_m3h": 9, "vessel_pressure_bar": 12,
-    "network_pressure_bar": 7, "steam_flow_kgs": 0.6, "feedwater_flow_kgs": 0.6, "conductivity_uscm": 3000,
-}  # fmt: skip
 
 
 class Guarded:
@@ -31,12 +22,7 @@ class Guarded:
         plant = load_plant(name)
         self.loops, self.events, self.now_s = plant.loops, [], 0.0
         self.protection = Protection(Design(plant), (), self.events)
-        valves = ("steam", "feedwater", "blowdown", "injection")
-        self.well = replace(
-            HEALTHY, outlet_c=192, coldest_c=185, loops_ahead_c=[192] * self.loops, collector_peak_c=192,
-            collector_ahead_c=192, outlet_peak_c=192, outlet_ahead_c=192, signal=HEALTHY.signal | GAUGES,
-            behind_pct={f"{valve}_valve_pct": 0 for valve in valves},
-        )  # fmt: skip
+        self.well = replace(DRUM, **field_at(192, self.loops))
         self.sent = self.requested()
         self.hold(0)
 
@@ -47,7 +33,7 @@ class Guarded:
         """From the first scan with these values to one `seconds` later."""
         for step_s in (1, seconds):
             self.now_s += step_s
-            process = replace(self.well, now_s=self.now_s, dt_s=step_s, parts=DRUM | parts)
+            process = replace(self.well, now_s=self.now_s, dt_s=step_s, parts=DRUM.parts | parts)
             self.sent = self.protection.protect(self.requested(), process, self.sent)
         return self
 

@@ -8,18 +8,11 @@ from solarbop.config.catalogue import interlocks
 from solarbop.config.catalogue.model import Response
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
-from tests.controller.causes import CAUSES
+from tests.controller.causes import AT_REST, TURNHOUT, named
 from tests.controller.rig import PLANT
 from tests.controller.test_protection import Rig
-from tests.controller.test_protection_fixed import AT_REST
 from tests.controller.test_protection_fixed import Rig as FixedRig
 
-# The pump is safe to run, and the heater too. All other trips allow neither.
-HEATS = {
-    "scan_overrun", "air_lost", "nitrogen_lost", "vital_signal_lost", "tracker_stuck", "charge_valve_stuck",
-    "discharge_valve_stuck", "collector_overtemperature", "outlet_overtemperature", "storage_overtemperature",
-}  # fmt: skip
-CIRCULATES = {"high_level", "filter_clogged", "loop_blocked", "flow_implausible"}
 NIGHT = {"coldest_c": -2, "ambient_temp_c": -10, "collector_peak_c": 0, "beam_share": 0, "focus_pct": [0] * 3}
 
 
@@ -30,9 +23,16 @@ def night(rig, **changes):
     return rig.sent.pump_run, rig.sent.heater_on, "frost_unprotected" in rig.protection.causes.confirmed
 
 
-@pytest.mark.parametrize("cause", sorted({cause.name for cause in CAUSES if cause.response == "TRIP"}))
+@pytest.mark.parametrize("cause", [cause for cause in TURNHOUT if cause.response == "TRIP"], ids=named)
 def test_each_trip_leaves_frost_protection_what_is_safe_and_alarms_for_the_rest(cause):
-    assert night(Rig([cause], fresh=True)) == (cause in HEATS | CIRCULATES, cause in HEATS, cause not in HEATS)
+    heats = cause.frost == "HEAT"
+    assert night(Rig([cause.name], fresh=True)) == (cause.frost != "NOTHING", heats, not heats)
+
+
+def test_before_the_link_has_ever_been_up_only_the_link_is_blamed():
+    rig = Rig(["fire"], fresh=True)
+    night(rig, link_up=False)
+    assert "link_lost" in rig.latched and "frost_unprotected" not in rig.names("alarm")
 
 
 def test_of_several_causes_the_strictest_counts_and_an_unknown_one_allows_nothing():
