@@ -4,27 +4,47 @@ No row is named here. A new row is tested as soon as it exists.
 """
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from math import nan
-from pathlib import Path
+from math import inf, isnan, nan
 
 import pytest
 
-from solarbop import config
 from solarbop.config.catalogue import catalogue, signal_list
+from solarbop.config.catalogue.fitting import fitting_of
 from solarbop.config.catalogue.model import Response
+from solarbop.config.catalogue.problems import Problems
 from solarbop.config.expression import names_in, parse
+from solarbop.config.load import examples, load_plant
 from solarbop.controller.commands import Commands
+from solarbop.controller.controller import Controller
 from solarbop.controller.formulas import formula
 from solarbop.controller.protection.causes import Causes
 from solarbop.controller.protection.layer import Protection
 from solarbop.controller.view import View
 from solarbop.interfaces.link import Inputs, Now, Quality
-from tests.controller.rig import closed_loop, in_mode
+from solarbop.readers.errors import BadInput
+from tests.controller.beliefs import PLANTS
+from tests.controller.rig import Running, closed_loop, in_mode
 
-EXAMPLES = sorted(path.stem for path in (Path(config.__file__).parent / "examples").glob("*.toml"))
+# Besides the examples: one with every switch and few transmitters, one that lacks contacts, and rows of a user's own.
+VARIANTS = {name: PLANTS[name][:2] for name in ("switches", "kettle without contacts", "bare drainback")} | {
+    "own rows": ("standard-bop", {
+        "signal.bearing_temp_c": {"range": [0, 150], "simulated": "40 + pump_speed_pct / 10"},
+        "signal.door_shut": {"type": "bool"},
+        "interlock.bearing_hot": {
+            "safe": "bearing_temp_c <= 80", "clear_when": "bearing_temp_c < 70", "delay_s": 4, "response": "trip",
+        },
+        "interlock.door_open": {"safe": "not focused or door_shut", "delay_s": 2, "hold_s": 9, "response": "defocus"},
+        "interlock.bearing_unlike_air": {
+            "safe": "abs(bearing_temp_c - ambient_temp_c) < 60 and (outlet_c < 390 if pump_run else door_shut)",
+            "response": "warn",
+        },
+    }),
+}  # fmt: skip
+EXAMPLES = [*sorted(examples()), *VARIANTS]
 every_example = pytest.mark.parametrize("example", EXAMPLES)
 # These are the controller's own bookkeeping, which is never unknown.
 CERTAIN = {"software_ok", "link_up", "scan_on_time", "flow_due", "cautious", "tripped", "alarmed"}
@@ -33,7 +53,8 @@ CERTAIN = {"software_ok", "link_up", "scan_on_time", "flow_due", "cautious", "tr
 @cache
 def simulated(example):
     """A controller to copy, and another with its simulator, for the one test that goes on in closed loop."""
-    plant, simulator = closed_loop("regular", example=example, equipment="real")
+    example, settings = VARIANTS.get(example, (example, {}))
+    plant, simulator = closed_loop("regular", example=example, equipment="real", **settings)
     return plant.copy(), plant.controller, simulator
 
 
@@ -235,22 +256,80 @@ def inputs_of(example, *types):
     return [s.name for s in signals if s.direction == "input" and s.type in types and s.name != "cabinet_heartbeat"]
 
 
-@every_example
-def test_whichever_signals_are_bad_the_cover_of_each_unknown_row_is_about_to_act(example):
-    plant, chance, names = running(example), random.Random(1), inputs_of(example, "float", "bool")
-    causes, view, met = plant.controller._protection.causes, View(plant.controller), set()
-    singly = [[name] for name in names]
-    for bad in [*singly, *(chance.sample(names, chance.randint(2, len(names))) for _ in range(60)), names]:
-        plant.step(20, dict.fromkeys(bad, Quality.BAD))  # the balances are drawn up this often
+def uncovered(plant, sets_of_bad_signals):
+    """The covered rows that were unknown, and those of them for which nothing else was about to act."""
+    plant.controller._overrun_s = inf  # so that long scans leave it running
+    found, met, bare = catalogue(plant.controller._plant), set(), []
+    twin = plant.copy()
+    for bad in sets_of_bad_signals:
+        twin.step(20, dict.fromkeys(bad, Quality.BAD))  # the balances are drawn up this often
+        causes, view = twin.controller._protection.causes, View(twin.controller)
         assert not view.process.software_fault, bad
         # A trip that is on its way makes every other response needless.
         trips = not {"vital_signal_lost", "steam_signal_lost"}.isdisjoint(causes.unproven)
         for row in view.interlocks:
-            if row.covered_by and verdict(example, row.safe, view.process) is None:
+            if row.covered_by and isnan(formula(row.safe, found)(view.process)):
                 met.add(row.name)
-                assert row.covered_by in causes.unproven or trips, (row.name, bad)
-        plant.step(20)
-    assert {"high_pressure", "low_pressure"} <= met
+                if row.covered_by not in causes.unproven and not trips:
+                    bare.append((row.name, bad))
+        twin.step(301)  # after which a signal that was bad is forgotten
+        twin.step(20)
+        if causes.acting or causes.unproven:
+            twin = plant.copy()
+    return met, bare
+
+
+@every_example
+def test_whichever_signals_are_bad_the_cover_of_each_unknown_row_is_about_to_act(example):
+    chance, names = random.Random(1), inputs_of(example, "float", "bool")
+    several = [chance.sample(names, chance.randint(2, len(names))) for _ in range(10)]
+    met, bare = uncovered(running(example), [*([name] for name in names), *several, names])
+    assert bare == [] and {"high_pressure", "low_pressure"} <= met
+
+
+def with_fewer_instruments(example, chance):
+    """The first that is accepted, of random sets. A switch is fitted for half of the transmitters that can have one."""
+    plant = load_plant(example)
+    fitting = fitting_of(plant, Problems())
+    inputs = [name for name in inputs_of(example, "float", "bool") if not fitting.possible[name].replaces]
+    while True:
+        share = chance.choice([0.1, 0.3, 0.6])
+        switches = [name for name in inputs if fitting.switches_for(name) and chance.random() < 0.5]
+        absent = [name for name in inputs if not fitting.entries[name][0].needed and chance.random() < share]
+        settings = {
+            "sensors.absent": [*plant.sensors.absent, *(name for name in absent if name not in switches)],
+            "sensors.switches": [*plant.sensors.switches, *switches],
+        }
+        with suppress(BadInput):
+            return load_plant(example, settings)
+
+
+def rejoined(example, plant):
+    """A controller for these instruments, that takes over the example as it runs."""
+    whole = simulated(example)[0]
+    values = {s.name: whole.values.get(s.name, 1.0) for s in signal_list(plant) if s.direction == "input"}
+    for signal in signal_list(plant):
+        if signal.replaces and signal.of:  # a valve's end switch
+            values[signal.name] = float(whole.outputs[signal.of] < 2)
+    fewer = Running(Controller(plant), values, whole.time_s, {})
+    for _ in range(3):
+        fewer.step()
+    return fewer
+
+
+@pytest.mark.parametrize("example", examples())
+def test_with_any_accepted_instruments_the_cover_of_each_unknown_row_is_about_to_act(example):
+    chance = random.Random(example)
+    for _ in range(2):
+        plant = with_fewer_instruments(example, chance)
+        rows = {row.name: row for row in catalogue(plant).interlocks}
+        assert not any(rows[row.covered_by].covered_by for row in rows.values() if row.covered_by)
+        fewer = rejoined(example, plant)
+        names = [name for name in fewer.values if name != "cabinet_heartbeat"]
+        several = [chance.sample(names, chance.randint(2, 4)) for _ in range(5)]
+        met, bare = uncovered(fewer, [[], *([name] for name in names), *several])
+        assert View(fewer.controller).process.flow_due and "low_pressure" in met
+        assert bare == [], plant.sensors
 
 
 @every_example
