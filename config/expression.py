@@ -171,8 +171,8 @@ def value_code(node: ast.expr, spell: Spell, call: Callable[[ast.Call, list[str]
             return f"compare({[type(op).__name__ for op in ops]}, {', '.join(map(code, [left, *others]))})"
         case ast.BinOp(left=left, op=ast.Div() | ast.Pow() as op, right=right):
             return f"{'divide' if isinstance(op, ast.Div) else 'power'}({code(left)}, {code(right)})"
-        case ast.BinOp(left=left, op=ast.Mult(), right=right):  # the signs refuse text, which * would repeat
-            return f"(+{code(left)} * +{code(right)})"
+        case ast.BinOp(left=left, op=ast.Mult(), right=right):
+            return f"(1.0 * {code(left)} * {code(right)})"  # else text would repeat, and whole numbers overflow
         case ast.BinOp(left=left, op=op, right=right):
             return f"({code(left)} {'+' if isinstance(op, ast.Add) else '-'} {code(right)})"
         case ast.Call(args=arguments):
