@@ -82,10 +82,10 @@ class Protection:
             requested.discharge_valve_pct = 0.0
             if not (against_frost and self.frost.circulates):
                 requested.pump_run, requested.pump_speed_pct = False, 0.0
-        elif self.response >= Response.MORE_FLOW:
-            self._cool(requested, process)
         in_service = requested.pump_run  # a run-on is there to end the heat, not to allow it
-        self._run_on(requested, process, sent)
+        runs_on = self._run_on(requested, process, sent)
+        if Response.MORE_FLOW <= self.response < Response.TRIP:
+            self._cool(requested, process, requested.tracking or runs_on)
         for row in acting:
             for output in row.shuts:
                 requested.set(output, 0.0)
@@ -108,13 +108,13 @@ class Protection:
             requested.heater_on = False
         return requested
 
-    def _cool(self, requested: Commands, process: ProcessState) -> None:
+    def _cool(self, requested: Commands, process: ProcessState, lit: bool) -> None:
         """Flow rises to full across the first stage, and a hot loop's focus falls to none across the second."""
         limits = self._plant.limits
         ahead_c = [max(loop_c, process.outlet_ahead_c) for loop_c in process.loops_ahead_c]
         urgent_c = known(limits.partial_defocus_temp_c, (limits.more_flow_temp_c + limits.trip_temp_c) / 2)
         urgency = _progress(max(ahead_c), limits.more_flow_temp_c, urgent_c)
-        if requested.tracking:
+        if lit:
             requested.pump_speed_pct += urgency * max(self._design.full_flow_speed_pct - requested.pump_speed_pct, 0.0)
             requested.discharge_valve_pct *= 1 - urgency
         for loop, loop_c in enumerate(ahead_c[: len(requested.focus_pct)]):
@@ -122,8 +122,8 @@ class Protection:
                 loop_c, limits.partial_defocus_temp_c, limits.full_defocus_temp_c
             )
 
-    def _run_on(self, requested: Commands, process: ProcessState, sent: Commands) -> None:
-        """Keep fluid moving through receivers that have the sun on them, or had it a moment ago."""
+    def _run_on(self, requested: Commands, process: ProcessState, sent: Commands) -> bool:
+        """Keeps fluid moving through receivers that have the sun on them, or had it a moment ago. True if it does."""
         in_focus = unknown = False
         for focus_pct in process.focus_pct:
             in_focus |= focus_pct > IN_FOCUS_PCT
@@ -131,13 +131,14 @@ class Protection:
         if process.beam_share != 0 and (in_focus or (unknown and sent.pump_run)):
             self._lit_s = process.now_s
         if requested.tracking and requested.pump_run:
-            return
-        if process.now_s - self._lit_s <= self._plant.pump.run_on_s and (sent.pump_run or in_focus):
+            return False
+        if runs_on := process.now_s - self._lit_s <= self._plant.pump.run_on_s and (sent.pump_run or in_focus):
             requested.pump_run = True
             requested.pump_speed_pct = max(requested.pump_speed_pct, sent.pump_speed_pct)
             requested.discharge_valve_pct = min(requested.discharge_valve_pct, sent.discharge_valve_pct)
             if self.response is Response.TRIP or not sent.pump_run:
                 requested.pump_speed_pct = max(requested.pump_speed_pct, self._design.full_flow_speed_pct)
+        return runs_on
 
     def _reset(self) -> None:
         self.resetting_cabinet = False

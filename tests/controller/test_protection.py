@@ -291,7 +291,12 @@ def test_flow_rises_across_the_first_stage():
 def test_more_flow_never_slows_the_pump_nor_takes_it_from_a_stowed_field():
     hot = {"outlet_ahead_c": 392}
     assert Rig().scan(requested=replace(greedy(), pump_speed_pct=95), **hot).pump_speed_pct == 95
-    assert Rig().scan(requested=replace(greedy(), tracking=False), **hot).discharge_valve_pct == 20
+    assert Rig().scan(requested=replace(greedy(), tracking=False), **hot, **OUT_OF_FOCUS).discharge_valve_pct == 20
+
+
+def test_a_stow_leaves_hot_receivers_their_flow_for_as_long_as_the_pump_runs_on():
+    sent = Rig().scan(wind_speed_ms=30, outlet_ahead_c=392)
+    assert (sent.pump_speed_pct, sent.discharge_valve_pct) == (pytest.approx(FULL_FLOW_PCT, abs=0.1), 0)
 
 
 def test_only_the_hot_loop_loses_focus_across_the_second_stage():
