@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator
 from solarbop.config.sections import Names, Section
 
 MOST_ENTRIES = 200
+LONGEST_TAG = 40
 
 
 def _formula(value: object) -> float | str:
@@ -30,7 +31,7 @@ Priority = Literal["high", "medium", "low"]
 class SignalEntry(Section):
     """Under a name of the catalogue, it gives what differs. Under another, it adds a signal."""
 
-    tag: str | None = Field(default=None, min_length=1, max_length=40)
+    tag: str | None = Field(default=None, min_length=1, max_length=LONGEST_TAG)
     description: Text | None = None
     type: Literal["float", "bool"] | None = None
     unit: str | None = Field(default=None, max_length=12)  # else the name's ending gives it

@@ -11,14 +11,15 @@ from solarbop.readers.errors import BadInput
 
 
 def check_io(signals: Sequence[Signal], io: Io, place: Callable[[str], str] = lambda _: "The plant file") -> None:
-    """Raises BadInput with every problem. `place` gives the file and line of a signal's entry."""
-    problems = [f"{place(name)}: io.signals.{name} {cause}." for name, cause in _problems(signals, io)]
+    """Raises BadInput with every problem. `place` gives the file and line of a dotted key."""
+    found = [*((f"io.signals.{name}", cause) for name, cause in _problems(signals, io)), *_clashes(signals, io)]
+    problems = [f"{place(key)}: {key} {cause}." for key, cause in found]
     try:
         places(signals, io)
     except BadInput as error:
         for problem in error.problems:
             name = next((name for name in io.signals if f"io.signals.{name}.node" in problem), "")
-            problems.append(f"{place(name)}: " + problem.removeprefix("The plant file's "))
+            problems.append(f"{place(f'io.signals.{name}')}: " + problem.removeprefix("The plant file's "))
     if problems:
         raise BadInput(*problems)
 
@@ -44,16 +45,22 @@ def _problems(signals: Sequence[Signal], io: Io) -> Iterator[tuple[str, str]]:
             close = difflib.get_close_matches(name.lower(), known, n=1)
             remedy = f"Rename it to {close[0]}, or remove it" if close else "`solarbop signals` lists them"
             yield name, f"is not a signal of this plant. {remedy}"
+
+
+def _clashes(signals: Sequence[Signal], io: Io) -> Iterator[tuple[str, str]]:
+    """Each is laid on the key that the user most likely chose last."""
     cells: dict[tuple[str, int], Register] = {}
-    for register in sorted(register_map(signals, io).values(), key=lambda r: r.point.address is not None):
+    pinned, registers = io.pinned or {}, register_map(signals, io).values()
+    for register in sorted(registers, key=lambda r: (r.point.address is not None, r.signal.name in pinned)):
         name = register.signal.name
+        key = f"io.pinned.{name}" if name in pinned and register.point.address is None else f"io.signals.{name}"
         held = [cells.setdefault((register.table, at), register) for at in range(register.address, register.end)]
         if other := next((other for other in held if other is not register), None):
             default = " by default" if other.point.address is None else ""
             where = f"{other}{default}, {other.size} long"
-            yield name, f"({register}) overlaps {other.signal.name} ({where}). Give one of them another address"
+            yield key, f"({register}) overlaps {other.signal.name} ({where}). Give one of them another address"
         if register.end > 65_536:
-            yield name, f"({register}) runs past the last address, 65535. Correct its address or type"
+            yield key, f"({register}) runs past the last address, 65535. Correct its address or type"
 
 
 def _place(signal: Signal, point: Point) -> Iterator[str]:

@@ -4,23 +4,28 @@ import csv
 import math
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 
 from solarbop.config.catalogue.model import Signal
+from solarbop.config.catalogue.problems import suggestion
+from solarbop.config.entries import LONGEST_TAG
 from solarbop.config.io_map import Io, Point
 from solarbop.interfaces.io_check import check_io
 from solarbop.readers.errors import BadInput
 from solarbop.readers.table import Table, read_numbers
 from solarbop.readers.table.lists import read_list
+from solarbop.reports.spreadsheet import as_text, as_typed
 
 _NUMBERS = ("raw_low", "raw_high", "low", "high")
 _COLUMNS = {
     "signal": ("signal", "name", "signal_name"),
+    "tag": ("tag", "tag_name", "tag_no", "tag_number"),
     "node": ("node", "node_id", "nodeid", "opcua_node", "opc_ua_node"),
     "table": ("table", "modbus_table"),
     "address_from_zero": ("address_from_zero",),
@@ -47,26 +52,34 @@ _EXPECTED = "It needs a signal column, and node or table and address_from_zero. 
 _MAP_HEADING = re.compile(r"\s*\[\s*io\s*\.\s*signals\s*[.\]]")
 
 
+class IoList(NamedTuple):
+    io: Io
+    tags: dict[str, str]  # those that differ from the plant file's
+    notes: list[str]  # for the user
+
+
 def write_template(signals: Sequence[Signal], io: Io, out: TextIO) -> None:
     """Unmapped signals are blank, so that no default passes for the PLC's own address."""
     keys = list(Point.model_fields)
     writer = csv.writer(out, lineterminator="\n")
     headings = ("address_from_zero" if key == "address" else key for key in keys)
-    writer.writerow(["signal", *headings, "direction", "unit", "range", "meaning"])
+    writer.writerow(["signal", *headings, "direction", "unit", "range", "meaning", "tag"])
     for s in signals:
         given = io.signals.get(s.name, Point()).model_dump(exclude_defaults=True)
         cells = (given.get(key, "") for key in keys)
-        writer.writerow([s.name, *cells, s.direction, s.unit, f"from {s.low:g} to {s.high:g}", s.description])
+        texts = (s.direction, s.unit, f"from {s.low:g} to {s.high:g}", s.description, s.tag)
+        writer.writerow([s.name, *cells, *map(as_text, texts)])
 
 
-def read_io_list(path: Path, signals: Sequence[Signal], io: Io) -> tuple[Io, list[str]]:
-    """`io` with its signals replaced by the list's, and notes for the user."""
+def read_io_list(path: Path, signals: Sequence[Signal], io: Io) -> IoList:
+    """The list's signals replace those of `io`, unless it gives tags alone."""
     table = read_list(path, known={name for names in _COLUMNS.values() for name in names}, expected=_EXPECTED)
     columns = {key: column for key, names in _COLUMNS.items() if (column := table.find(*names)) is not None}
     if "signal" not in columns:
         raise BadInput(f"{path}, line {table.header_line}: has no signal column. {_EXPECTED}")
     numbers = {key: read_numbers(table, columns[key]) for key in _NUMBERS if key in columns}
     points, lines, problems, nameless = {}, dict[str, int](), [], []
+    known, tags = {signal.name: signal.tag for signal in signals}, {}
     for row, line in enumerate(table.lines):
         cells = {key: cell for key, column in columns.items() if (cell := table.rows[row][column].strip())}
         name = cells.pop("signal", "").lower()
@@ -76,16 +89,44 @@ def read_io_list(path: Path, signals: Sequence[Signal], io: Io) -> tuple[Io, lis
             try:
                 if lines.setdefault(name, line) != line:
                     raise BadInput(f"is on line {lines[name]} too. Remove one of them.")
-                points[name] = _point(cells, {key: float(numbers[key][row]) for key in numbers if key in cells})
+                if tag := " ".join(as_typed(cells.pop("tag", "")).split()):
+                    tags[name] = tag
+                if cells:
+                    points[name] = _point(cells, {key: float(numbers[key][row]) for key in numbers if key in cells})
+                elif name not in known:
+                    raise BadInput(f"is not a signal of this plant. {suggestion(name, known, 'Remove it')}.")
             except BadInput as error:
                 problems.append(f"{path}, line {line}: {name} {error}")
     if problems:
         raise BadInput(*problems)
-    if not points:
+    tags = {name: tag for name, tag in tags.items() if tag != known.get(name)}
+    if not points and not tags:
         raise BadInput(f"{path}: maps no signal. Fill in node, or table and address_from_zero.")
-    io = io.model_copy(update={"signals": points})
-    check_io(signals, io, lambda name: f"{path}, line {lines[name]}" if name in lines else str(path))
-    return io, _notes(table, columns, nameless)
+    io = io.model_copy(update={"signals": points or io.signals})
+    places = {f"io.signals.{name}": f"{path}, line {line}" for name, line in lines.items()}
+    check_io(signals, io, lambda key: places.get(key, str(path)))
+    notes = _notes(table, columns, nameless)
+    while unfit := _unfit_tag(known, tags):  # a list may well give one pump's tag to each of its signals
+        name, cause = unfit
+        notes.append(f"The tag {tags.pop(name)!r:.60} on line {lines[name]} is left out: {cause}.")
+    return IoList(io, tags, notes)
+
+
+def with_tags(label: str, text: str, tags: Mapping[str, str]) -> str:
+    """The plant file's text with these tags, each in its signal's entry."""
+    wanted = tomllib.loads(text)
+    for name, tag in tags.items():
+        wanted.setdefault("signal", {}).setdefault(name, {})["tag"] = tag
+    with suppress(ValueError, TOMLKitError):
+        document, added = tomlkit.parse(text.rstrip() + "\n"), ""
+        for name, tag in tags.items():
+            if name in (entries := document.get("signal", {})):
+                entries[name]["tag"] = tag
+            else:
+                added += f"\n[signal.{name}]\ntag = {tomlkit.item(tag).as_string()}\n"
+        if tomllib.loads(new := tomlkit.dumps(document) + added) == wanted:
+            return new
+    raise BadInput(f"{label}: its layout cannot take the tags. Give each signal a heading, such as [signal.flow_m3h].")
 
 
 def with_map(label: str, text: str, io: Io) -> str:
@@ -107,6 +148,16 @@ def with_map(label: str, text: str, io: Io) -> str:
         if tomllib.loads(new) == wanted:
             return new
     raise BadInput(f"{label}: its I/O map is not under an [io.signals] heading, and cannot be replaced. Remove it.")
+
+
+def _unfit_tag(old: Mapping[str, str], new: Mapping[str, str]) -> tuple[str, str] | None:
+    holders = {tag.casefold(): name for name, tag in old.items() if name not in new}
+    for name, tag in new.items():
+        if len(tag) > LONGEST_TAG:
+            return name, f"it has over {LONGEST_TAG} characters"
+        if (other := holders.setdefault(tag.casefold(), name)) != name:
+            return name, f"it is the tag of {other}"
+    return None
 
 
 def _notes(table: Table, columns: dict[str, int], nameless: list[int]) -> list[str]:

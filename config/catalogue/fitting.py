@@ -53,7 +53,7 @@ def matches(pattern: str, name: str) -> bool:
 def is_reserved(name: str, entries: Iterable[Template]) -> bool:
     """Whether any plant could have a shipped entry of this name."""
     valves = "|".join(entry.name.removesuffix("_pct") for entry in shipped().signal if entry.role == "valve")
-    patterns = (re.sub(r"\{\w+\}", r"\\d+", entry.name.replace("{valve}", f"({valves})")) for entry in entries)
+    patterns = (re.sub(r"\{\w+\}", "[1-9][0-9]*", entry.name.replace("{valve}", f"({valves})")) for entry in entries)
     return any(re.fullmatch(pattern, name) for pattern in patterns)
 
 

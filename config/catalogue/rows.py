@@ -17,7 +17,7 @@ from solarbop.config.expression import names_in, parse
 OTHER_ALARMS = (
     "bad_signal", "doubtful_signal", "manual_overruled", "predictive_fallback", "preheat_timeout", "no_link_yet",
     "history_not_recording", "state_not_saved", "state_unreadable", "notification_failed", "page_down",
-    "limit_out_of_reach", "left_stopped", "station_fault",
+    "limit_out_of_reach", "left_stopped", "station_fault", "clean_mirrors", "power_check_failed",
 )  # fmt: skip
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import get_args
 
+from solarbop.config.catalogue.addresses import addressed
 from solarbop.config.catalogue.fitting import Fitting, is_reserved, unit_of
 from solarbop.config.catalogue.model import Role, Signal
 from solarbop.config.catalogue.problems import Problems, suggestion
@@ -16,7 +17,6 @@ from solarbop.config.entries import SignalEntry
 from solarbop.config.expression import FUNCTIONS
 from solarbop.config.plant import Plant
 
-PACKED_FROM, OWN_FROM = 200, 30_000  # Modbus registers
 FEWEST_STEPS = 10
 # Columns of records, and words of expressions.
 _TAKEN = {"time", "mode", "true", "false", "collected_kw", "delivered_kw", *FUNCTIONS, *Plant.model_fields}
@@ -34,7 +34,7 @@ def check_name(table: str, name: str, problems: Problems) -> bool:
 def signals_of(fitting: Fitting, problems: Problems) -> dict[str, Signal]:
     """Fitted or not, in their order, and as yet without their expressions."""
     plant = fitting.plant
-    scope, signals = Scope(plant, is_shipped=False), _addressed(_in_order(fitting.possible.values()), plant)
+    scope, signals = Scope(plant, is_shipped=False), _in_order(fitting.possible.values())
     for name, entry in plant.signal.items():
         if name in signals:
             _check_change(signals[name], entry, problems)
@@ -54,29 +54,12 @@ def signals_of(fitting: Fitting, problems: Problems) -> dict[str, Signal]:
     for name, signal in signals.items():
         if signal.tag and (other := tagged.setdefault(signal.tag.casefold(), name)) != name:
             problems.add(f"signal.{name}.tag", f"({signal.tag!r}) is the tag of {other} too. Change one of them")
-    return _in_order(signals.values())
+    return _in_order(addressed(signals, plant.io, problems).values())
 
 
 def _in_order(signals: Iterable[Signal]) -> dict[str, Signal]:
     ordered = sorted(signals, key=lambda signal: (signal.direction == "output", _RANK[signal.role]))
     return {signal.name: signal for signal in ordered}
-
-
-def _addressed(signals: dict[str, Signal], plant: Plant) -> dict[str, Signal]:
-    """A plant file without [io.pinned] has the loops' and the parts' signals packed one behind the other."""
-    pinned = plant.io.pinned
-    if pinned is None:
-        pinned = {}
-        for direction in ("input", "output"):
-            packed = [s for s in signals.values() if s.direction == direction and is_packed(s)]
-            packed.sort(key=lambda signal: (not signal.loop, signal.loop))
-            pinned |= {signal.name: PACKED_FROM + 2 * place for place, signal in enumerate(packed)}
-    return {name: replace(signal, address=pinned.get(name, signal.address)) for name, signal in signals.items()}
-
-
-def is_packed(signal: Signal) -> bool:
-    """Whether its address would move with the number of loops, were it not pinned."""
-    return signal.address >= PACKED_FROM and not signal.replaces and not signal.own
 
 
 def _check_change(signal: Signal, entry: SignalEntry, problems: Problems) -> None:
@@ -105,11 +88,10 @@ def _own(name: str, entry: SignalEntry, signals: Mapping[str, Signal], problems:
     elif entry.simulated is not None if follows else entry.if_unknown is not None:
         problems.add(key, "mixes an input's key (simulated) with an output's (value, if_unknown). Remove one")
     else:
-        kind, direction = entry.type or "float", "output" if follows else "input"
-        earlier = sum(signal.own and signal.direction == direction for signal in signals.values())
+        kind = entry.type or "float"
         return Signal(
             name, "output" if follows else "input", kind, entry.unit or ("" if kind == "bool" else unit_of(name)),
-            0, 1, name.replace("_", " ").capitalize(), OWN_FROM + 2 * earlier, own=True,
+            0, 1, name.replace("_", " ").capitalize(), own=True,
             role="follower" if follows else "contact" if kind == "bool" else "measurement",
         )  # fmt: skip
     return None

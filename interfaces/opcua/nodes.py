@@ -96,7 +96,8 @@ async def _add_signals(server: Server, root: Node, places: Sequence[Place]) -> d
         )
         in_units = signal.type == "float" and point.raw_low is None and not point.invert
         kind = ObjectIds.AnalogItemType if in_units else ObjectIds.BaseDataVariableType
-        node = await _add_variable(folders[signal.direction], variable, signal.name, signal.description, kind)
+        description = f"{signal.tag}: {signal.description}" if signal.tag else signal.description
+        node = await _add_variable(folders[signal.direction], variable, signal.name, description, kind)
         if in_units:
             span = ua.Range(ua.Double(signal.low), ua.Double(signal.high))
             for label, value, data_type in (
@@ -133,6 +134,6 @@ async def _add_variable(
 
 
 def _unit(symbol: str) -> ua.EUInformation:
-    code, words = _UNECE[symbol]
-    unit_id = int.from_bytes(code.encode("ascii"), "big")  # OPC 10000-8, EUInformation
+    code, words = _UNECE.get(symbol, ("", symbol))  # a user's own unit
+    unit_id = int.from_bytes(code.encode("ascii"), "big") if code else -1  # OPC 10000-8, EUInformation
     return ua.EUInformation(ua.String(_UNECE_URI), ua.Int32(unit_id), ua.LocalizedText(symbol), ua.LocalizedText(words))

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from solarbop.cli.options import PlantName, Settings
 from solarbop.readers.errors import BadInput
 
 if TYPE_CHECKING:
+    from solarbop.config.catalogue.model import Signal
     from solarbop.config.plant import Plant
     from solarbop.config.toml_file import TomlFile
 
@@ -20,18 +22,23 @@ def init(
     file: Annotated[Path, Argument(help="The file to create.")],
 ) -> None:
     """Write a commented plant file to edit."""
+    from solarbop.config.catalogue import signal_list
+    from solarbop.config.catalogue.addresses import pinned_table
     from solarbop.config.load import examples
+    from solarbop.config.plant import Plant
 
     shipped = examples()
     if example not in shipped:
         raise BadInput(f"{example}: is not an example. Use one of: {', '.join(shipped)}.")
-    _create(file, shipped[example])
+    plant = Plant.model_validate(tomllib.loads(shipped[example]))  # by its name, a file of that name would be read
+    _create(file, f"{shipped[example]}\n{pinned_table(signal_list(plant), plant.io)}")
     print(f"Wrote {file}. Edit it, then check it with: solarbop validate {file}")
 
 
 def validate(plant: PlantName, settings: Settings = None) -> None:
     """Check a plant file. Name every problem in it, and what its instruments leave unprotected."""
     from solarbop.config.catalogue import catalogue, signal_list
+    from solarbop.config.catalogue.addresses import may_move
     from solarbop.config.catalogue.reach import out_of_reach
     from solarbop.config.catalogue.statement import protections_in_words, risk_in_words
     from solarbop.controller.cautions import cautions
@@ -52,6 +59,11 @@ def validate(plant: PlantName, settings: Settings = None) -> None:
         print(f"Risk {risk.name}: {risk_in_words(risk)}")
     for caution in (*cautions(checked), *left_at_default(signal_list(checked), checked.io)):
         print(f"Note: {caution}")
+    if Path(plant).is_file() and (moves := " ".join(may_move(signal_list(checked), checked.io))):
+        where = "at the end of the file" if checked.io.pinned is None else "over the one in the file"
+        print(
+            f"Note: {moves} To keep them, paste the table [io.pinned] from `solarbop signals {plant} --pins` {where}."
+        )
 
 
 def describe(plant: PlantName, settings: Settings = None) -> None:
@@ -69,15 +81,20 @@ def signals(
     as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
     as_csv: Annotated[bool, Option("--csv", help="Print an I/O list to fill in, for import-io.")] = False,
     settings: Settings = None,
+    pins: Annotated[bool, Option("--pins", help="Print the table that keeps Modbus addresses from moving.")] = False,
 ) -> None:
     """List the signals that the plant's cabinet must serve."""
     from solarbop.config.catalogue import signal_list
+    from solarbop.config.catalogue.addresses import pinned_table
     from solarbop.interfaces.modbus.registers import register_map
     from solarbop.interfaces.opcua.address import node_id
 
-    if as_json and as_csv:
-        raise BadInput("--json, --csv: only one can be printed. Leave out the other.")
+    if as_json + as_csv + pins > 1:
+        raise BadInput("--json, --csv, --pins: only one can be printed. Leave out the others.")
     checked = _load(plant, settings)
+    if pins:
+        print(pinned_table(signal_list(checked), checked.io), end="")
+        return
     if as_csv:
         from solarbop.interfaces.io_list import write_template
 
@@ -98,16 +115,22 @@ def signals(
                 "opcua_node": node,
                 "modbus_register": {"table": r.table, "address": r.address, "type": r.type, "word_order": r.word_order},
                 "description": s.description,
+                "tag": s.tag or None,
+                "resolution": s.resolution or None,
             }
             for s, node, r in listed
         ]
         print(json.dumps(rows, indent=2))
         return
-    table = [("name", "direction", "type", "unit", "range", "OPC UA node", "Modbus register", "meaning")]
+    table: list[tuple[str, ...]] = [
+        ("name", "tag", "direction", "type", "unit", "range", "OPC UA node", "Modbus register", "meaning")
+    ]
     table += [
-        (s.name, s.direction, s.type, s.unit, f"{s.low:g} to {s.high:g}", node, f"{r} {r.type}", s.description)
+        (s.name, s.tag, s.direction, s.type, s.unit, _range(s), node, f"{r} {r.type}", s.description)
         for s, node, r in listed
     ]
+    if not any(s.tag for s, _, _ in listed):
+        table = [(cells[0], *cells[2:]) for cells in table]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         print("  ".join(map(str.ljust, cells, widths)).rstrip())
@@ -118,23 +141,29 @@ def import_io(
     io_list: Annotated[Path, Argument(metavar="LIST", help="CSV or .xlsx. `signals --csv` gives a template.")],
     out: Annotated[Path, Option(metavar="FILE", help="The plant file to create.")],
 ) -> None:
-    """Copy a plant file, with its I/O map taken from a spreadsheet."""
+    """Copy a plant file, with its I/O map and tags taken from a spreadsheet."""
     from solarbop.config.catalogue import catalogue, signal_list
     from solarbop.config.catalogue.reach import out_of_reach
     from solarbop.config.load import examples, load_plant
     from solarbop.config.toml_file import text_of
     from solarbop.interfaces.io_check import left_at_default
-    from solarbop.interfaces.io_list import read_io_list, with_map
+    from solarbop.interfaces.io_list import read_io_list, with_map, with_tags
 
     loaded = load_plant(plant)
     listed = signal_list(loaded.model_copy(update={"io": loaded.io.model_copy(update={"signals": {}})}))
-    io, notes = read_io_list(io_list, listed, loaded.io)
-    _create(out, with_map(plant, text_of(plant, examples(), "examples"), io))
-    print(f"Wrote {out}, with {len(io.signals)} of {len(listed)} signals mapped.")
+    io, tags, notes = read_io_list(io_list, listed, loaded.io)
+    text = with_tags(plant, text_of(plant, examples(), "examples"), tags)
+    _create(out, with_map(plant, text, io) if io.signals else text)
+    tagged = f", and {len(tags)} new tag(s)" if tags else ""
+    print(f"Wrote {out}, with {len(io.signals)} of {len(listed)} signals mapped{tagged}.")
     mapped = loaded.model_copy(update={"io": io})
     unreached = [sentence for _, sentence in out_of_reach(mapped, catalogue(mapped))]
     for note in (*notes, *left_at_default(listed, io), *unreached):
         print(f"Note: {note}")
+
+
+def _range(signal: "Signal") -> str:
+    return f"{signal.low:g} to {signal.high:g}" + (f" by {signal.resolution:g}" if signal.resolution else "")
 
 
 def _load(plant: str, settings: list[str] | None) -> "Plant":
@@ -143,7 +172,7 @@ def _load(plant: str, settings: list[str] | None) -> "Plant":
     from solarbop.interfaces.io_check import check_io
 
     loaded, file = load_plant(plant, parse_overrides(settings or [])), _file(plant, settings)
-    check_io(signal_list(loaded), loaded.io, lambda name: file.place(f"io.signals.{name}"))
+    check_io(signal_list(loaded), loaded.io, file.place)
     return loaded
 
 

@@ -1,7 +1,11 @@
+import json
+import re
+
 import pytest
 from openpyxl import Workbook
 
 from solarbop.cli.plants import import_io, signals, validate
+from solarbop.config.catalogue import signal_list
 from solarbop.config.io_map import Point
 from solarbop.config.load import examples, load_plant
 from solarbop.readers.errors import BadInput
@@ -79,3 +83,37 @@ def test_a_workbook_is_read_and_a_formula_without_its_result_is_not_a_blank(tmp_
     book.save(tmp_path / "list.xlsx")
     with pytest.raises(BadInput, match="line 3"):
         import_io("turnhout", tmp_path / "list.xlsx", tmp_path / "other.toml")
+
+
+def tags_of(file):
+    return {signal.name: signal.tag for signal in signal_list(load_plant(file))}
+
+
+@pytest.mark.parametrize("example", ["turnhout", "standard-bop"])
+def test_tags_are_imported_as_text_and_survive_the_template(tmp_path, capsys, example):
+    text = 'signal,Tag,node\nflow_m3h,=FT+1,nsu=urn:p;i=1\ndni_wm2,"R""1",\npump_run,P-1,\npump_running,p-1,\nfire_ok,,'
+    assert list(imported(tmp_path, text, example)) == ["flow_m3h"]
+    assert "'p-1' on line 5 is left out: it is the tag of pump_run" in capsys.readouterr().out
+    tags = tags_of(tmp_path / "new.toml")
+    assert tags == tags_of(example) | {"flow_m3h": "=FT+1", "dni_wm2": 'R"1', "pump_run": "P-1"}
+    signals(str(tmp_path / "new.toml"), as_csv=True)
+    template = capsys.readouterr().out
+    assert ",'=FT+1\n" in template
+    imported(tmp_path, template, example, "again.toml")
+    assert tags_of(tmp_path / "again.toml") == tags
+
+
+def test_a_list_of_tags_alone_keeps_the_map_and_must_name_signals(tmp_path):
+    points = imported(tmp_path, "signal,node\nflow_m3h,nsu=urn:p;i=1")
+    assert imported(tmp_path, "signal,tag\ndni_wm2,RT-1", str(tmp_path / "new.toml"), "tagged.toml") == points
+    with pytest.raises(BadInput, match=r"line 2: flow_m3 is not a signal .* flow_m3h"):
+        imported(tmp_path, "signal,tag\nflow_m3,FT-1", out="wrong.toml")
+
+
+def test_the_list_of_signals_gives_tag_and_resolution(capsys):
+    settings = ["signal.flow_m3h.resolution=0.5"]
+    signals("standard-bop", as_json=True, settings=settings)
+    rows = {row["name"]: (row["tag"], row["resolution"]) for row in json.loads(capsys.readouterr().out)}
+    assert (rows["flow_m3h"], rows["dni_wm2"]) == (("FT-08", 0.5), (None, None))
+    signals("standard-bop", settings=settings)
+    assert re.search(r"^flow_m3h +FT-08 .* by 0.5 ", capsys.readouterr().out, re.MULTILINE)
