@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from solarbop.commissioning.expression import Unknown
 from solarbop.commissioning.person import Person, Question
 from solarbop.commissioning.plan import ANY_TRIP, Plan
 from solarbop.commissioning.record import SIMULATOR, Answer, Attempt, Book, stamp
 from solarbop.commissioning.rig import Rig
 from solarbop.commissioning.scope import MAX_SCANS, Scope
+from solarbop.commissioning.values import Unknown
 from solarbop.config.catalogue import interlocks
 from solarbop.config.plant import Plant
 from solarbop.hil.hands import Act

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from solarbop.commissioning.expression import shown
+from solarbop.commissioning.values import shown
 from solarbop.config.catalogue.model import Signal
 from solarbop.station.frame import Frame
 

@@ -4,9 +4,10 @@ import ast
 import difflib
 from collections.abc import Sequence
 
-from solarbop.commissioning.expression import Malformed, Unknown, braces, dotted, filled, parse
 from solarbop.commissioning.facts import is_key
 from solarbop.commissioning.scope import POWERS, Scope
+from solarbop.commissioning.values import Unknown, braces, filled, parsed
+from solarbop.config.expression import Malformed, dotted
 from solarbop.config.plant import Plant
 
 _LONGEST_CHAIN = 5
@@ -23,7 +24,7 @@ class Names:
     def checked(self, formula: str, looks: bool = False) -> str:
         """With its braces filled. Only one that `looks` may see the true plant."""
         formula = self.filled(formula)
-        self._walk(parse(formula), looks, ())
+        self._walk(parsed(formula), looks, ())
         return formula
 
     def fixed(self, formula: str) -> object:
@@ -73,7 +74,7 @@ class Names:
         if name in through or len(through) > _LONGEST_CHAIN:
             raise Malformed(f"uses {name}, which [let] defines by itself, or by too long a chain. Change it")
         if name in scope.let:
-            self._walk(parse(scope.let[name]), looks, (*through, name))
+            self._walk(parsed(scope.let[name]), looks, (*through, name))
         elif name in (*scope.signals, *scope.derived, *POWERS):
             self.read[name] = None
         elif name.startswith("seen.") and not looks:

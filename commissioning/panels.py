@@ -4,10 +4,11 @@ import ast
 from collections.abc import Sequence
 from contextlib import suppress
 
-from solarbop.commissioning.expression import Unknown, dotted, parse, shown
 from solarbop.commissioning.record import Curve, Panel
 from solarbop.commissioning.scope import Scope
+from solarbop.commissioning.values import Unknown, parsed, shown
 from solarbop.config.catalogue.model import UNITS
+from solarbop.config.expression import dotted
 from solarbop.station.frame import Frame
 
 POINTS = 120
@@ -28,13 +29,13 @@ def panels_of(scope: Scope, formulas: Sequence[str], against: str | None, levels
     for formula in formulas:
         points = [(x, y) for x, y in zip(xs, _values(scope, formula, frames), strict=True) if x is not None]
         if any(y is not None for _, y in points):
-            label = _label(scope, parse(formula))
+            label = _label(scope, parsed(formula))
             unit, kept = _unit(label), _thinned(points)
             panel = panels.setdefault(unit, Panel(x_label=x_label, unit=unit, curves=[], dots=bool(against)))
             panel.curves.append(Curve(label=label, x=[x for x, _ in kept], y=[y for _, y in kept]))
     for level in levels:
         with suppress(Unknown):
-            if (unit := _unit(_label(scope, parse(level)))) and unit in panels:
+            if (unit := _unit(_label(scope, parsed(level)))) and unit in panels:
                 value = scope.number(level)
                 panels[unit].levels[shown(value, unit)] = value
     return list(panels.values())
@@ -45,7 +46,9 @@ def _label(scope: Scope, node: ast.expr) -> str:
     if isinstance(node, ast.IfExp) and (known := scope.foreknown(node.test)) is not None:
         return _label(scope, node.body if known else node.orelse)
     text = dotted(node)
-    return _label(scope, meant) if text in scope.let and isinstance(meant := parse(scope.let[text]), ast.Name) else text
+    return (
+        _label(scope, meant) if text in scope.let and isinstance(meant := parsed(scope.let[text]), ast.Name) else text
+    )
 
 
 def _unit(name: str) -> str:
@@ -53,7 +56,7 @@ def _unit(name: str) -> str:
 
 
 def _values(scope: Scope, formula: str, frames: Sequence[Frame]) -> list[float | None]:
-    node, values = parse(formula), list[float | None]()
+    node, values = parsed(formula), list[float | None]()
     for frame in frames:
         try:
             value = scope.at(frame, node)

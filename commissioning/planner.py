@@ -5,15 +5,16 @@ from contextlib import contextmanager
 from itertools import groupby
 from typing import NamedTuple
 
-from solarbop.commissioning.expression import Malformed, Unknown, braces
 from solarbop.commissioning.facts import Item, lists_of
 from solarbop.commissioning.names import Names, one_of
 from solarbop.commissioning.plan import ANY_TRIP, Plan, Task
 from solarbop.commissioning.procedure import Deed, Procedure, Step, library, shared_steps
 from solarbop.commissioning.scope import Scope
+from solarbop.commissioning.values import Unknown, braces
 from solarbop.commissioning.wording import worded
 from solarbop.config.catalogue import interlocks
 from solarbop.config.catalogue.names import focus_commands
+from solarbop.config.expression import Malformed
 from solarbop.config.plant import Plant
 from solarbop.controller.manual import Manual
 from solarbop.controller.protection.tightening import check, limits_of

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from solarbop.commissioning.expression import shown
 from solarbop.commissioning.plan import Plan
 from solarbop.commissioning.procedure import GROUPS, library
 from solarbop.commissioning.record import SIMULATOR, Attempt, Book, Panel, Record, Result
+from solarbop.commissioning.values import shown
 from solarbop.config.plant import Plant
 from solarbop.reports.output import drafting, write_json
 from solarbop.reports.page import write_page

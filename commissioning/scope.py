@@ -7,11 +7,12 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from solarbop.commissioning.expression import Evaluator, Malformed, Never, Unknown, dotted, parse
 from solarbop.commissioning.facts import Item, circuit_head_bar, facts_of, is_key, key_value, pump_flow_m3h
 from solarbop.commissioning.miswiring import miswiring
+from solarbop.commissioning.values import Never, Unknown, parsed
 from solarbop.config.catalogue import signal_list
 from solarbop.config.catalogue.names import collector_temp, feedback, focus_commands
+from solarbop.config.expression import Malformed, dotted, evaluate
 from solarbop.config.plant import Plant
 from solarbop.performance.thermometers import class_b_k
 from solarbop.station.frame import Frame
@@ -40,11 +41,12 @@ class Scope:
         self.thinned = False  # then the window serves only for plots
         self._keys: dict[str, Any] = {}
         self.derived, self.sources = self._derived()
-        self.functions: dict[str, Callable[..., Any]] = {
+        functions: dict[str, Callable[..., Any]] = {
             "abs": abs, "min": min, "max": max, "round": round, "raw": self._raw, "miswiring": self._miswiring,
             "active": lambda name: name in self._now().active, "class_b_k": class_b_k,
             "circuit_head_bar": partial(circuit_head_bar, plant), "pump_flow_m3h": partial(pump_flow_m3h, plant),
         }  # fmt: skip
+        self.functions = {name: partial(_called, function) for name, function in functions.items()}
         self.over_window: dict[str, Callable[..., Any]] = {
             "mean": lambda node: _mean(self._series(node)),
             "highest": lambda node: max(self._series(node)),
@@ -55,10 +57,9 @@ class Scope:
             "at": lambda cause, node: self.at(self.window[self._first(cause)], node),
             "delay_s": self._delay_s,
         }
-        self._evaluator = Evaluator(self._look_up, self.functions, self.over_window)
 
     def __call__(self, text: str) -> Any:
-        return self._evaluator.value(parse(text))
+        return self._value(parsed(text))
 
     def number(self, text: str) -> float:
         value = self(text)
@@ -69,7 +70,7 @@ class Scope:
     def at(self, frame: Frame | None, node: ast.expr) -> Any:
         now, self.frame = self.frame, frame
         try:
-            return self._evaluator.value(node)
+            return self._value(node)
         finally:
             self.frame = now
 
@@ -80,6 +81,12 @@ class Scope:
         except Unknown:
             return None
 
+    def _value(self, node: ast.expr) -> Any:
+        value = evaluate(node, self._look_up, self.functions, self.over_window)
+        if _is_no_number(value):
+            raise Unknown(f"{dotted(node)} is not a number")
+        return value
+
     def _look_up(self, name: str) -> Any:
         if name in self.signals or name in POWERS:
             return self._trusted(name)
@@ -87,7 +94,7 @@ class Scope:
             if name in known:
                 return known[name]
         if name in self.let:
-            return self._evaluator._eval(parse(self.let[name]))
+            return self._value(parsed(self.let[name]))
         if name in self.derived:
             return self.derived[name](self._now())
         if name.startswith("seen.") and name[5:] in self.seen:
@@ -174,6 +181,17 @@ class Scope:
     def _delay_s(self, cause: ast.expr, effect: ast.expr) -> float:
         first = self._first(cause)
         return self.window[self._first(effect, first)].elapsed_s - self.window[first].elapsed_s
+
+
+def _is_no_number(value: object) -> bool:
+    return isinstance(value, float) and not math.isfinite(value)
+
+
+def _called(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return math.nan if any(map(_is_no_number, arguments)) else function(*arguments)
+    except ZeroDivisionError:
+        return math.nan
 
 
 def _mean(values: list[Any]) -> float:

@@ -5,12 +5,13 @@ from contextlib import suppress
 
 from solarbop.commissioning.acceptance import run_acceptance_test
 from solarbop.commissioning.bench import Bench, Tripped
-from solarbop.commissioning.expression import Malformed, Never, Unknown, filled, shown
 from solarbop.commissioning.panels import panels_of
 from solarbop.commissioning.person import Question
 from solarbop.commissioning.plan import Task
 from solarbop.commissioning.record import Answer, Result, Verdict
 from solarbop.commissioning.rig import Move
+from solarbop.commissioning.values import Never, Unknown, filled, shown
+from solarbop.config.expression import Malformed
 from solarbop.hil.hands import Act
 
 PROGRESS_S = 60

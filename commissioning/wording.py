@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from solarbop.commissioning.expression import filled, shown
 from solarbop.commissioning.procedure import Step
 from solarbop.commissioning.scope import Scope
+from solarbop.commissioning.values import filled, shown
 
 _LATER = "…"  # for a value that is known only once the step runs
 _TAKEN = "a value taken from the plant at that step"

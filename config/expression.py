@@ -36,7 +36,7 @@ class Malformed(ValueError):
 
 
 @lru_cache(maxsize=8192)
-def parse(text: str) -> ast.expr:
+def parse(text: str, depth: int = MAX_DEPTH) -> ast.expr:
     if len(text) > MAX_LENGTH:
         raise Malformed(f"is longer than {MAX_LENGTH} characters. Split it")
     try:
@@ -44,7 +44,7 @@ def parse(text: str) -> ast.expr:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise Malformed(f"({text!r:.80}) is not an expression. Write one such as: flow_m3h >= 10 and pump_ok") from None
     level: list[ast.AST] = [tree]
-    for _ in range(MAX_DEPTH):
+    for _ in range(depth):
         if not all(map(_is_allowed, level)):
             raise Malformed(
                 f"({text!r:.80}) may only hold names, numbers, + - * /, comparisons, and, or, not, "
@@ -53,7 +53,7 @@ def parse(text: str) -> ast.expr:
         level = [child for node in level for child in ast.iter_child_nodes(node)]
         if not level:
             return tree
-    raise Malformed(f"is nested more than {MAX_DEPTH} deep. Split it")
+    raise Malformed(f"is nested more than {depth} deep. Split it")
 
 
 def _is_allowed(node: ast.AST) -> bool:
@@ -167,8 +167,8 @@ def value_code(node: ast.expr, spell: Spell, call: Callable[[ast.Call, list[str]
             return (
                 f"{'negate' if isinstance(op, ast.Not) else '-' if isinstance(op, ast.USub) else '+'}({code(operand)})"
             )
-        case ast.Compare(left=left, ops=ops, comparators=others):
-            return f"compare({[type(op).__name__ for op in ops]}, {', '.join(map(code, [left, *others]))})"
+        case ast.Compare(left=left, ops=ops, comparators=[right, *others]):
+            return f"compare({[type(op).__name__ for op in ops]}, {code(left)}, {code(right)}, {later(*others)})"
         case ast.BinOp(left=left, op=ast.Div() | ast.Pow() as op, right=right):
             return f"{'divide' if isinstance(op, ast.Div) else 'power'}({code(left)}, {code(right)})"
         case ast.BinOp(left=left, op=ast.Mult(), right=right):
@@ -215,9 +215,11 @@ def _any_of(*parts: Callable[[], Any]) -> Any:
     return math.nan if unknown else value
 
 
-def _compare(ops: list[str], *values: Any) -> Any:
+def _compare(ops: list[str], left: Any, right: Any, *others: Callable[[], Any]) -> Any:
     unknown = False
-    for op, left, right in zip(ops, values, values[1:], strict=False):
+    for place, op in enumerate(ops):
+        if place:
+            left, right = right, others[place - 1]()
         if left != left or right != right:
             unknown = True
         elif not _COMPARE[op](left, right):
