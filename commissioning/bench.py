@@ -43,10 +43,10 @@ class Bench:
     def __init__(self, setting: Setting, plan: Plan, attempt: Attempt) -> None:
         self.setting, self.attempt = setting, attempt
         self.rig, self.person = setting.rig, setting.person
-        self.scope = scope = Scope(setting.plant, plan.let)
-        self.expected = plan.procedure.content.trips
+        self.scope = scope = Scope(setting.plant, plan.let, plan.procedure.facts)
+        self.expected = plan.trips
         self.guarding = self.excused = False
-        self._names = plan.names.union(scope.sources)
+        self._names = plan.names.union(scope.sources, ["customer_flow_m3h", "customer_flow_ok", "flow_m3h"])
         self._acts: dict[tuple[str, str], tuple[str, Act]] = {}  # each with its round
         self._undos: dict[str, str] = {}
 
@@ -75,7 +75,7 @@ class Bench:
     def day_is_over(self) -> bool:
         """The sun has gone, or the customer has stopped taking heat."""
         try:
-            return bool(self.scope("beam_wm2 < commissioning.min_beam_wm2 or mode == 'stagnation'"))
+            return bool(self.scope(f"{self.scope.sun} < commissioning.min_beam_wm2 or mode == 'stagnation'"))
         except Unknown:
             return False
 

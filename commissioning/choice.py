@@ -17,10 +17,16 @@ def plans_for(plant: Plant, asked: Sequence[str] = (), folder: Path | None = Non
 
     `every` adds those that apply, but run only when they are named.
     """
-    known = in_order({**library(), **_own(folder)})
+    files = in_order({**library(), **_own(folder)})
+    known = {procedure.name: procedure for file in files.values() for procedure in file.for_plant(plant)}
     wanted = [] if asked else list(known.values())
     for name in asked:
-        wanted += [p for p in known.values() if p.content.group == name] if name in GROUPS else [_named(name, known)]
+        if name in GROUPS:
+            wanted += [procedure for procedure in known.values() if procedure.content.group == name]
+        elif found := [known[name]] if name in known else _named(name, files | known).for_plant(plant):
+            wanted += found
+        else:
+            raise BadInput(f"{name}: {plant.name} has nothing that it tests. --list shows the procedures for it.")
     plans: dict[str, Plan] = {}
     for procedure in wanted:
         plan, label = plan_of(procedure, plant), procedure.file.label

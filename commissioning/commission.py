@@ -11,6 +11,7 @@ from solarbop.commissioning.report import write_report
 from solarbop.commissioning.rig import Rig
 from solarbop.commissioning.run import run_all
 from solarbop.commissioning.simulated_rig import SimulatedRig
+from solarbop.config.catalogue import catalogue
 from solarbop.config.plant import Plant
 
 WAIT_S, REHEARSAL_WAIT_S = 3600, 86_400  # for the sun
@@ -33,10 +34,12 @@ def commission(
     """The verdict. What has passed before is repeated only if it is asked for by name, or `again`."""
     plans, due, origin = plans_for(plant, asked, folder), plans_for(plant, (), folder), _origin(plant, rig)
     named: Collection[str] = {plan.name for plan in plans} if again else {Path(n).stem for n in asked} | set(asked)
+    named = {plan.name for plan in plans if plan.name in named or plan.procedure.family in named}
     if wait_s is None:
         wait_s = REHEARSAL_WAIT_S if origin.rehearsal else WAIT_S
     with open_book(out, origin) as book:
         book.record.plant_file = plant_file
+        book.record.describe(catalogue(plant))
         if book.note:
             person.say(book.note)
         if origin.simulated:

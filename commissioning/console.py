@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from solarbop.commissioning.person import Person, Question, Reply
-from solarbop.commissioning.record import Attempt, Result
+from solarbop.commissioning.record import CLOSED, Attempt, Result
 
 PROGRESS_EVERY_S = 5  # of real time
 _LONGEST_LINE = 65_536
@@ -90,14 +90,16 @@ class Terminal(_Console):
             self._print(f"  ... {text}")
 
     def step(self, procedure: str, result: Result) -> None:
-        if result.verdict != "pass" or (result.limit and not self._brief):
+        if result.verdict not in CLOSED or ((result.limit or result.message) and not self._brief):
             judged = f": {result.measured} ({result.limit})" if result.measured else ""
             self._print(f"  {result.verdict:<11} {result.title}{judged}")
             if result.message:
                 self._print(f"{'':14}{result.message}")
 
     def procedure(self, attempt: Attempt) -> None:
-        why = f" {attempt.message}" if all(step.verdict == "pass" for step in attempt.steps) else ""
+        why = f" {attempt.message}" if all(step.verdict in CLOSED for step in attempt.steps) else ""
+        if skipped := sum(step.verdict == "not applicable" for step in attempt.steps):
+            why = f" {why.strip()}".rstrip() + f" Steps that are not applicable: {skipped}."
         self._print(f"{attempt.verdict.upper():<11} {attempt.name:<26} {attempt.title}.{why}".rstrip())
 
     def done(self, verdict: str, report: Path) -> None:

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solarbop.commissioning.healthy import allowances, coarsest_step
-from solarbop.config.catalogue import signal_list, valve_strokes_s
+from solarbop.commissioning.healthy import allowances, step_of
+from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.model import Signal
-from solarbop.config.catalogue.names import feedback, focus_commands
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
@@ -57,27 +56,27 @@ def key_value(plant: Plant, name: str) -> Any:
 
 
 def lists_of(plant: Plant) -> dict[str, list[Item]]:
-    signals = {signal.name: signal for signal in signal_list(plant)}
-    inputs = [signal for signal in signals.values() if signal.direction == "input"]
-    strokes_s, loops = valve_strokes_s(plant), focus_commands(plant)
-
-    def actuator(name: str, **more: Any) -> Item:
-        return _item(signals[name], feedback=feedback(name), **more)
-
+    """Twins and actuators are listed whether or not their second instrument is fitted, so that the record says so."""
+    described = catalogue(plant)
+    signals, possible = described.signals.values(), {**described.absent, **described.signals}
+    inputs = [signal for signal in signals if signal.direction == "input"]
+    twins = [s for s in {**described.signals, **described.absent}.values() if s.role == "measurement" and s.of]
+    reports = {signal.of: signal.name for signal in possible.values() if signal.role == "position"}
     return {
-        "analog_inputs": [_item(s) for s in inputs if s.type == "float"],
-        "contacts": [_item(s) for s in inputs if s.type == "bool"],
-        "twins": [_item(signals[s.name.replace("_twin", "")], twin=s.name) for s in inputs if "_twin_" in s.name],
-        "valves": [actuator(name, stroke_s=stroke_s) for name, stroke_s in strokes_s.items()],
-        "loops": [actuator(name, number=number) for number, name in enumerate(loops, 1)],
-        "part_outputs": [_item(signal) for signal in signals.values() if signal.role == "drive"],
+        "analog_inputs": [item_of(s) for s in inputs if s.type == "float"],
+        "contacts": [item_of(s) for s in inputs if s.type == "bool"],
+        "twins": [item_of(possible[s.of], twin=s.name) for s in twins],
+        "valves": [item_of(s, feedback=reports[s.name], stroke_s=s.stroke_s) for s in signals if s.role == "valve"],
+        "loops": [item_of(s, feedback=reports[s.name], number=s.loop) for s in signals if s.role == "focus"],
+        "part_outputs": [item_of(s) for s in signals if s.role == "drive"],
+        "own_outputs": [item_of(s) for s in signals if s.role == "follower"],
     }
 
 
-def _item(signal: Signal, **more: Any) -> Item:
-    label = signal.name.removesuffix("_pct").replace("_", " ")
+def item_of(signal: Signal, **more: Any) -> Item:
+    label = f"{signal.name.removesuffix('_pct').replace('_', ' ')} {signal.tag}".strip()
     described = {"low": signal.low, "high": signal.high, "unit": signal.unit, "description": signal.description}
-    more["step"] = coarsest_step(signal.unit)
+    more |= {"step": step_of(signal), "analog": signal.type == "float"}
     return {"item": signal.name} | {f"item.{k}": value for k, value in {**described, "label": label, **more}.items()}
 
 

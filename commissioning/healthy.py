@@ -1,5 +1,7 @@
 """What a procedure allows for: the most that healthy equipment is late, slow, coarse or off."""
 
+from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue.model import Signal
 from solarbop.config.plant import Plant
 from solarbop.plant_sim.habits import HABITS
 
@@ -18,6 +20,11 @@ def allowances(plant: Plant) -> dict[str, float]:
     """A tolerance that the plant file gives is kept, even if it is tighter than healthy equipment needs."""
     terms, most = plant.commissioning, {name: _most(name) for name in _AS_LISTED}
 
+    ours = [s for s in signal_list(plant) if s.role == "measurement" and not s.own]
+    for unit, habit in _STEPS.items():
+        if habit in most:
+            most[habit] = max((step_of(signal) for signal in ours if signal.unit == unit), default=most[habit])
+
     def share(key: str, factor: float) -> float:
         return float(getattr(terms, key) / 100 if key in terms.model_fields_set else factor - 1)
 
@@ -30,5 +37,6 @@ def allowances(plant: Plant) -> dict[str, float]:
     return {f"healthy.{name}": value for name, value in most.items()}
 
 
-def coarsest_step(unit: str) -> float:
-    return _most(_STEPS[unit]) if unit in _STEPS else 0.0
+def step_of(signal: Signal) -> float:
+    """Its resolution by the plant file, or else a PLC's coarsest rounding."""
+    return signal.resolution or (_most(_STEPS[signal.unit]) if signal.unit in _STEPS else 0.0)

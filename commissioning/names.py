@@ -5,7 +5,7 @@ import difflib
 from collections.abc import Sequence
 
 from solarbop.commissioning.facts import is_key
-from solarbop.commissioning.scope import POWERS, Scope
+from solarbop.commissioning.scope import Scope
 from solarbop.commissioning.values import Unknown, braces, filled, parsed
 from solarbop.config.expression import Malformed, dotted
 from solarbop.config.plant import Plant
@@ -40,7 +40,7 @@ class Names:
 
     def check_new(self, name: str) -> None:
         scope = self._scope
-        taken = name in (*scope.signals, *POWERS, *scope.derived, *scope.facts, "item", "answer", "seen")
+        taken = name in (*scope.signals, *scope.absent, *scope.derived, *scope.facts, "item", "answer", "seen")
         if taken or is_key(name) or not name.isidentifier():
             raise Malformed(f"({name!r}) is taken, or is no name. Choose another, of letters, digits and _")
 
@@ -75,8 +75,10 @@ class Names:
             raise Malformed(f"uses {name}, which [let] defines by itself, or by too long a chain. Change it")
         if name in scope.let:
             self._walk(parsed(scope.let[name]), looks, (*through, name))
-        elif name in (*scope.signals, *scope.derived, *POWERS):
+        elif name in (*scope.signals, *scope.derived):
             self.read[name] = None
+        elif (meant := scope.item.get(name) or scope.facts.get(name)) in scope.signals:
+            self.read[meant] = None
         elif name.startswith("seen.") and not looks:
             raise Malformed(f"uses {name}, which only `look` may. Judge by signals and answers")
         elif not (name.startswith("seen.") or name in (*scope.item, *scope.facts, *self.kept) or is_key(name)):

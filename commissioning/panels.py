@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from solarbop.commissioning.record import Curve, Panel
 from solarbop.commissioning.scope import Scope
+from solarbop.commissioning.tags import tagged
 from solarbop.commissioning.values import Unknown, parsed, shown
 from solarbop.config.catalogue.model import UNITS
 from solarbop.config.expression import dotted
@@ -23,7 +24,7 @@ def panels_of(scope: Scope, formulas: Sequence[str], against: str | None, levels
         return []
     minutes = frames[-1].elapsed_s - frames[0].elapsed_s > 600
     times = [round((frame.elapsed_s - frames[0].elapsed_s) / (60 if minutes else 1), 2) for frame in frames]
-    x_label = against or ("minutes" if minutes else "seconds")
+    x_label = tagged(against or "", scope.tags) or ("minutes" if minutes else "seconds")
     xs = _values(scope, against, frames) if against else times
     panels: dict[str, Panel] = {}
     for formula in formulas:
@@ -32,7 +33,7 @@ def panels_of(scope: Scope, formulas: Sequence[str], against: str | None, levels
             label = _label(scope, parsed(formula))
             unit, kept = _unit(label), _thinned(points)
             panel = panels.setdefault(unit, Panel(x_label=x_label, unit=unit, curves=[], dots=bool(against)))
-            panel.curves.append(Curve(label=label, x=[x for x, _ in kept], y=[y for _, y in kept]))
+            panel.curves.append(Curve(label=tagged(label, scope.tags), x=[x for x, _ in kept], y=[y for _, y in kept]))
     for level in levels:
         with suppress(Unknown):
             if (unit := _unit(_label(scope, parsed(level)))) and unit in panels:
@@ -45,6 +46,8 @@ def _label(scope: Scope, node: ast.expr) -> str:
     """What is really drawn: the branch that this plant takes, and the signal that a name under [let] stands for."""
     if isinstance(node, ast.IfExp) and (known := scope.foreknown(node.test)) is not None:
         return _label(scope, node.body if known else node.orelse)
+    if isinstance(node, ast.Call) and dotted(node.func) == "raw" and node.args:
+        return str(getattr(node.args[0], "value", dotted(node)))
     text = dotted(node)
     return (
         _label(scope, meant) if text in scope.let and isinstance(meant := parsed(scope.let[text]), ast.Name) else text

@@ -23,23 +23,25 @@ class Task:
     title: str
     limit: str
     text: str  # all that it will do
+    inapplicable: str = ""  # why it judges nothing on this plant
+    note: str = ""  # which instruments it does without
 
 
 @dataclass(frozen=True)
 class Plan:
     procedure: Procedure
+    title: str
+    purpose: str
+    trips: list[str]
     let: dict[str, str]
     tasks: list[Task]
     names: frozenset[str]  # every signal that it reads
     due: bool  # else it runs only when it is named
+    inapplicable: str = ""  # why it cannot be run on this plant
 
     @property
     def name(self) -> str:
         return self.procedure.name
-
-    @property
-    def title(self) -> str:
-        return self.procedure.content.title
 
     @property
     def moves(self) -> bool:

@@ -1,18 +1,21 @@
 """Fits a procedure to a plant: each step with its limits, and every mistake found, before anything moves."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import groupby
 from typing import NamedTuple
 
 from solarbop.commissioning.facts import Item, lists_of
+from solarbop.commissioning.instruments import Instruments, NotFitted
 from solarbop.commissioning.names import Names, one_of
 from solarbop.commissioning.plan import ANY_TRIP, Plan, Task
-from solarbop.commissioning.procedure import Deed, Procedure, Step, library, shared_steps
+from solarbop.commissioning.procedure import Deed, Procedure, Step, library, shared_steps, usual_others
 from solarbop.commissioning.scope import Scope
+from solarbop.commissioning.tags import tagged
 from solarbop.commissioning.values import Unknown, braces
 from solarbop.commissioning.wording import worded
 from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue.coverage import listed
 from solarbop.config.catalogue.names import focus_commands
 from solarbop.config.expression import Malformed
 from solarbop.config.plant import Plant
@@ -27,6 +30,8 @@ MAX_STEPS = 10_000
 _LIVE = ("until", "look", "check", "measure", "against")
 _TIMES = ("for_s", "within_s", "watch_s", "acceptance_test_s")
 _TEXTS = ("title", "say", "do", "undo", "ask", "hint", "trip_hint", "unit")
+_VERDICT = ("ask", "look", "check", "measure")  # a step that cannot do these still does the rest
+_ACCEPTANCE_TEST = ("flow_m3h", "field_inlet_temp_c", "field_outlet_temp_c", "ambient_temp_c")
 
 
 def plan_of(procedure: Procedure, plant: Plant) -> Plan | None:
@@ -39,13 +44,15 @@ class _Source(NamedTuple):
     procedure: Procedure
     key: str
     precondition: bool
+    missing: tuple[str, ...] = ()  # for want of which it takes another step's place
 
 
 class _Planner:
     def __init__(self, procedure: Procedure, plant: Plant) -> None:
         self.procedure, self.plant, self.let = procedure, plant, dict(procedure.content.let)
-        self.scope, self.lists = Scope(plant, self.let), lists_of(plant)
-        self.names = Names(plant, self.scope)
+        self.scope, self.lists = Scope(plant, self.let, procedure.facts), lists_of(plant)
+        self.lists |= procedure.subject.lists if procedure.subject else {}
+        self.names, self.instruments = Names(plant, self.scope), Instruments(self.scope)
 
     def plan(self) -> Plan | None:
         procedure, content = self.procedure, self.procedure.content
@@ -56,18 +63,32 @@ class _Planner:
             with _at(procedure, f"let.{name}"):
                 self.names.check_new(name)
         with _at(procedure, "trips"):
-            if procedure.name not in library():
-                for name in content.trips:  # a shipped one may name those of other plants
+            trips = [name for text in content.trips for name in self.names.filled(text).split(", ") if name]
+            if procedure.family not in library():
+                for name in trips:  # a shipped one may name those of other plants
                     one_of(name, [ANY_TRIP, *(row.name for row in interlocks(self.plant))], "a cause of this plant")
-        sources = [*self._sources(procedure, "precondition", True), *self._sources(procedure, "step", False)]
-        tasks = list(self._tasks(sources))
-        if all(task.precondition for task in tasks):
-            return None
-        if not any(task.limit and not task.precondition for task in tasks):
-            raise BadInput(f"{procedure.file.label}: judges nothing. Give a step a measure, check, ask or until.")
         with _at(procedure, "due"):
             due = bool(self.names.fixed(content.due))
-        return Plan(procedure, self.let, tasks, frozenset(self.names.read), due)
+        with _at(procedure, "title"):
+            title, purpose = (
+                self.scope.text(text) if content.each else tagged(text, self.scope.tags)
+                for text in (content.title, content.purpose)
+            )
+        tasks, why = [], procedure.subject.untestable if procedure.subject else ""
+        try:
+            if not why:
+                sources = [*self._sources(procedure, "precondition", True), *self._sources(procedure, "step", False)]
+                tasks = list(self._tasks(sources))
+        except NotFitted as lack:
+            why = tagged(str(lack), self.scope.tags)
+        steps = [task for task in tasks if not task.precondition]
+        if not (why or steps):
+            return None
+        if not (why or any(task.limit for task in steps)):
+            if not (why := " ".join(dict.fromkeys(filter(None, (task.inapplicable for task in steps))))):
+                raise BadInput(f"{procedure.file.label}: judges nothing. Give a step a measure, check, ask or until.")
+            tasks = []
+        return Plan(procedure, title, purpose, trips, self.let, tasks, frozenset(self.names.read), due, why)
 
     def _sources(self, procedure: Procedure, table: str, precondition: bool) -> Iterator[_Source]:
         for index, step in enumerate(getattr(procedure.content, table)):
@@ -94,11 +115,38 @@ class _Planner:
                     raise Malformed(f"makes more than {MAX_STEPS} steps. Split the procedure")
             for item in items:
                 self.scope.item = item
-                for source in together:
-                    with _at(source.procedure, f"{source.key}.when"):
-                        wanted = source.step.when is None or self.names.fixed(source.step.when)
-                    if wanted:
-                        yield self._task(source, f"{block} {item['item']}" if item else "")
+                yield from self._round(together, f"{block} {item['item']}" if item else "")
+
+    def _round(self, sources: list[_Source], name: str) -> list[Task]:
+        """Where a round cannot be done, one step says so. Outside a round, that ends the whole procedure."""
+        wanted = [source for source in sources if self._is_wanted(source)]
+        try:
+            if wanted and (item := self.scope.item.get("item")) in self.scope.absent:
+                raise NotFitted([str(item)])
+            return [self._task(way, name) for source in wanted for way in self._ways(source)]
+        except NotFitted as lack:
+            first = wanted[0]
+            if not name or first.precondition:
+                raise
+            return [self._worded(first, Step(title=first.step.title), name, {}, (), lack)]
+
+    def _is_wanted(self, source: _Source) -> bool:
+        with _at(source.procedure, f"{source.key}.when"):
+            return source.step.when is None or bool(self.names.fixed(source.step.when))
+
+    def _ways(self, source: _Source) -> Iterator[_Source]:
+        """The step, or those that take its place on this plant."""
+        for formula, steps in source.step.without.items():
+            with _at(source.procedure, f"{source.key}.without"):
+                if not (missing := self.instruments.missing(self.names.filled(formula))):
+                    self.names.checked(formula)
+                    continue
+            for index, step in enumerate(steps):
+                key = f"{source.key}.without.{formula}.{index}"
+                if self._is_wanted(other := source._replace(step=step, key=key, missing=(*source.missing, *missing))):
+                    yield from self._ways(other)
+            return
+        yield source
 
     def _items(self, each: str | list[float | str] | None) -> list[Item]:
         if isinstance(each, str):
@@ -107,55 +155,115 @@ class _Planner:
         return [{}] if each is None else [{"item": value} for value in each]
 
     def _task(self, source: _Source, round_name: str) -> Task:
-        step, procedure, key, precondition = source
+        step, procedure, key, precondition, _ = source
         fitted: dict[str, object] = {}
         numbers: dict[str, float] = {}
         judged_by: dict[str, None] = {}
+        done_without, lack = dict.fromkeys(source.missing), None
+        usual = usual_others() if procedure.family in library() or procedure is not self.procedure else {}
+        with _at(self.procedure, "without"):
+            self.instruments.begin(usual | self.procedure.content.without)
         if step.ask:
             self.names.kept.add("answer")
         for name in ("keep", *(name for name in Step.model_fields if name != "keep")):  # a title may show it
             if name in step.model_fields_set:
                 with _at(procedure, f"{key}.{name}"):
-                    before, self.names.read = self.names.read, {}
-                    fitted[name] = self._fitted(name, getattr(step, name), numbers)
+                    before, self.names.read, self.instruments.replaced = self.names.read, {}, {}
+                    try:
+                        fitted[name] = self._fitted(name, getattr(step, name), numbers)
+                    except NotFitted as error:
+                        if name == "against":
+                            fitted |= {"plot": [], "against": None}
+                        elif name in _VERDICT and not precondition:
+                            lack = error
+                        else:
+                            raise
                     judged_by |= self.names.read if name in _LIVE and name != "look" else {}
+                    done_without |= self.instruments.replaced if name in (*_LIVE, "keep", "act") else {}
                     self.names.read |= before
-        step = step.model_copy(update=fitted)
-        with _at(procedure, key):
+        if lack:
+            fitted |= {name: Step.model_fields[name].default for name in _VERDICT}
+            if step.ask:
+                self.instruments.lost["answer"] = lack.missing
+        elif step.ask:
+            self.instruments.lost.pop("answer", None)
+        if step.act and isinstance(deed := fitted["act"], Deed) and step.act.signal in self.scope.absent:
+            told = (name for name in ("title", "do", "undo") if name in fitted)
+            fitted |= {name: str(fitted[name]).replace(step.act.signal, deed.signal) for name in told}
+        source = source._replace(missing=tuple(done_without))
+        return self._worded(source, step.model_copy(update=fitted), round_name, numbers, tuple(judged_by), lack)
+
+    def _worded(
+        self, source: _Source, step: Step, round_name: str, numbers: dict[str, float], names: tuple[str, ...],
+        lack: NotFitted | None,
+    ) -> Task:  # fmt: skip
+        scope, precondition = self.scope, source.precondition
+        with _at(source.procedure, source.key):
             if numbers.get("at_least", -1e300) > numbers.get("at_most", 1e300):
                 raise Malformed("has an at_least above its at_most, so nothing could pass. Change one of them")
-            title, limit, text = worded(step, numbers, self.scope, precondition)
-        place = f"{procedure.file.place(key)}: {_shown_key(key)}"
-        return Task(
-            step, place, self.scope.item, round_name, precondition, numbers, tuple(judged_by), title, limit, text
-        )
+            why = tagged(str(lack or ""), scope.tags)
+            title, limit, text = worded(step, numbers, scope, precondition, why)
+        note = tagged(f"Done without {listed(source.missing)}.", scope.tags) if source.missing and not lack else ""
+        place = f"{source.procedure.file.place(source.key)}: {_shown_key(source.key)}"
+        return Task(step, place, scope.item, round_name, precondition, numbers, names, title, limit, text, why, note)
+
+    def _formula(self, text: str, looks: bool = False) -> str:
+        return self.names.checked(self.instruments.formula(self.names.filled(text)), looks)
+
+    def _text(self, key: str, text: str) -> str:
+        """What the person is to do or answer needs its values. Other texts may say that one is unknown."""
+        for formula in braces(text):
+            with suppress(*() if key in ("do", "undo", "ask") else (NotFitted,)):
+                if (other := self._formula(formula)) != formula:
+                    text = text.replace(f"{{{formula}}}", f"{{{other}}}")
+        return text
+
+    def _formulas(self, key: str, given: dict[str, str]) -> dict[str, str]:
+        formulas = {}
+        for name, text in given.items():
+            for target in self._targets(key, name):
+                try:
+                    formulas[target] = self._formula(text)
+                    self.instruments.lost.pop(target, None)
+                except NotFitted as lack:
+                    if key != "keep":
+                        raise
+                    self.instruments.lost[target] = lack.missing
+        return formulas
 
     def _fitted(self, key: str, value: object, numbers: dict[str, float]) -> object:
         """The value with the item filled in, once it has been checked."""
         if isinstance(value, str) and key in ("at_least", "at_most", *_TIMES):
             self.names.fixed(value)
+            if key == "acceptance_test_s" and (
+                missing := [n for name in _ACCEPTANCE_TEST for n in self.scope.needs.get(name, ())]
+            ):
+                raise NotFitted(missing)
             numbers[key] = self.scope.number(self.names.filled(value))
             if key in _TIMES and not 0 <= numbers[key] <= LONGEST_S:
                 raise Malformed(f"({numbers[key]:g}) must be from 0 to {LONGEST_S} s. Change it")
         elif isinstance(value, str) and key in _LIVE:
-            return self.names.checked(value, looks=key == "look")
+            return self._formula(value, looks=key == "look")
         elif isinstance(value, str) and key in _TEXTS:
-            for formula in braces(value):
-                self.names.checked(formula)
+            return self._text(key, value)
         elif isinstance(value, list) and key in ("plot", "levels"):
-            return [self.names.checked(formula) for formula in value]
+            drawn = []
+            for formula in value:
+                with suppress(NotFitted):
+                    drawn.append(self._formula(formula))
+            return list(dict.fromkeys(drawn))
         elif isinstance(value, list) and key in ("auto", "restore"):
             return [target for name in value for target in self._targets(key, name)]
-        elif isinstance(value, dict):
-            formulas = {t: self.names.checked(text) for name, text in value.items() for t in self._targets(key, name)}
+        elif isinstance(value, dict) and key != "without":
+            formulas = self._formulas(key, value)
             for target, formula in formulas.items() if key == "limit" else ():
                 self._tighter(target, formula)
             self.names.kept.update(formulas if key == "keep" else ())
             return formulas
         elif isinstance(value, Deed):
-            if signal := self.names.filled(value.signal):
+            if signal := self.instruments.signal(self.names.filled(value.signal)):
                 one_of(signal, list(self.scope.signals), "a signal of this plant")
-            return value.model_copy(update={"signal": signal, "value": value.value and self.names.checked(value.value)})
+            return value.model_copy(update={"signal": signal, "value": value.value and self._formula(value.value)})
         return value
 
     def _targets(self, key: str, name: str) -> list[str]:

@@ -1,13 +1,18 @@
 """The procedure file, and the library of those that ship."""
 
+import copy
 import hashlib
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, field_validator, model_validator
 
+from solarbop.commissioning.facts import Item
+from solarbop.commissioning.subjects import SUBJECTS, Subject
+from solarbop.config.catalogue import catalogue
+from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
 from solarbop.config.toml_file import MAX_MB, TomlFile, shipped_texts
 from solarbop.plant_sim.faults import HANDS, SIGNAL_FAULTS
@@ -26,6 +31,9 @@ ACTS = HANDS | SIGNAL_FAULTS | PLANT_FAULTS
 
 Formula = Annotated[str, BeforeValidator(lambda value: repr(value) if isinstance(value, int | float) else value)]
 Text = Annotated[str, Field(max_length=1000)]
+Others = Annotated[
+    list[Formula], BeforeValidator(lambda value: value if isinstance(value, list) else [value]), Field(max_length=10)
+]
 
 
 class Deed(Section):
@@ -83,6 +91,17 @@ class Step(Section):
     plot: Annotated[list[Formula], Field(max_length=12)] | None = None
     against: Formula | None = None
     levels: list[Formula] = Field(default_factory=list, max_length=12)
+    # Not in the hash, which so stays the same for a plant that has the instruments.
+    without: dict[str, Annotated[list["Step"], Field(max_length=20)]] = Field(default_factory=dict, exclude=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _changed_keys(cls, data: Any) -> Any:
+        """Under `without`, a table gives only the keys that differ from this step's."""
+        if not (isinstance(data, dict) and isinstance(others := data.get("without"), dict)):
+            return data
+        own = {key: value for key, value in data.items() if key != "without"}
+        return own | {"without": {key: [own | way] if isinstance(way, dict) else way for key, way in others.items()}}
 
     @property
     def commands(self) -> bool:
@@ -97,6 +116,8 @@ class Step(Section):
         given = self.model_fields_set
         if self.use and given - {"use", "when"}:
             raise ValueError("has `use`, which takes only `when` beside it. Put the rest into a step of its own")
+        if any(other.use for others in self.without.values() for other in others):
+            raise ValueError("has `use` under `without`. Write the steps out")
         if not (self.use or self.title.strip()):
             raise ValueError("has no title. Give it one")
         if self.measure is not None and not given & {"at_least", "at_most"}:
@@ -121,11 +142,13 @@ class ProcedureFile(Section):
     purpose: Text = ""
     group: Group | None = None
     order: float = 100
+    each: Literal["switches", "own_interlocks"] | None = None
     applies: Formula = "True"
     due: Formula = "True"
     trips: list[str] = Field(default_factory=list)
     resumes: bool = False
     let: dict[str, Formula] = Field(default_factory=dict, max_length=100)
+    without: dict[str, Others] = Field(default_factory=dict, max_length=100, exclude=True)
     precondition: list[Step] = Field(default_factory=list, max_length=200)
     step: list[Step] = Field(min_length=1, max_length=200)
 
@@ -133,11 +156,27 @@ class ProcedureFile(Section):
 class Procedure:
     def __init__(self, name: str, label: str, text: str) -> None:
         self.name, self.file = name, TomlFile.parse(label, text)
+        self.family = name  # the file's name
+        self.subject: Subject | None = None
         try:
             self.content = ProcedureFile.model_validate(self.file.data)
         except ValidationError as error:
             raise BadInput(*dict.fromkeys(text for _, text in self.file.problems(ProcedureFile, error))) from None
         self.sha256 = hashlib.sha256(self.content.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+    @property
+    def facts(self) -> Item:
+        return self.subject.facts if self.subject else {}
+
+    def for_plant(self, plant: Plant) -> list["Procedure"]:
+        """Itself or, with `each`, one for each of the plant's subjects."""
+        if self.content.each is None:
+            return [self]
+        procedures = []
+        for subject in SUBJECTS[self.content.each](catalogue(plant)):
+            procedures.append(one := copy.copy(self))
+            one.name, one.subject = f"{self.name}-{subject.name}", subject
+        return procedures
 
     @classmethod
     def read(cls, path: Path) -> "Procedure":
@@ -165,3 +204,10 @@ def library() -> dict[str, Procedure]:
 def shared_steps() -> dict[str, Procedure]:
     """What a step may `use`."""
     return _shipped("shared")
+
+
+@cache
+def usual_others() -> dict[str, list[str]]:
+    """The `[without]` that all shipped steps share."""
+    text = (files("solarbop.commissioning") / "without.toml").read_text(encoding="utf-8")
+    return TypeAdapter(dict[str, Others]).validate_python(TomlFile.parse("without.toml", text).data)

@@ -12,11 +12,14 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from solarbop.commissioning.procedure import Group
+from solarbop.commissioning.tags import tags_of
+from solarbop.config.catalogue.model import Catalogue, Coverage
 from solarbop.readers.errors import BadInput
 from solarbop.readers.text import read_text
 from solarbop.reports.output import put_in_place
 
-Verdict = Literal["pass", "fail", "not tested"]
+Verdict = Literal["pass", "fail", "not tested", "not applicable"]
+CLOSED = ("pass", "not applicable")  # the verdicts that leave no open point
 SIMULATOR = "the simulator"
 RECORD, EARLIER = "record.json", "earlier"
 _MAX_MB = 200
@@ -98,11 +101,29 @@ class PlantFile(_Stored):
     settings: list[str] = []
 
 
+class Protection(_Stored):
+    name: str
+    cause: str
+    coverage: Coverage
+    missing: list[str]  # the instruments that would make it full
+
+
 class Record(_Stored):
-    format_version: Literal[1] = 1
+    """Format 1 has neither protections nor tags, and nothing in it is "not applicable"."""
+
+    format_version: Literal[1, 2] = 2
     origin: Origin
     plant_file: PlantFile | None = None
+    protections: list[Protection] = []
+    tags: dict[str, str] = {}  # by the signal's name
     attempts: list[Attempt] = []
+
+    def describe(self, catalogue: Catalogue) -> None:
+        self.format_version, self.tags = 2, tags_of(catalogue)
+        self.protections = [
+            Protection(name=each.name, cause=each.cause, coverage=each.coverage, missing=list(each.missing))
+            for each in catalogue.protections
+        ]
 
     def latest(self, name: str) -> Attempt | None:
         return next((attempt for attempt in reversed(self.attempts) if attempt.name == name), None)

@@ -1,7 +1,8 @@
 """summary.json, and the report that is printed and signed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,7 +11,8 @@ import numpy as np
 
 from solarbop.commissioning.plan import Plan
 from solarbop.commissioning.procedure import GROUPS, library
-from solarbop.commissioning.record import SIMULATOR, Attempt, Book, Panel, Record, Result
+from solarbop.commissioning.record import CLOSED, SIMULATOR, Attempt, Book, Panel, Record, Result
+from solarbop.commissioning.tags import tagged
 from solarbop.commissioning.values import shown
 from solarbop.config.plant import Plant
 from solarbop.reports.output import drafting, write_json
@@ -36,12 +38,14 @@ def write_report(
         "simulated": origin.simulated,
         "verdict": _verdict(tried),
         "procedures": [attempt.model_dump(include={"name", "title", "verdict", "message"}) for attempt in tried],
-        "open": [attempt.name for attempt in standing if attempt.verdict != "pass"],
+        "open": [attempt.name for attempt in standing if attempt.verdict not in CLOSED],
+        "protections": [protection.model_dump() for protection in record.protections],
     }
 
     def local(time: str) -> str:
         return f"{datetime.fromisoformat(time).astimezone(zone):%Y-%m-%d %H:%M:%S}" if time else ""
 
+    begun = {attempt.name for attempt in standing} | {plan.procedure.family for plan in due}
     answers = [answer for attempt in record.attempts for answer in attempt.answers]
     answers += [answer for attempt in record.attempts for step in attempt.steps for answer in step.answers]
     with drafting(book.out) as draft:
@@ -51,8 +55,9 @@ def write_report(
             s=summary, origin=origin, zone=zone.key, groups=GROUPS, standing=standing, whole=_verdict(standing),
             earlier=[attempt for attempt in record.attempts if not any(attempt is each for each in standing)],
             names=sorted({answer.by for answer in answers} - {"nobody"}), simulator=SIMULATOR,
-            lacking=[name for name in library() if all(attempt.name != name for attempt in standing)],
-            local=local, shown=shown, plots=_plots,
+            lacking=[name for name in library() if name not in begun], closed=CLOSED,
+            protections=record.protections, tagged=partial(tagged, tags=record.tags),
+            inapplicable=list(_inapplicable(standing)), local=local, shown=shown, plots=_plots,
         )  # fmt: skip
     return str(summary["verdict"])
 
@@ -73,13 +78,23 @@ def _standing(record: Record, plans: Sequence[Plan]) -> list[Attempt]:
 def _not_run(plan: Plan, why: str) -> Attempt:
     content = plan.procedure.content
     return Attempt(
-        name=plan.name, title=plan.title, purpose=content.purpose, group=content.group or "",
-        sha256=plan.sha256, version="", time="", message=why,
+        name=plan.name, title=plan.title, purpose=plan.purpose, group=content.group or "",
+        sha256=plan.sha256, version="", time="", message=plan.inapplicable or why,
+        verdict="not applicable" if plan.inapplicable else "not tested",
     )  # fmt: skip
 
 
+def _inapplicable(attempts: Sequence[Attempt]) -> Iterator[tuple[str, str]]:
+    for attempt in attempts:
+        if attempt.verdict == "not applicable":
+            yield attempt.title, attempt.message
+        for step in attempt.steps:
+            if step.verdict == "not applicable":
+                yield attempt.title, f"{step.title}: {step.message}"
+
+
 def _verdict(attempts: Sequence[Attempt]) -> str:
-    verdicts = {attempt.verdict for attempt in attempts}
+    verdicts = {attempt.verdict for attempt in attempts} - {"not applicable"}
     return "fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "undecided"
 
 

@@ -8,9 +8,11 @@ from itertools import groupby
 from solarbop.commissioning.bench import Bench, Setting
 from solarbop.commissioning.person import Question
 from solarbop.commissioning.plan import ANY_TRIP, Plan, Task
-from solarbop.commissioning.record import Answer, Attempt, Result, stamp
+from solarbop.commissioning.record import CLOSED, Answer, Attempt, Result, stamp
 from solarbop.commissioning.rig import LeaseLost
 from solarbop.commissioning.steps import StepRun
+from solarbop.commissioning.tags import tagged
+from solarbop.config.catalogue import interlocks
 from solarbop.interfaces.link import NoLink
 
 LISTED = 20
@@ -71,7 +73,7 @@ class _Attempting:
         self._left = earlier.to_undo if earlier else []
         self._earlier = earlier.steps if earlier and earlier.sha256 == plan.sha256 and resume else []
         self.attempt = Attempt(
-            name=plan.name, title=plan.title, purpose=content.purpose, group=content.group or "",
+            name=plan.name, title=plan.title, purpose=plan.purpose, group=content.group or "",
             sha256=plan.sha256, version=version("solarbop"), time=stamp(), weather=setting.weather,
         )  # fmt: skip
         self._bench = Bench(setting, plan, self.attempt)
@@ -87,7 +89,9 @@ class _Attempting:
         ended = ""
         try:
             setting.book.save()
-            if not plan.moves or self._consent(
+            if plan.inapplicable:
+                attempt.verdict, ended = "not applicable", plan.inapplicable
+            elif not plan.moves or self._consent(
                 f'"{plan.title}" moves the plant, as listed. Go ahead?', beforehand=True
             ):
                 with setting.rig.lease(plan.title) if plan.moves else nullcontext():
@@ -108,7 +112,7 @@ class _Attempting:
     def worth_another_day(self) -> bool:
         if self.attempt.verdict != "not tested" or not self.attempt.steps or self._setting.wait_s < OVERNIGHT_S:
             return False
-        return self._bench.excused or ("beam_wm2" in self._plan.names and self._bench.day_is_over())
+        return self._bench.excused or (self._bench.scope.sun in self._plan.names and self._bench.day_is_over())
 
     def _consent(self, text: str, *, beforehand: bool) -> bool:
         setting, bench = self._setting, self._bench
@@ -147,7 +151,7 @@ class _Attempting:
         bench, whole = self._bench, True
         for name, members in groupby(self._plan.tasks, lambda task: task.round):
             tasks, earlier = list(members), [result for result in self._earlier if result.round == name]
-            passed = len(earlier) == len(tasks) and all(result.verdict == "pass" for result in earlier)
+            passed = len(earlier) == len(tasks) and all(result.verdict in CLOSED for result in earlier)
             if name and passed and self._plan.procedure.content.resumes and not tasks[0].precondition:
                 self.attempt.steps += earlier
             elif not all(map(self._step, tasks)):
@@ -173,6 +177,8 @@ class _Attempting:
             result.verdict, result.message = "not tested", _why(end)
             raise
         finally:
+            result.message = tagged(f"{result.message} {task.note}".strip(), bench.scope.tags)
+            result.moves = [tagged(move, bench.scope.tags) for move in result.moves]
             self.attempt.steps.append(result)
             setting.book.save()
             setting.person.step(self._plan.name, result)
@@ -183,13 +189,16 @@ class _Attempting:
         causes, start_s, asked_s = bench.now.latched, bench.now.elapsed_s, -RESET_EVERY_S
         if not causes:
             return True
+        hold_s = max(
+            (row.hold_s for row in interlocks(self._setting.plant) if row.own and row.name in causes), default=0
+        )
         if not (ours and set(causes) <= set(bench.expected)):
             text = f"The plant is tripped: {', '.join(causes)}. Is it safe to reset it?"
             if not self._consent(text, beforehand=False):
                 return False
             bench.record_anew()
             start_s = bench.now.elapsed_s
-        while (latched := bench.now.latched) and (passed_s := bench.now.elapsed_s - start_s) < RESET_S:
+        while (latched := bench.now.latched) and (passed_s := bench.now.elapsed_s - start_s) < RESET_S + hold_s:
             if not set(latched) <= {*causes, *bench.expected}:
                 return self._reset(ours=False)
             if passed_s - asked_s >= RESET_EVERY_S:
@@ -202,7 +211,9 @@ class _Attempting:
         attempt = self.attempt
         if self._setting.rig.stand_in:
             attempt.to_undo = []
-        missed = sorted((step for step in attempt.steps if step.verdict != "pass"), key=lambda s: s.verdict != "fail")
+        missed = sorted(
+            (step for step in attempt.steps if step.verdict not in CLOSED), key=lambda s: s.verdict != "fail"
+        )
         if missed:
             more = f" ({len(missed) - 1} more steps have not passed.)" if len(missed) > 1 else ""
             attempt.verdict, attempt.message = missed[0].verdict, f"{missed[0].title}: {missed[0].message}{more}"

@@ -4,14 +4,15 @@ import ast
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import chain
 from typing import Any
 
+from solarbop.commissioning.derived import Derived, derived_of
 from solarbop.commissioning.facts import Item, circuit_head_bar, facts_of, is_key, key_value, pump_flow_m3h
 from solarbop.commissioning.miswiring import miswiring
-from solarbop.commissioning.values import Never, Unknown, parsed
-from solarbop.config.catalogue import signal_list
-from solarbop.config.catalogue.names import collector_temp, feedback, focus_commands
+from solarbop.commissioning.tags import tagged, tags_of
+from solarbop.commissioning.values import Never, Unknown, filled, parsed
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.shipped import shipped
 from solarbop.config.expression import Malformed, dotted, evaluate
 from solarbop.config.plant import Plant
 from solarbop.performance.thermometers import class_b_k
@@ -20,19 +21,16 @@ from solarbop.station.frame import Frame
 MAX_SCANS = 50_000
 POWERS = ("collected_kw", "delivered_kw")
 _NOT_A_READING = ("stale", "quality", "no value")
-# The controller holds their mean, from which either may be off by its class.
-_TWINS = {
-    "twins.outlet_c": ("field_outlet_temp_c", "field_outlet_twin_temp_c"),
-    "twins.supply_c": ("supply_temp_c", "supply_twin_temp_c"),
-}
 _NOT_YET = "is known only while the procedure runs"
 
 
 class Scope:
-    def __init__(self, plant: Plant, let: Mapping[str, str]) -> None:
-        self._plant, self.let = plant, let
-        self.signals = {signal.name: signal for signal in signal_list(plant)}
-        self.facts = facts_of(plant)
+    def __init__(self, plant: Plant, let: Mapping[str, str], subject: Item) -> None:
+        self._plant, self.let, described = plant, let, catalogue(plant)
+        self.signals, self.tags = described.signals, tags_of(described)
+        switches = (entry.name for entry in shipped().signal if entry.replaces)
+        self.absent = {*described.absent, *switches} - self.signals.keys()
+        self.facts = {**facts_of(plant), **subject}
         self.item: Item = {}
         self.kept: dict[str, Any] = {}
         self.seen: Mapping[str, float] = {}  # by the stand-in, and only while it answers
@@ -40,10 +38,19 @@ class Scope:
         self.window: list[Frame] = []
         self.thinned = False  # then the window serves only for plots
         self._keys: dict[str, Any] = {}
-        self.derived, self.sources = self._derived()
+        self.derived = derived_of(plant, self._trusted)
+        self.derived["time_s"] = Derived(lambda frame: frame.elapsed_s - self._recorded()[0].elapsed_s)
+        self.sources = {*POWERS, *(name for each in self.derived.values() for name in each.signals)}
+        # Of each name that has no value on this plant: the instruments that would give it one.
+        self.needs: dict[str, tuple[str, ...]] = {name: (name,) for name in self.absent}
+        for name, each in self.derived.items():
+            if missing := tuple(signal for signal in each.signals if signal in self.absent):
+                self.needs[name] = missing
+        self.sun = "clear_sky_wm2" if "beam_wm2" in self.needs else "beam_wm2"
         functions: dict[str, Callable[..., Any]] = {
             "abs": abs, "min": min, "max": max, "round": round, "raw": self._raw, "miswiring": self._miswiring,
             "active": lambda name: name in self._now().active, "class_b_k": class_b_k,
+            "fitted": lambda name: name in self.signals,
             "circuit_head_bar": partial(circuit_head_bar, plant), "pump_flow_m3h": partial(pump_flow_m3h, plant),
         }  # fmt: skip
         self.functions = {name: partial(_called, function) for name, function in functions.items()}
@@ -67,6 +74,14 @@ class Scope:
             raise Malformed(f"({text!r:.80}) must give a number. Check that its keys are in the plant file")
         return float(value)
 
+    def text(self, text: str, unknown: str = "unknown") -> str:
+        """For a person: with its braces filled, and with the signals' tags."""
+
+        def value_of(formula: str) -> Any:
+            return tagged(value, self.tags) if isinstance(value := self(formula), str) else value
+
+        return tagged(filled(text, value_of, unknown), self.tags)
+
     def at(self, frame: Frame | None, node: ast.expr) -> Any:
         now, self.frame = self.frame, frame
         try:
@@ -88,7 +103,7 @@ class Scope:
         return value
 
     def _look_up(self, name: str) -> Any:
-        if name in self.signals or name in POWERS:
+        if name in self.signals:
             return self._trusted(name)
         for known in (self._keys, self.item, self.kept, self.facts):
             if name in known:
@@ -96,7 +111,7 @@ class Scope:
         if name in self.let:
             return self._value(parsed(self.let[name]))
         if name in self.derived:
-            return self.derived[name](self._now())
+            return self.derived[name].value(self._now())
         if name.startswith("seen.") and name[5:] in self.seen:
             return self.seen[name[5:]]
         if is_key(name):
@@ -125,38 +140,6 @@ class Scope:
 
     def _miswiring(self, name: str, wanted: float) -> str:
         return miswiring(self.signals, name, wanted, self._recorded()[0], self._now())
-
-    def _derived(self) -> tuple[dict[str, Callable[[Frame], Any]], list[str]]:
-        """The names that follow from a scan, and the signals that they rest on."""
-        plant, read, sun = self._plant, self._trusted, self._plant.sun()
-        commands, per_loop = focus_commands(plant), plant.field.collectors_per_loop
-        positions, shares = list(map(feedback, commands)), plant.loop_shares
-        temps = [collector_temp(loop + 1, place + 1) for loop in range(plant.loops) for place in range(per_loop)]
-        light = "dni_wm2" if plant.field.tracks else "plane_global_wm2"
-        derived: dict[str, Callable[[Frame], Any]] = {
-            "mode": lambda frame: frame.mode,
-            "started": lambda frame: frame.started,
-            "link_up": lambda frame: frame.link_up,
-            "tripped": lambda frame: bool(frame.latched),
-            "first_cause": lambda frame: frame.latched[0] if frame.latched else "none",
-            "interlocks": lambda frame: ", ".join(frame.active) or "none",
-            "bad_signals": lambda frame: ", ".join(frame.bad) or "none",
-            "time_s": lambda frame: frame.elapsed_s - self._recorded()[0].elapsed_s,
-            "setpoint_c": lambda frame: frame.setpoints["control.setpoint_c"],
-            "hottest_c": lambda _: max(map(read, temps)),
-            "hottest_outlet_c": lambda _: max(map(read, temps[per_loop - 1 :: per_loop])),
-            "beam_wm2": lambda frame: read(light) * (sun.beam_share(frame.time_s) if plant.field.tracks else 1),
-        }
-        twinned = {name: [s for s in pair if s in self.signals] for name, pair in _TWINS.items()}
-        for name, pair in twinned.items():
-            if pair:
-                derived[name] = partial(lambda pair, _: _mean(list(map(read, pair))), pair)
-        if plant.customer:
-            derived["supply_setpoint_c"] = lambda frame: frame.setpoints["customer.supply_temp_c"]
-        if commands:
-            derived["focus_pct"] = lambda _: sum(s * read(name) for s, name in zip(shares, positions, strict=True))
-            derived["most_focus_pct"] = lambda _: max(map(read, positions))
-        return derived, [*positions, *temps, light, "customer_flow_m3h", *chain(*twinned.values())]
 
     def _recorded(self) -> list[Frame]:
         if not self.window:

@@ -10,20 +10,25 @@ from solarbop.commissioning.person import Question
 from solarbop.commissioning.plan import Task
 from solarbop.commissioning.record import Answer, Result, Verdict
 from solarbop.commissioning.rig import Move
-from solarbop.commissioning.values import Never, Unknown, filled, shown
+from solarbop.commissioning.values import Never, Unknown, shown
 from solarbop.config.expression import Malformed
 from solarbop.hil.hands import Act
 
 PROGRESS_S = 60
 TRIES, TRY_EVERY_S = 30, 30  # for an interlock to let go of an output
 SHORT_WAIT_S = 120  # once the sun has been waited for in vain
-_DEMAND_ENDED = "customer and lowest(customer_flow_m3h) < 0.05 * highest(customer_flow_m3h)"
+_DEMAND_ENDED = (
+    "lowest(customer_flow_m3h) < 0.05 * highest(customer_flow_m3h) if fitted('customer_flow_m3h') "
+    "else fitted('customer_flow_ok') and lowest(customer_flow_ok) == 0"
+)
 # A loop that swings is at each of its stops for less than half the time.
 _TOO_MUCH_SUN = (
-    "highest(mode == 'overheat_protection') or "
+    "highest(mode == 'overheat_protection') or fitted('flow_m3h') and "
     "share_pct(flow_m3h > 0.95 * highest_flow_m3h and twins.outlet_c > setpoint_c) > 50"
 )
-_TOO_LITTLE_SUN = "share_pct(flow_m3h < 1.1 * lowest_flow_m3h and twins.outlet_c < setpoint_c) > 50"
+_TOO_LITTLE_SUN = (
+    "fitted('flow_m3h') and share_pct(flow_m3h < 1.1 * lowest_flow_m3h and twins.outlet_c < setpoint_c) > 50"
+)
 _ANOTHER_HOUR = "Try at another hour; in a rehearsal, with --from or --weather."
 
 
@@ -50,6 +55,9 @@ class StepRun:
             result.title = self._text(self._step.title) if self._step.watch_s else result.title
             goes_on = True
             self._judge()
+            if self._task.inapplicable and result.verdict == "pass":
+                result.verdict, result.message = "not applicable", self._task.inapplicable
+                result.measured, result.value = "", None
         except Halt as halt:
             self._miss(halt.verdict, halt.message)
         except Never as never:
@@ -70,7 +78,7 @@ class StepRun:
         return goes_on and not (result.verdict != "pass" and self._task.precondition)
 
     def _text(self, text: str) -> str:
-        return filled(text, self._scope, "unknown")
+        return self._scope.text(text)
 
     def _act(self) -> None:
         bench, step, scope, result = self._bench, self._step, self._scope, self._result
@@ -160,7 +168,7 @@ class StepRun:
             yield bench.scan().elapsed_s - start_s
 
     def _now(self) -> str:
-        return ", ".join(f"{name} {self._text('{' + name + '}')}" for name in self._task.names[:4])
+        return ", ".join(self._text(f"{name} {{{name}}}") for name in self._task.names[:4])
 
     def _until(self, formula: str) -> None:
         setting, numbers = self._bench.setting, self._task.numbers
@@ -243,7 +251,7 @@ class StepRun:
     def _excuse(self) -> str:
         """Why a miss is not the plant's fault, if the sun or the customer went away meanwhile."""
         scope, needed_wm2 = self._scope, self._bench.setting.plant.commissioning.min_beam_wm2
-        if self._step.needs_sun and (least_wm2 := scope.number("lowest(beam_wm2)")) < needed_wm2:
+        if self._step.needs_sun and (least_wm2 := scope.number(f"lowest({scope.sun})")) < needed_wm2:
             return f"Too little sun: it fell to {least_wm2:.0f} W/m², and the step needs {needed_wm2:g}."
         if self._step.needs_sun and scope("trackers and highest(mode == 'stagnation')"):
             return "The field had to stow, since there was nowhere for its heat to go."

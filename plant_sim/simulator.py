@@ -139,6 +139,7 @@ class Simulator:
             "field_on_sun": float(actuators.deployed == 1),
             "field_stowed": float(actuators.deployed == 0),
             "focus_pct": self.truth.focus_pct,
+            "most_focus_pct": max((actuators.position_pct[name] for name in actuators.focus_names), default=100.0),
             "ventilation_works": float("ventilation_dead" not in faults),
             "extinguisher_works": float("extinguisher_dead" not in faults),
             "tight": float("leak" not in faults),

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.names import feedback, focus_commands
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
@@ -17,13 +18,24 @@ from solarbop.physics.fluid import Array
 from solarbop.station.frame import Frame
 
 LONGEST_GAP_S = 60
-_FIELD = ("field_inlet_temp_c", "field_outlet_temp_c", "cold_line_temp_c", "ambient_temp_c", "flow_m3h", "dni_wm2")
+
+
+def sources(plant: Plant) -> dict[str, str]:
+    """Each column of the recording, and the signal that gives it. Where none is fitted, the column's own name."""
+    fitted = catalogue(plant).signals
+    others = {
+        "field_inlet_temp_c": "cold_line_temp_c", "field_outlet_temp_c": "field_outlet_twin_temp_c",
+        "cold_line_temp_c": "field_inlet_temp_c", "ambient_temp_c": "", "flow_m3h": "", "dni_wm2": "",
+        **{feedback(command): command for command in focus_commands(plant)},
+    }  # fmt: skip
+    return {name: other if name not in fitted and other in fitted else name for name, other in others.items()}
 
 
 class Recording:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self.needed = [*_FIELD, *map(feedback, focus_commands(plant))]
+        self.sources = sources(plant)
+        self.needed = list(self.sources.values())
         self._names = [*self.needed, "pump_speed_pct"]
         self._rows: list[list[float]] = []
 
@@ -37,7 +49,7 @@ class Recording:
 
     def columns(self) -> tuple[Array, dict[str, Array]]:
         time_s, *values = np.array(self._rows).T
-        columns = dict(zip(self._names, values, strict=True))
+        columns = dict(zip([*self.sources, "pump_speed_pct"], values, strict=True))
         fluid = fluid_of(self._plant.fluid)
         # The meter sits at the pump, where a change of temperature arrives before it reaches the field.
         density_kgm3 = np.interp(columns["cold_line_temp_c"], fluid.temp_c, fluid.density_kgm3.table)

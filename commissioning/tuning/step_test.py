@@ -125,7 +125,10 @@ class _Stepper:
         self._plant, self._rig, self._test, self._say = plant, rig, test, say
         self._design, self._sun, self._least_wm2 = _as_built(plant), plant.sun(), least_sun_wm2(plant)
         last = plant.field.collectors_per_loop
-        self._outlets = ["field_outlet_temp_c", *(collector_temp(loop + 1, last) for loop in range(plant.loops))]
+        self._outlets = [
+            test.recording.sources["field_outlet_temp_c"],
+            *(collector_temp(loop + 1, last) for loop in range(plant.loops)),
+        ]
         self._focus = 1.0
         self._strength = 1.0  # of the field over its data; raised whenever it runs hot
         self._delivery = 1.0  # of the pump over its data
@@ -194,7 +197,7 @@ class _Stepper:
     def _hold(self, kgs: float, stage: Stage) -> None:
         """The focus goes first, so that less flow never meets the sun that was meant for more."""
         full_m3h, until_s = self._plant.pump.full_speed_flow_m3h, self._frame.elapsed_s + stage.hold_s
-        wanted_m3h = kgs / self._design.fluid.density_kgm3(self._frame.values["cold_line_temp_c"]) * 3600
+        wanted_m3h = kgs / self._design.fluid.density_kgm3(self._read("cold_line_temp_c")) * 3600
         speed_pct = min(round(100 * wanted_m3h / full_m3h / self._delivery, 1), 100)
         self._set_focus()
         if self._plant.storage:
@@ -232,11 +235,14 @@ class _Stepper:
 
     def _safe_focus(self, kgs: float) -> float:
         design, values = self._design, self._frame.values
-        inlet_c, aim_c = values["field_inlet_temp_c"], self._setpoint_c() - HEADROOM * design.rise_k
+        inlet_c, aim_c = self._read("field_inlet_temp_c"), self._setpoint_c() - HEADROOM * design.rise_k
         wanted_w = kgs * (design.fluid.enthalpy_jkg(aim_c) - design.fluid.enthalpy_jkg(inlet_c))
         wanted_w += design.loss_w((inlet_c + aim_c) / 2 - values["ambient_temp_c"])
         sun_w = self._strength * design.gain_m2 * max(self._light_wm2(), self._least_wm2)
         return min(max(wanted_w / sun_w, 0.0), 1.0)
+
+    def _read(self, column: str) -> float:
+        return self._frame.values[self._test.recording.sources[column]]
 
     def _setpoint_c(self) -> float:
         return self._frame.setpoints[OUTLET]

@@ -7,8 +7,10 @@ from solarbop.commissioning.identify.field import Identified, identify
 from solarbop.commissioning.identify.pump import PumpResponse, pump_response
 from solarbop.commissioning.rig import Rig
 from solarbop.commissioning.tuning.proposal import Proposal, propose
-from solarbop.commissioning.tuning.recording import Recording
+from solarbop.commissioning.tuning.recording import Recording, sources
 from solarbop.commissioning.tuning.step_test import SPEED, stages, step_test
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.coverage import listed
 from solarbop.config.field_file import FieldFile
 from solarbop.config.plant import Plant
 from solarbop.performance.logs.log import Log
@@ -49,6 +51,11 @@ def refuse_untestable(plant: Plant) -> None:
             f"{plant.name}: a fixed field cannot give up sun, so a step test at a low flow would overheat it. "
             "Use --log, with a day of passing clouds and a sensor for direct or diffuse light beside the global one."
         )
+    if missing := [name for name in sources(plant).values() if name not in catalogue(plant).signals]:
+        raise BadInput(
+            f"{plant.name}: a step test needs {listed(missing)}, which sensors.absent or sensors.switches leaves out. "
+            "Fit that, or record it with a portable instrument and use --log."
+        )
 
 
 def from_test(plant: Plant, rig: Rig, wait_s: float, say: Say) -> Tuning:
@@ -57,6 +64,8 @@ def from_test(plant: Plant, rig: Rig, wait_s: float, say: Say) -> Tuning:
     if test.spoilt:
         tuning.doubts.append(test.spoilt)
         return tuning
+    if others := {column: name for column, name in test.recording.sources.items() if name != column}:
+        tuning.notes.append(f"For want of {listed(list(others))}, the test went by {listed(list(others.values()))}.")
     time_s, columns = test.recording.columns()
     window_s = min(PUMP_WINDOW_S, stages(plant)[0].hold_s)
     tuning.pump = pump_response(time_s, columns[SPEED], columns["flow_m3h"], window_s)

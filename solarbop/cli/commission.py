@@ -92,7 +92,8 @@ def _list(plant: str, asked: list[str], folder: Path | None, settings: list[str]
             "title": plan.title,
             "group": plan.procedure.content.group or "",
             "due": plan.due,
-            "purpose": plan.procedure.content.purpose,
+            "purpose": plan.purpose,
+            "inapplicable": plan.inapplicable,
             "steps": [task.text for task in plan.tasks],
         }
         for plan in plans
@@ -103,5 +104,5 @@ def _list(plant: str, asked: list[str], folder: Path | None, settings: list[str]
     for plan in plans:
         content = plan.procedure.content
         print(f"{plan.name} ({content.group or 'your own'}{'' if plan.due else '; only when named'}): {plan.title}")
-        print(f"  {content.purpose}")
+        print(f"  {plan.purpose}" + (f"\n  Not applicable. {plan.inapplicable}" if plan.inapplicable else ""))
         print("".join(f"  {number:3}. {task.text}\n" for number, task in enumerate(plan.tasks, 1)))

@@ -14,6 +14,12 @@ from solarbop.plant_sim.faults import Fault
 PLANT = load_plant("turnhout", {"simulation.start_fluid_temp_c": 280.0})
 CLEAR = clear_days(PLANT, 1, "10:00")
 OVERCAST = replace(CLEAR, dni_wm2=0 * CLEAR.dni_wm2, source="an overcast day", end_s=CLEAR.start_s + 4000)
+OWN = {
+    "signal.bearing_temp_c.range": [0, 150], "signal.bearing_temp_c.simulated": 55,
+    "signal.lamp.type": "bool", "signal.lamp.value": "tripped", "signal.lamp.if_unknown": True, "signal.lamp.tag": "H1",
+    "interlock.bearing_hot.safe": "bearing_temp_c < 95", "interlock.bearing_hot.delay_s": 5,
+    "interlock.bearing_hot.response": "trip",
+}  # fmt: skip
 
 
 def rig_with(*faults, weather=CLEAR):

@@ -10,7 +10,7 @@ from solarbop.commissioning.person import Person
 from solarbop.commissioning.procedure import library
 from solarbop.config.load import examples, load_plant
 from solarbop.readers.errors import BadInput
-from tests.commissioning.bench import PLANT, rig_with, run, written
+from tests.commissioning.bench import OWN, PLANT, rig_with, run, written
 
 MANUAL = (Path(__file__).parents[2] / "docs/procedures.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
@@ -45,6 +45,7 @@ def test_the_example_in_the_manual_passes_however_it_was_saved(tmp_path, encodin
         ('do = "x"\nact = { name = "kick" }', "nothing that the simulator can do"),
         ('for_each = "pumps"', "which is not a list"),
         ('command = "stop"', "judges nothing"),
+        ('check = "True"\nwithout.flow_m3.check = "False"', "names 'flow_m3', which is not a signal"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, step, said):
@@ -53,6 +54,23 @@ def test_a_mistake_is_named(tmp_path, step, said):
     assert "own.toml" in str(error.value)
     assert said in str(error.value)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("check", "verdict"),
+    [
+        ("not 1 / (flow_m3h - flow_m3h) > 1", "not tested"),
+        ("round(min(1, 1 / 0)) == 1", "not tested"),
+        ("(-8) ** 0.5 != 0", "not tested"),
+        ("10 ** 400 > 0", "not tested"),
+        ("2 ** 3 == 8 and 'a' + 'b' == 'ab' and max(1, 2, 3) == 3", "pass"),
+        ("not 2 < 1 < at(tripped, flow_m3h)", "pass"),
+        ("+".join(["flow_m3h"] * 100) + " < 1e6", "pass"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_an_expression_means_what_it_did_in_the_first_release(tmp_path, check, verdict):
+    assert run(tmp_path, rig_with(), Person(), written(tmp_path, f'check = "{check}"'))[1].verdict == verdict
 
 
 def test_a_file_cannot_take_the_name_of_a_shipped_procedure(tmp_path):
@@ -67,5 +85,6 @@ def test_a_procedure_that_is_not_due_runs_only_when_it_is_named():
 
 
 def test_each_shipped_procedure_fits_every_example_that_it_applies_to_and_applies_to_one():
-    planned = {plan.name for name in examples() for plan in plans_for(load_plant(name))}
+    plants = [*map(load_plant, examples()), load_plant("turnhout", OWN)]
+    planned = {plan.procedure.family for plant in plants for plan in plans_for(plant) if not plan.inapplicable}
     assert planned == set(library())

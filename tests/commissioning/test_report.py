@@ -34,7 +34,7 @@ def test_a_record_of_format_1_still_opens_and_prints(tmp_path):
     assert re.search(r'@page \{[^}]*@top-center \{ content: "SIMULATED', report)
 
 
-@pytest.mark.parametrize("text", ["{", '{"format_version": 2}'])
+@pytest.mark.parametrize("text", ["{", '{"format_version": 3}'])
 def test_a_damaged_or_newer_record_is_left_alone(tmp_path, text):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/record.json").write_text(text)
