@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from solarbop.commissioning.healthy import allowances, step_of
+from solarbop.commissioning.values import shown
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.model import Signal
 from solarbop.config.fluids import fluid_of
@@ -69,14 +70,23 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
         "valves": [item_of(s, feedback=reports[s.name], stroke_s=s.stroke_s) for s in signals if s.role == "valve"],
         "loops": [item_of(s, feedback=reports[s.name], number=s.loop) for s in signals if s.role == "focus"],
         "part_outputs": [item_of(s) for s in signals if s.role == "drive"],
-        "own_outputs": [item_of(s) for s in signals if s.role == "follower"],
+        "own_outputs": [item_of(s, **readings(s, low=s.low, high=s.high)) for s in signals if s.role == "follower"],
+    }
+
+
+def readings(signal: Signal, **values: float) -> dict[str, Any]:
+    """Each value, and beside it the same for a person."""
+    states = ("0 (open)", "1 (closed)") if signal.direction == "input" else ("off", "on")
+    return values | {
+        f"{name}_text": states[bool(value)] if signal.type == "bool" else shown(value, signal.unit)
+        for name, value in values.items()
     }
 
 
 def item_of(signal: Signal, **more: Any) -> Item:
     label = f"{signal.name.removesuffix('_pct').replace('_', ' ')} {signal.tag}".strip()
     described = {"low": signal.low, "high": signal.high, "unit": signal.unit, "description": signal.description}
-    more |= {"step": step_of(signal), "analog": signal.type == "float"}
+    more["step"] = step_of(signal)
     return {"item": signal.name} | {f"item.{k}": value for k, value in {**described, "label": label, **more}.items()}
 
 

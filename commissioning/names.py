@@ -77,7 +77,7 @@ class Names:
             self._walk(parsed(scope.let[name]), looks, (*through, name))
         elif name in (*scope.signals, *scope.derived):
             self.read[name] = None
-        elif (meant := scope.item.get(name) or scope.facts.get(name)) in scope.signals:
+        elif (meant := str(scope.item.get(name) or scope.facts.get(name))) in scope.signals:
             self.read[meant] = None
         elif name.startswith("seen.") and not looks:
             raise Malformed(f"uses {name}, which only `look` may. Judge by signals and answers")

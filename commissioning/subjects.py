@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from solarbop.commissioning.facts import Item, item_of
+from solarbop.commissioning.facts import Item, item_of, readings
 from solarbop.commissioning.provocation import provocation
 from solarbop.config.catalogue.model import Catalogue, Interlock, Response, Signal
 
@@ -55,9 +55,13 @@ def _own_interlocks(catalogue: Catalogue) -> Iterator[Subject]:
         held = {f"held{place}": "" for place in (1, 2)}
         facts: dict[str, Any] = {"cause": row.cause, "state": way.state, **held}
         for place, (signal, value) in enumerate(way.held, 1):
-            facts |= {f"held{place}": signal.name, f"held{place}_value": value, f"held{place}_unit": signal.unit}
+            facts |= {f"held{place}": signal.name, **readings(signal, **{f"held{place}_value": value})}
         inputs = [
-            item_of(each.signal, own=each.signal.own, safe=each.safe, unsafe=each.unsafe, clear=each.clear)
+            item_of(
+                each.signal,
+                own=each.signal.own,
+                **readings(each.signal, safe=each.safe, unsafe=each.unsafe, clear=each.clear),
+            )
             for each in way.crossings
         ]
         forced = [signal.name for signal, _ in way.held] + [each.signal.name for each in way.crossings]
