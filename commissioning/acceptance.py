@@ -7,10 +7,10 @@ import numpy as np
 
 from solarbop.commissioning.bench import Bench
 from solarbop.commissioning.record import Result
+from solarbop.config.catalogue.names import feedback, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.performance.logs.derive import with_derived
 from solarbop.performance.logs.log import QUANTITIES, Log
-from solarbop.performance.logs.mapping import LOOP_FOCUS
 from solarbop.performance.steady.check import check_steady
 from solarbop.performance.steady.live import conditions_now
 from solarbop.performance.steady.report import write_report
@@ -22,7 +22,9 @@ RAISE_BY, RAISE_S = 1.1, 300  # the held flow, when the sun has outgrown it
 
 def run_acceptance_test(bench: Bench, longest_s: float, holds_flow: bool, result: Result) -> None:
     plant, book = bench.setting.plant, bench.setting.book
-    names = [name for name in bench.scope.signals if name in QUANTITIES or LOOP_FOCUS.fullmatch(name)]
+    fitted = bench.scope.signals
+    sources = {name: name for name in fitted if name in QUANTITIES}
+    sources |= {feedback(name): feedback(name) if feedback(name) in fitted else name for name in focus_commands(plant)}
     times_s: list[float] = []
     rows: list[list[float]] = []
     bench.record_anew()
@@ -32,10 +34,10 @@ def run_acceptance_test(bench: Bench, longest_s: float, holds_flow: bool, result
         frame = bench.scan()
         if not times_s or frame.time_s > times_s[-1]:
             times_s.append(frame.time_s)
-            rows.append([np.nan if name in frame.bad else frame.values.get(name, np.nan) for name in names])
+            rows.append([np.nan if name in frame.bad else frame.values.get(name, np.nan) for name in sources.values()])
         over = frame.elapsed_s - start_s >= longest_s
         if over or frame.elapsed_s - looked_s >= LOOK_S:
-            looked_s, log = frame.elapsed_s, _log(plant, names, times_s, rows, bench.rig.simulated)
+            looked_s, log = frame.elapsed_s, _log(plant, list(sources), times_s, rows, bench.rig.simulated)
             conditions = conditions_now(plant, log)
             unmet = [condition.shortfall for condition in conditions if not condition.met]
             left_s = max(condition.remaining_s for condition in conditions)

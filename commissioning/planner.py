@@ -31,7 +31,7 @@ _LIVE = ("until", "look", "check", "measure", "against")
 _TIMES = ("for_s", "within_s", "watch_s", "acceptance_test_s")
 _TEXTS = ("title", "say", "do", "undo", "ask", "hint", "trip_hint", "unit")
 _VERDICT = ("ask", "look", "check", "measure")  # a step that cannot do these still does the rest
-_ACCEPTANCE_TEST = ("flow_m3h", "field_inlet_temp_c", "field_outlet_temp_c", "ambient_temp_c")
+_ACCEPTANCE_TEST_NEEDS = ("flow_m3h", "field_inlet_temp_c", "field_outlet_temp_c", "ambient_temp_c")
 
 
 def plan_of(procedure: Procedure, plant: Plant) -> Plan | None:
@@ -81,6 +81,7 @@ class _Planner:
                 tasks = list(self._tasks(sources))
         except NotFitted as lack:
             why = tagged(str(lack), self.scope.tags)
+        trips += [name for task in tasks for name in task.step.trips]
         steps = [task for task in tasks if not task.precondition]
         if not (why or steps):
             return None
@@ -92,13 +93,13 @@ class _Planner:
 
     def _sources(self, procedure: Procedure, table: str, precondition: bool) -> Iterator[_Source]:
         for index, step in enumerate(getattr(procedure.content, table)):
-            key = f"{table}.{index}"
+            source = _Source(step, procedure, key := f"{table}.{index}", precondition)
             if not step.use:
-                yield _Source(step, procedure, key, precondition)
+                yield source
                 continue
-            with _at(procedure, f"{key}.when"):
-                if step.when is not None and not self.names.fixed(step.when):
-                    continue
+            if (ways := list(self._ways(source)) if self._is_wanted(source) else []) != [source]:
+                yield from ways
+                continue
             with _at(procedure, f"{key}.use"):
                 one_of(step.use, list(shared_steps()), "a shared list of steps")
             shared = shared_steps()[step.use]
@@ -179,7 +180,9 @@ class _Planner:
                         else:
                             raise
                     judged_by |= self.names.read if name in _LIVE and name != "look" else {}
-                    done_without |= self.instruments.replaced if name in (*_LIVE, "keep", "act") else {}
+                    done_without |= (
+                        self.instruments.replaced if name in (*_LIVE, "keep", "act", "acceptance_test_s") else {}
+                    )
                     self.names.read |= before
         if lack:
             fitted |= {name: Step.model_fields[name].default for name in _VERDICT}
@@ -235,10 +238,10 @@ class _Planner:
         """The value with the item filled in, once it has been checked."""
         if isinstance(value, str) and key in ("at_least", "at_most", *_TIMES):
             self.names.fixed(value)
-            if key == "acceptance_test_s" and (
-                missing := [n for name in _ACCEPTANCE_TEST for n in self.scope.needs.get(name, ())]
-            ):
-                raise NotFitted(missing)
+            if key == "acceptance_test_s":
+                if missing := [name for name in _ACCEPTANCE_TEST_NEEDS if name in self.scope.absent]:
+                    raise NotFitted(missing)
+                self.instruments.replaced |= dict.fromkeys(self.scope.needs.get("focus_pct", ()))
             numbers[key] = self.scope.number(self.names.filled(value))
             if key in _TIMES and not 0 <= numbers[key] <= LONGEST_S:
                 raise Malformed(f"({numbers[key]:g}) must be from 0 to {LONGEST_S} s. Change it")
@@ -252,6 +255,9 @@ class _Planner:
                 with suppress(NotFitted):
                     drawn.append(self._formula(formula))
             return list(dict.fromkeys(drawn))
+        elif isinstance(value, list) and key == "trips":
+            for name in value:
+                one_of(name, [row.name for row in interlocks(self.plant)], "a cause of this plant")
         elif isinstance(value, list) and key in ("auto", "restore"):
             return [target for name in value for target in self._targets(key, name)]
         elif isinstance(value, dict) and key != "without":

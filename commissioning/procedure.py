@@ -58,6 +58,7 @@ class Step(Section):
     use: str = ""
     when: Formula | None = None
     for_each: str | Annotated[list[float | str], Field(max_length=200)] | None = None
+    trips: list[str] = Field(default_factory=list)  # beside the procedure's
     say: Text = ""
     keep: dict[str, Formula] = Field(default_factory=dict)
     release: bool = False
@@ -114,8 +115,10 @@ class Step(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         given = self.model_fields_set
-        if self.use and given - {"use", "when"}:
-            raise ValueError("has `use`, which takes only `when` beside it. Put the rest into a step of its own")
+        if self.use and given - {"use", "when", "without"}:
+            raise ValueError(
+                "has `use`, which takes only `when` and `without` beside it. Put the rest into a step of its own"
+            )
         if any(other.use for others in self.without.values() for other in others):
             raise ValueError("has `use` under `without`. Write the steps out")
         if not (self.use or self.title.strip()):
