@@ -8,7 +8,7 @@ from solarbop.commissioning.record import Curve, Panel
 from solarbop.commissioning.scope import Scope
 from solarbop.commissioning.tags import tagged
 from solarbop.commissioning.values import Unknown, parsed, shown
-from solarbop.config.catalogue.model import UNITS
+from solarbop.config.catalogue.fitting import unit_of
 from solarbop.config.expression import dotted
 from solarbop.station.frame import Frame
 
@@ -31,12 +31,12 @@ def panels_of(scope: Scope, formulas: Sequence[str], against: str | None, levels
         points = [(x, y) for x, y in zip(xs, _values(scope, formula, frames), strict=True) if x is not None]
         if any(y is not None for _, y in points):
             label = _label(scope, parsed(formula))
-            unit, kept = _unit(label), _thinned(points)
+            unit, kept = _unit(scope, label), _thinned(points)
             panel = panels.setdefault(unit, Panel(x_label=x_label, unit=unit, curves=[], dots=bool(against)))
             panel.curves.append(Curve(label=tagged(label, scope.tags), x=[x for x, _ in kept], y=[y for _, y in kept]))
     for level in levels:
         with suppress(Unknown):
-            if (unit := _unit(_label(scope, parsed(level)))) and unit in panels:
+            if (unit := _unit(scope, _label(scope, parsed(level)))) and unit in panels:
                 value = scope.number(level)
                 panels[unit].levels[shown(value, unit)] = value
     return list(panels.values())
@@ -54,8 +54,8 @@ def _label(scope: Scope, node: ast.expr) -> str:
     )
 
 
-def _unit(name: str) -> str:
-    return UNITS.get(name.rpartition("_")[2], "")
+def _unit(scope: Scope, name: str) -> str:
+    return scope.signals[name].unit if name in scope.signals else unit_of(name)
 
 
 def _values(scope: Scope, formula: str, frames: Sequence[Frame]) -> list[float | None]:
