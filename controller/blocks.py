@@ -69,12 +69,28 @@ class OnDelay:
 
     def __init__(self, delay_s: float) -> None:
         self._delay_s = delay_s
-        self._since_s = math.inf
+        self._since_s, self.is_timing = math.inf, True
 
     def __call__(self, condition: bool, now_s: float) -> bool:
+        self.is_timing = condition
         if not condition:
             self._since_s = math.inf
             return False
         if now_s < self._since_s:
             self._since_s = now_s
         return now_s - self._since_s >= self._delay_s
+
+
+class Every:
+    """For what need not run in every scan. Gives the time since it was last due, or 0 while it is not."""
+
+    def __init__(self, period_s: float) -> None:
+        self._period_s, self._passed_s = period_s - 1e-6, 0.0
+
+    def __call__(self, dt_s: float) -> float:
+        passed_s = self._passed_s + dt_s
+        if passed_s < self._period_s:
+            self._passed_s = passed_s
+            return 0.0
+        self._passed_s = 0.0
+        return passed_s

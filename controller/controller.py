@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
-from solarbop.config.catalogue.names import EXCHANGER, HEARTBEAT_WRAP, focus_commands
+from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER, HEARTBEAT_WRAP, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.as_found import as_found
 from solarbop.controller.assembly import changes_of, consumer_of, other_parts, regulator_of
@@ -42,7 +42,8 @@ class Controller:
         self._protection = Protection(design, latched, self._events)
         self._setpoints, self._manual = design.setpoints, Manual(plant, self._events)
         outputs = [signal for signal in design.catalogue.signals.values() if signal.direction == "output"]
-        self._drives = [signal.name for signal in outputs if signal.role in ("valve", "drive")]
+        self._resting = {signal.name: 0.0 for signal in outputs if signal.role in ("valve", "drive")}
+        self._circuit_valves = [name for name in (EXCHANGER, CHARGE, DISCHARGE) if name in self._resting]
         self._own_outputs = [signal.name for signal in outputs if signal.own]
         self._followers, self._last_outputs = Followers(design.catalogue), dict[str, float]()
         self._focus_names = focus_commands(plant)
@@ -117,14 +118,14 @@ class Controller:
                 inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
             self._observer.validate(process, inputs)
             self._manual.tell(process)
-            self._observer.estimate(process, now.utc_s, self._sent, self._parts)
+            self._observer.estimate(process, self._sent, self._parts)
             if not self._has_looked and process.link_up and not process.blind:
                 self._has_looked = True
                 self._rejoin(process)
         except Exception as error:
             process.software_fault, process.blind = repr(error), True
         try:
-            requested = self.request(process)
+            requested = self._request(process)
         except Exception as error:
             process.software_fault = process.software_fault or repr(error)
             requested = Commands.at_rest(self._plant.trackers)
@@ -196,18 +197,16 @@ class Controller:
         self._last_s = now.monotonic_s
         dt_s = min(gap_s, LONGEST_STEP_S) if gap_s >= 0 else self._plant.control.scan_s
         self._elapsed_s += dt_s
-        on_time, last = 0 <= gap_s <= self._overrun_s or not self._sent.pump_run, self._process
-        return ProcessState(
-            self._elapsed_s,
-            dt_s,
-            scan_on_time=on_time,
-            sent=self._last_outputs,
-            tripped=last.tripped,
-            alarmed=last.alarmed,
+        process = ProcessState(self._elapsed_s, dt_s)
+        process.utc_s, process.scan_on_time = now.utc_s, 0 <= gap_s <= self._overrun_s or not self._sent.pump_run
+        process.sent, process.tripped, process.alarmed = (
+            self._last_outputs,
+            self._process.tripped,
+            self._process.alarmed,
         )
+        return process
 
-    def request(self, process: ProcessState) -> Commands:
-        """What `step` asks of protection. Only a test rig has a use for it: it overrides it to make it fail."""
+    def _request(self, process: ProcessState) -> Commands:
         regulator = self._regulator
         if process.blind:
             return Commands.at_rest(self._plant.trackers)
@@ -218,7 +217,7 @@ class Controller:
         if self._was_manual and not by_hand and process.link_up:
             self._take_over(process)
         self._was_manual = by_hand
-        field_rests = self._modes.state is Mode.STORAGE_ALONE and self._plant.accumulator  # which needs no pump
+        field_rests = self._plant.accumulator and self._modes.state is Mode.STORAGE_ALONE  # which needs no pump
         mode = Mode.ANTIFREEZE if self._protection.frost.circulates else self._modes.state
         requested = regulator.regulate(Mode.SHUTDOWN if field_rests else mode, process, self._sent)
         if process.link_up:
@@ -236,11 +235,17 @@ class Controller:
     def _outputs(self) -> dict[str, float]:
         sent = self._sent
         self._scans += not self._protection.stops_heartbeat
-        outputs = {"pump_run": float(sent.pump_run), "pump_speed_pct": clamp(sent.pump_speed_pct, 0.0, 100.0)}
-        for name in self._drives:
-            outputs[name] = clamp(float(sent.get(name)), 0.0, 100.0)
-        for name, focus_pct in zip(self._focus_names, sent.focus_pct, strict=True):
-            outputs[name] = clamp(focus_pct, 0.0, 100.0)
+        outputs = {"pump_run": float(sent.pump_run), "pump_speed_pct": sent.pump_speed_pct, **self._resting}
+        for name in self._circuit_valves:
+            outputs[name] = getattr(sent, name)
+        for loop, name in enumerate(self._focus_names):
+            outputs[name] = sent.focus_pct[loop]
+        for name, value in sent.parts.items():
+            if name in outputs:
+                outputs[name] = float(value)
+        for name, value in outputs.items():
+            if value < 0.0 or value > 100.0:
+                outputs[name] = clamp(value, 0.0, 100.0)
         if self._focus_names:
             outputs["tracking"] = float(sent.tracking)
         if self._plant.has_heater:

@@ -12,7 +12,7 @@ MIN_RISE_K = 3  # keeps the balance finite when the inlet is as hot as the setpo
 
 class Design:
     def __init__(self, plant: Plant) -> None:
-        self.plant, self.catalogue = plant, catalogue(plant)
+        self.plant, self.catalogue, self.sink = plant, catalogue(plant), plant.sink
         self.setpoints = Setpoints(plant)  # the design point stays the plant file's
         self.fluid = fluid = fluid_of(plant.fluid)
         collector, pump = plant.collector, plant.pump

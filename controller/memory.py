@@ -92,8 +92,8 @@ def _holds_ours(value: object) -> bool:
 def _is_data(value: object) -> bool:
     if isinstance(value, dict):
         return all(map(_is_data, value.values()))
-    if isinstance(value, list | tuple | set):
-        return all(map(_is_data, value))
+    if isinstance(value, list | tuple | set):  # a named tuple would come back without its names
+        return not hasattr(value, "_fields") and all(map(_is_data, value))
     return value is None or isinstance(value, int | float | str | Enum | Interlock | np.ndarray | np.generic)
 
 

@@ -265,7 +265,8 @@ class Modes:
         )
         # The timers must run in every scan. A trigger costs several times as much, so it waits until one is due.
         for change, held in self._open:
-            if held(change.when(situation), now_s) and self._has_dwelt(change, now_s):
+            holds = change.when(situation)
+            if (holds or held.is_timing) and held(holds, now_s) and self._has_dwelt(change, now_s):
                 self._machine.dispatch("advance", now_s, situation)
                 return
 

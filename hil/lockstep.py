@@ -7,10 +7,9 @@ from copy import deepcopy
 from datetime import datetime, timedelta, timezone
 from typing import NamedTuple, Protocol
 
-from solarbop.controller.commands import Commands
-from solarbop.controller.controller import Command, Controller
+from solarbop.controller.breakable import BreakableController
+from solarbop.controller.controller import Command
 from solarbop.controller.events import Event
-from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.hil.job import Job
 from solarbop.hil.judge import SUNLIT_WM2, Judge
 from solarbop.hil.outcome import Outcome
@@ -49,15 +48,6 @@ class Watcher:
     def happened(self, time: str, event: Event) -> None: ...
 
 
-class _BreakableController(Controller):
-    broken = False
-
-    def request(self, process: ProcessState) -> Commands:
-        if self.broken:
-            raise RuntimeError("injected by the scenario")
-        return super().request(process)
-
-
 @contextmanager
 def _connected(job: Job) -> Iterator[tuple[PlantEnd, Link]]:
     if job.link == "direct":
@@ -94,7 +84,7 @@ class LeadIn:
 class _Lockstep:
     def __init__(self, job: Job, plant: PlantEnd, link: Link, watcher: Watcher) -> None:
         self._job, self._plant, self._link, self._watcher = job, plant, link, watcher
-        self._controller = _BreakableController(job.plant)
+        self._controller = BreakableController(job.plant)
         self._judge = Judge(job.plant, job.script)
         self._scored_from_s = job.weather.start_s + job.lead_in_s
         self._sky, self._sun = Sky(job.weather), job.plant.sun()

@@ -39,6 +39,7 @@ class Tables:
         self.superheated_kgm3: Array = np.array(superheated_kgm3, float).reshape(isobars)
         # Lists are several times faster than numpy for one value.
         self.rows: list[list[float]] = self.saturated.tolist()
+        self.steps = list(zip(self.rows, np.diff(self.saturated, axis=0).tolist(), strict=False))  # to the next row
         self.pressures_pa: list[float] = self.saturated[:, 1].tolist()
 
 
@@ -85,8 +86,10 @@ def _at(place: float) -> Saturated:
     if place != place:
         return _UNKNOWN
     row, part = _split(place, ROWS)
-    rows = tables().rows
-    return Saturated._make([low + (high - low) * part for low, high in zip(rows[row], rows[row + 1], strict=False)])
+    (a, b, c, d, e, f, g), (da, db, dc, dd, de, df, dg) = tables().steps[row]  # unrolled, as each scan needs several
+    return Saturated(
+        a + da * part, b + db * part, c + dc * part, d + dd * part, e + de * part, f + df * part, g + dg * part
+    )
 
 
 def _place_of(pressure_pa: float) -> float:

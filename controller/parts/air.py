@@ -52,7 +52,7 @@ class AirHeater(StreamCustomer):
         super().observe(process, last, validation, sent)
         signal = process.signal
         # The supply is a mix of the coil's air and colder air, so it cannot rise past a coil that stands still.
-        coil_c = validation.channel("coil_outlet_temp_c").last
+        coil_c = validation.channel["coil_outlet_temp_c"].last
         validation.expect("coil_outlet_temp_c", [max(process.supply_c, coil_c)], COIL_MOVE_K, process.dt_s, 5)
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         watched = process.supply_c + signal["coil_outlet_temp_c"] + signal["customer_flow_m3h"]

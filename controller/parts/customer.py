@@ -39,7 +39,7 @@ class StreamCustomer(Consumer):
     def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         process.supply_c, process.supply_peak_c = self._twins.vote(validation, process)
         process.supply_ahead_c = self._ahead(
-            process.supply_peak_c, process.dt_s, validation.channel("supply_temp_c").step
+            process.supply_peak_c, process.dt_s, validation.channel["supply_temp_c"].step
         )
         process.return_c = known(process.signal["return_temp_c"], self._customer.return_temp_c)
         if not self._metered:

@@ -7,6 +7,7 @@ from solarbop.controller.blocks import clamp, weight
 from solarbop.controller.learnt import Learnt
 
 STEEPNESS = (0.5, 2.6)  # a meter that lies can bend the curve no further
+LEARNING_PERIOD_S = 3
 CALM_PCT = 4
 MOST_LEAD_PCT, STILL_PCT, LEAD_S = 2.5, 0.2, 8
 

@@ -65,8 +65,9 @@ class FlowLoop:
             error = clamp(short_m3h / self._due_m3h * (3 if urgent else 1), -MOST_ERROR, 1 if urgent else MOST_ERROR)
             integral_s = self._integral_s or self._lag_s + process.flow_lag_s + 2 * self._scan_s
             self._pi(error, dt_s, integral_s, self._pi.output <= math.log(LEAST_FACTOR), self.speed >= 100 and urgent)
-        self.most_m3h = self._full_m3h / (factor * max(math.exp(self._pi.output), LEAST_FACTOR))
-        self._asked_m3h, speed_pct = min(flow_m3h, self.most_m3h), min(100 * flow_m3h / self.most_m3h, 100.0)
+        trim = math.exp(self._pi.output)
+        self.most_m3h = most_m3h = self._full_m3h / (factor * (LEAST_FACTOR if trim < LEAST_FACTOR else trim))
+        self._asked_m3h, speed_pct = (most_m3h, 100.0) if flow_m3h > most_m3h else (flow_m3h, 100 * flow_m3h / most_m3h)
         if abs(speed_pct - self.speed) > DEAD_BAND_PCT or speed_pct == 100:
             self.speed = speed_pct
         return self.speed

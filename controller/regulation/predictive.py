@@ -21,6 +21,7 @@ PERIOD_SHARE, RAMP_SHARE = 1.1, 0.4
 UNSENSED_S = 14  # and later by this, times the share of collectors without a thermometer, whose heat is only inferred
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
+SAME_SUN_WM2, SAME_FLOW = 8, 0.01  # while sun, flow and focus stay so, the period is twice as long
 SMALL_MOVE = 0.02
 UNSEEN_SHARE = 0.25  # of the period
 OUTLET_VOTE = 0.7
@@ -44,6 +45,7 @@ class Predictive:
         self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
         self._beam_wm2 = self._bright_dni_wm2 = self._risen_wm2 = 0.0
         self._watched_s = self._moved_s = self._doubted_s = self._taken_over_s = -math.inf
+        self._watched = (math.nan, math.nan, math.nan)
         self._fresh = self._fallen_back = False
         self.fallback_reason = ""
         self._kgs = self._taken_kgs = self._low
@@ -52,9 +54,18 @@ class Predictive:
     def watch(self, process: ProcessState, most_kgs: float) -> None:
         """Keep the estimate up. Called in each scan in which the field has flow, preheating included."""
         dt_s, self._most_kgs = process.now_s - self._watched_s, most_kgs
-        if dt_s < PERIOD_S - 1e-6 or math.isnan(process.field_kgs + process.outlet_c + sum(process.focus_pct)):
+        if dt_s < PERIOD_S - 1e-6:
             return
-        self._watched_s, self._fresh = process.now_s, True
+        (beam_wm2, flow_kgs, focus_pct), now_pct = self._watched, sum(process.focus_pct)
+        same_sun = abs(process.beam_wm2 - beam_wm2) < SAME_SUN_WM2 and abs(now_pct - focus_pct) < 1
+        calm = same_sun and abs(process.field_kgs - flow_kgs) < SAME_FLOW * flow_kgs
+        if (calm and dt_s < 2 * PERIOD_S - 1e-6) or math.isnan(process.field_kgs + process.outlet_c + now_pct):
+            return
+        self._watched_s, self._watched, self._fresh = (
+            process.now_s,
+            (process.beam_wm2, process.field_kgs, now_pct),
+            True,
+        )
         plant = self._design.plant
         if dt_s > 3 * max(PERIOD_S, plant.control.scan_s):
             self.profile.start(process)
@@ -155,7 +166,7 @@ class Predictive:
         )
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
-        cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / soon.sum()
+        cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / sum(soon.tolist())
         moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
         # The price of a move falls while the pump rests, or a small steady error would never be worth mending.
         patience = max(math.exp((self._moved_s - process.now_s) / (PATIENCE_TRANSITS * design.transit_s)), 0.1)

@@ -44,6 +44,7 @@ class Profile:
         self.cleanliness: Array = np.full((plant.loops, 1), START_CLEANLINESS)
         self.oil_c = self.steel_c = self._nodes.copy()
         self._sensed_c = np.zeros((plant.loops, per_loop))
+        self._ones = np.ones((per_loop, 1))
         self._error = Lag(30, 0.0)
         self._properties_age_s = 0.0
 
@@ -100,7 +101,7 @@ class Profile:
             return
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
-        learnt = self.cleanliness + pull_k.sum(axis=1, keepdims=True) * gain_m2 * (process.beam_wm2 * rate)
+        learnt = self.cleanliness + (pull_k @ self._ones) * gain_m2 * (process.beam_wm2 * rate)
         self.cleanliness = np.minimum(np.maximum(learnt, CLEANLINESS_RANGE[0]), CLEANLINESS_RANGE[1])
 
     def _update_properties(self, ambient_c: float) -> None:

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 
 from solarbop.config.catalogue.names import DISCHARGE, EXCHANGER, focus_command
-from solarbop.controller.blocks import Lag, OnDelay, clamp, known
+from solarbop.controller.blocks import Every, Lag, OnDelay, clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.events import Event
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.modes import AT_REST, COUPLED, FIELD_ON, FROST_BAND_K, Mode
 from solarbop.controller.parts.part import Consumer, FieldRegulator
-from solarbop.controller.regulation.curve import Positioner, ValveCurve
+from solarbop.controller.regulation.curve import LEARNING_PERIOD_S, Positioner, ValveCurve
 from solarbop.controller.regulation.flow import FlowLoop
 from solarbop.controller.regulation.predictive import Predictive
 from solarbop.controller.regulation.profile import CLEANLINESS_RANGE
@@ -49,6 +49,7 @@ class Regulator(FieldRegulator):
         self._needed, self._positioner = Lag(15), Positioner()
         self._exchanger = ValveCurve(EXCHANGER, consumer.heat_lag_s, three_way=True)
         self._discharge = ValveCurve(DISCHARGE, 8, three_way=True, steepness=CAUTIOUS_CURVE)
+        self._learning, self._loops = Every(LEARNING_PERIOD_S), design.plant.loops
         self._most_kgs = design.plant.pump.max_flow_kgs
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
         self._resting = self._coupled = self._hot_enough = self._worth_storing = False
@@ -99,16 +100,19 @@ class Regulator(FieldRegulator):
 
     def regulate(self, mode: Mode, process: ProcessState, sent: Commands) -> Commands:
         plant = self._plant
-        requested = Commands.at_rest(plant.loops)
+        requested = Commands.at_rest(self._loops)
         if not process.link_up or (mode in AT_REST and not sent.pump_run and self._resting):
             return requested
         self._resting = mode in AT_REST and not sent.pump_run
         self._most_kgs = min(plant.pump.max_flow_kgs, HEADROOM * self._flow.most_m3h * process.density_kgm3 / 3600)
-        self._learn_curves(process)
+        if passed_s := self._learning(process.dt_s):
+            self._learn_curves(process, passed_s)
+        if plant.kettle:
+            process.parts["to_exchanger"] = self._exchanger.share(process.position_pct[EXCHANGER])
         field_kgs = self._field_kgs(mode, process)
         if mode in FIELD_ON:
             requested.tracking = True
-            requested.focus_pct = [100 * self.focus] * plant.loops
+            requested.focus_pct = [100 * self.focus] * self._loops
         pump_kgs = self._share_out(requested, mode, process, sent, field_kgs)
         if requested.tracking and (open_pct := process.position_pct.get(DISCHARGE, 0.0)) > 1:
             # The discharge valve may be slower than the pump, and must not starve the field meanwhile.
@@ -125,18 +129,17 @@ class Regulator(FieldRegulator):
     def _least_kgs(self, process: ProcessState, margin: float) -> float:
         return margin * self._plant.limits.min_flow_m3h * process.density_kgm3 / 3600
 
-    def _learn_curves(self, process: ProcessState) -> None:
+    def _learn_curves(self, process: ProcessState, dt_s: float) -> None:
         flows = process.signal["pump_running"] == 1 and process.pump_m3h > self._plant.limits.min_flow_m3h
         share = self._consumer.exchanger_share(process) if flows else math.nan
-        self._exchanger.learn(process.position_pct[EXCHANGER], share, process.dt_s)
-        process.parts["to_exchanger"] = self._exchanger.share(process.position_pct[EXCHANGER])
+        self._exchanger.learn(process.position_pct[EXCHANGER], share, dt_s)
         if self._plant.storage:
             to_field_m3h = process.signal["flow_m3h"]
             if not to_field_m3h and process.flow_due:  # under its meter's cut-off
                 to_field_m3h = self._plant.limits.min_flow_m3h / 2
             both = flows and process.pump_m3h > to_field_m3h > 0
             share = 1 - to_field_m3h / process.pump_m3h if both else math.nan
-            self._discharge.learn(process.position_pct[DISCHARGE], share, process.dt_s)
+            self._discharge.learn(process.position_pct[DISCHARGE], share, dt_s)
 
     def _field_kgs(self, mode: Mode, process: ProcessState) -> float:
         """The flow that the field needs. It sets `focus` too."""
@@ -218,6 +221,6 @@ class Regulator(FieldRegulator):
 
     def _most_discharge_kgs(self, process: ProcessState) -> float:
         """Once the storage is too cool to hold the supply, full flow would only wear the pump."""
-        pump, supply_c = self._plant.pump, self._plant.sink.supply_c
+        pump, supply_c = self._plant.pump, self._design.sink.supply_c
         charge = (process.signal["storage_hot_temp_c"] - supply_c) / (self._plant.control.setpoint_c - supply_c)
         return pump.design_flow_kgs + (pump.max_flow_kgs - pump.design_flow_kgs) * clamp(4 * charge - 1, 0, 1)

@@ -9,12 +9,14 @@ from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
 
 # The slowest healthy equipment.
 SLOWEST = 0.6  # of the speed in the plant file
 DEAD_TIME_S = 3.5  # of a valve
 DEPLOY_S = 510  # from stow to the edge of focus
 WAKE_S, RAMP_S = 3, 60  # of a drive
+THERE_PCT = 0.5
 MOST_END_PCT = 5  # a shut valve's feedback may show this much
 OFF_SWITCH_PCT, CLEAR_OF_SWITCH_PCT = (
     3,
@@ -36,6 +38,9 @@ class Travel:
         self._command_pct = 0.0
 
     def behind_pct(self, command_pct: float, position_pct: float, process: ProcessState) -> float:
+        if command_pct == self._command_pct and abs(position_pct - command_pct) < THERE_PCT and not self._earlier:
+            self._low_pct = self._high_pct = command_pct
+            return 0.0
         earlier, reach_pct = self._earlier, self._speed_pct_s * process.dt_s
         if command_pct != self._command_pct:
             if self._dead_s and self._command_pct == self._command_pct:
@@ -43,7 +48,8 @@ class Travel:
             self._command_pct = command_pct
         low_pct = high_pct = command_pct
         if earlier:
-            self._earlier = earlier = [entry for entry in earlier if entry[0] > process.now_s + process.dt_s / 2]
+            while earlier and earlier[0][0] <= process.now_s + process.dt_s / 2:
+                del earlier[0]
             for _, then_pct in earlier:
                 if then_pct < low_pct:
                     low_pct = then_pct
@@ -87,7 +93,7 @@ class _Valve:
 
     def locate(self, command_pct: float, obeys: bool, process: ProcessState) -> tuple[float, float]:
         """Its position, and how far that is behind its command. Unless it `obeys`, the cabinet has overridden us."""
-        must_be_shut = self._shut(command_pct == 0, process.now_s)
+        must_be_shut = (not command_pct or self._shut.is_timing) and self._shut(not command_pct, process.now_s)
         if not self._has_feedback:
             return self._guessed(command_pct * obeys, must_be_shut, process)
         if not obeys:
@@ -95,7 +101,7 @@ class _Valve:
         # A feedback that ends short of 0 % is taken to end as short of 100 %.
         reading_pct = process.signal[self.report]
         if must_be_shut and 0 <= reading_pct < MOST_END_PCT:
-            self.end_pct += (reading_pct - self.end_pct) * min(process.dt_s / 5, 1)
+            self.end_pct += (reading_pct - self.end_pct) * process.dt_s / (5 + process.dt_s)
         position_pct = (reading_pct - self.end_pct) / (1 - self.end_pct / 50)
         position_pct = 0.0 if position_pct < 0 else 100.0 if position_pct > 100 else position_pct
         return position_pct, self.travel.behind_pct(command_pct, position_pct, process)
@@ -125,9 +131,9 @@ class Actuators:
         for travel in (*self._trackers, *(valve.travel for valve in self._valves)):
             travel.lose_sight()
 
-    def fill(self, process: ProcessState, sent: Commands) -> None:
+    def fill(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         signal = process.signal
-        process.focus_pct = focus_pct = [signal[name] for name in self._focus_names]
+        process.focus_pct = focus_pct = [*map(signal.__getitem__, self._focus_names)]
         obeys, deployed = signal["heartbeat_ok"] == 1, self._deployed(sent.tracking, process.now_s)
         process.position_pct, process.behind_pct = positions, behind = {}, {}
         for valve in self._valves:
@@ -137,21 +143,18 @@ class Actuators:
             for loop, guess in zip(self._unreported, self._guesses, strict=True):
                 focus_pct[loop] = guess(sent.focus_pct[loop], self._focus_pct_s * process.dt_s)
         behind_pct = missing_pct = left_pct = 0.0
-        for travel, command_pct, position_pct in zip(self._trackers, sent.focus_pct, process.focus_pct, strict=True):
+        for loop, travel in enumerate(self._trackers):
+            command_pct, position_pct = sent.focus_pct[loop], focus_pct[loop]
             late_pct = travel.behind_pct(command_pct, position_pct, process)
-            if position_pct <= command_pct:  # falling short is no danger
-                late_pct = 0.0
-            if late_pct > behind_pct or late_pct != late_pct:
-                behind_pct = late_pct
-            if command_pct == 0 and late_pct > left_pct:
-                left_pct = late_pct
+            if late_pct and not position_pct <= command_pct:  # falling short is no danger
+                if late_pct > behind_pct or late_pct != late_pct:
+                    behind_pct = late_pct
+                if command_pct == 0 and late_pct > left_pct:
+                    left_pct = late_pct
             if (deployed and command_pct - position_pct > missing_pct) or late_pct != late_pct:
                 missing_pct = command_pct - position_pct
-        process.defocus_behind_pct, process.focus_left_pct, process.focus_missing_pct = (
-            behind_pct,
-            left_pct,
-            missing_pct,
-        )
+        process.defocus_behind_pct, process.focus_left_pct = behind_pct, left_pct
+        process.focus_missing_pct = missing_pct
 
     def learnt(self) -> Iterator[Learnt]:
         for valve in self._valves:

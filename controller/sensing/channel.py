@@ -14,8 +14,9 @@ NOISY = 0.4  # of its changes turn back, by several steps. Pure noise does so in
 
 class Channel:
     __slots__ = (
-        "anchors", "away_s", "changes", "coarsest", "frozen", "highest", "last", "last_change", "lowest", "max_rate",
-        "name", "noise", "period_s", "rests_below", "settled_s", "smallest", "step", "still_s", "suspect_until_s",
+        "anchors", "away_s", "ceiling", "changes", "coarsest", "floor", "frozen", "highest", "last", "last_change",
+        "lowest", "max_rate", "name", "noise", "period_s", "rests_below", "settled_s", "smallest", "step", "still_s",
+        "suspect_until_s",
     )  # fmt: skip
 
     def __init__(self, signal: Signal) -> None:
@@ -32,6 +33,7 @@ class Channel:
         self.changes = 0
         self.last = math.nan
         self.last_change = self.noise = self.still_s = self.settled_s = self.away_s = 0.0
+        self.floor = self.ceiling = 0.0  # a reading that moves between these needs no closer look
         self.suspect_until_s = -math.inf
         self.anchors: list[float] = []
         self.frozen = ""  # the reason, until it moves again or its witnesses come back

@@ -27,17 +27,20 @@ class Twins:
         self._slopes = (Slope(3), Slope(3))
         self._apart, self._together = OnDelay(TWIN_DELAY_S), OnDelay(TWIN_RECOVERY_S)
         self._wrong: str | None = None
+        self._calm = False
 
     def vote(self, validation: Validation, process: ProcessState, opinion_c: float = math.nan) -> tuple[float, float]:
         """The best value, and the highest reading. Both are NaN if neither sensor is trusted."""
         first, second = self.names
         a, b = validation.trusted[first], validation.trusted[second]
+        if abs(a - b) < self._tolerance_k / 2 and self._calm:
+            return (a + b) / 2, a if a > b else b
         now_s, rising_a, rising_b = process.now_s, self._slopes[0](a, process.dt_s), self._slopes[1](b, process.dt_s)
         apart = abs(a - b) > self._tolerance_k
         if apart:  # lag explains a gap only as far as they are moving toward each other
             way = math.copysign(self._slowest_s, a - b)
             lag_k = max(way * rising_b, 0.0) + max(-way * rising_a, 0.0)
-            apart = abs(a - b) > self._tolerance_k + lag_k + validation.channel(first).step
+            apart = abs(a - b) > self._tolerance_k + lag_k + validation.channel[first].step
         if self._apart(apart, now_s):
             first_wrong = abs(a - opinion_c) > abs(b - opinion_c) if opinion_c == opinion_c else a < b
             self._wrong = first if first_wrong else second
@@ -47,6 +50,9 @@ class Twins:
             else:
                 validation.distrust(self._wrong, "disagrees with its twin")
                 a, b = validation.trusted[first], validation.trusted[second]
+        self._calm = abs(a - b) < self._tolerance_k / 2 and not self._wrong
+        if self._calm:  # the slopes rest, and start afresh
+            self._slopes = (Slope(3), Slope(3))
         if a == a and b == b:
             return (a + b) / 2, max(a, b)
         value, other = (a, second) if a == a else (b, first)

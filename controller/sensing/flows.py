@@ -20,7 +20,8 @@ MOST_DAMPING_S = 12  # of a healthy flow meter, with the PLC's filter
 DROP_LAG_S = 3  # the most by which the pressure drop may lag the flow meter
 PROVEN_S = 5
 READABLE_STEPS, MOST_READABLE = 3, 0.5  # of the pressure drop's resolution, and of the design flow
-WARMING_PERIOD_S = 5
+WARMING_PERIOD_S, RESTING_PERIOD_S = 10, 60
+REJUDGE_S, SAME = 8, 0.03  # a blocked loop changes the drop or the flow by far more
 
 
 class Flows:
@@ -37,6 +38,7 @@ class Flows:
         self._answer, self.response, self.drop = Answer(plant.pump.lag_s), PumpResponse(plant), FieldDrop(design)
         self._slow_drive, self._slow_flow = Ramp(), Lag(WAKE_S + plant.pump.lag_s + MOST_DAMPING_S, 0.0)
         self._slope, self._drop_slope, self._last_m3h = Slope(2), Slope(2), math.nan
+        self._judged_s, self._passed = -math.inf, (0.0, 0.0)
         self._warmed_s, self._thickness, self._readable_kgs = -math.inf, 1.0, 0.0
 
     def lose_sight(self, process: ProcessState, sent: Commands) -> None:
@@ -49,70 +51,89 @@ class Flows:
         self.fill(process, last, validation, found)
 
     def fill(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
-        plant, signal, dt_s = self._plant, process.signal, process.dt_s
-        flow_m3h = max(signal["flow_m3h"], 0.0)
+        signal, dt_s, response = process.signal, process.dt_s, self.response
+        flow_m3h, running = signal["flow_m3h"], signal["pump_running"]
+        if flow_m3h < 0:
+            flow_m3h = 0.0
         self._await_flow(process, sent, flow_m3h)
-        process.pump_answers = self._answer(sent.pump_run, signal["pump_running"], process.now_s)
-        process.density_kgm3 = self._design.fluid.density_kgm3(process.cold_line_c)
-        process.field_kgs = flow_m3h * process.density_kgm3 / 3600
-        discharging = sent.discharge_valve_pct or process.position_pct.get("discharge_valve_pct", 0.0) > 1
-        process.pump_m3h = flow_m3h + (max(known(signal["discharge_flow_m3h"], 0.0), 0.0) if discharging else 0.0)
+        process.pump_answers = self._answer(sent.pump_run, running, process.now_s)
+        process.density_kgm3 = density_kgm3 = self._design.fluid.density_kgm3(process.cold_line_c)
+        process.field_kgs, process.pump_m3h, hidden = flow_m3h * density_kgm3 / 3600, flow_m3h, False
+        if discharging := bool(sent.discharge_valve_pct or process.position_pct.get(DISCHARGE, 0.0) > 1):
+            process.pump_m3h += max(known(signal["discharge_flow_m3h"], 0.0), 0.0)
+            hidden = not (flow_m3h and signal["discharge_flow_m3h"] > 0)  # by a meter's cut-off
         speed_pct = sent.pump_speed_pct / last.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
-        turns = signal["pump_running"] == 1 and signal["heartbeat_ok"] == 1
-        hidden = discharging and not (flow_m3h and signal["discharge_flow_m3h"] > 0)  # by a meter's cut-off
-        guessed = not self._metered or (discharging and not self._meters_discharge)
-        self.response.update(
-            process.now_s, dt_s, speed_pct * turns, math.nan if hidden or guessed else process.pump_m3h
-        )
-        process.pump_ramp_s, process.flow_lag_s = self.response.ramp_s, self.response.lag_s
-        if process.now_s - self._warmed_s >= WARMING_PERIOD_S:
-            self._warm(process, validation.channel("field_drop_bar").step)
-        process.flow_step_m3h = validation.channel("flow_m3h").step * self._metered
+        shown = self._metered and not hidden and (self._meters_discharge or not discharging)
+        turns = running == 1 and signal["heartbeat_ok"] == 1
+        response.update(process.now_s, dt_s, speed_pct * turns, process.pump_m3h if shown else math.nan)
+        process.pump_ramp_s, process.flow_lag_s = response.ramp_s, response.lag_s
+        if process.now_s - self._warmed_s >= (WARMING_PERIOD_S if speed_pct else RESTING_PERIOD_S):
+            self._warm(process, validation)
         process.thickness, process.readable_kgs = self._thickness, self._readable_kgs
+        process.flow_step_m3h = validation.channel["flow_m3h"].step if self._metered else 0.0
         process.pump_flow_ratio = self._pump_ratio(process, speed_pct, hidden)
 
         # A meter that comes out of its cut-off jumps, and that is no slope.
-        smooth_m3h_s = self._slope(flow_m3h or math.nan, dt_s)
-        change_m3h = known(flow_m3h - self._last_m3h, 0.0)
-        slope_m3h_s = (
-            (change_m3h - clamp(change_m3h, -process.flow_step_m3h, process.flow_step_m3h)) / dt_s if dt_s else 0.0
-        )
-        self._last_m3h = flow_m3h or math.nan
-        process.field_now_kgs = max(flow_m3h + smooth_m3h_s * process.flow_lag_s, 0.0) * process.density_kgm3 / 3600
-        process.field_drop_ratio = 1 + 0 * (flow_m3h + signal["field_drop_bar"])
-        drop_holds = self._drop_slope(signal["field_drop_bar"], dt_s) > -0.01 * signal["field_drop_bar"]
+        slope_m3h_s, change_m3h = self._slope(flow_m3h or math.nan, dt_s), flow_m3h - self._last_m3h
+        self._last_m3h, now_m3h = flow_m3h or math.nan, flow_m3h + slope_m3h_s * response.lag_s
+        process.field_now_kgs = 0.0 if now_m3h < 0 else now_m3h * density_kgm3 / 3600
+        drop_bar = signal["field_drop_bar"]
+        process.field_drop_ratio = 1.0 if flow_m3h == flow_m3h and drop_bar == drop_bar else math.nan
+        if not (speed_pct and self._judges_drop):
+            return
+        drop_holds = self._drop_slope(drop_bar, dt_s) > -0.01 * drop_bar
         # The pressure across a field that fills is mostly its height.
-        if (
-            self._judges_drop
-            and process.flow_due
-            and flow_m3h > plant.cabinet.min_flow_m3h
-            and process.field_drop_ratio == 1
-            and not last.parts.get("filling")
-        ):
-            falling_m3h_s, rising_m3h_s = -min(slope_m3h_s, smooth_m3h_s, 0.0), max(slope_m3h_s, smooth_m3h_s, 0.0)
-            least_m3h = max(flow_m3h - process.flow_step_m3h / 2 - MOST_DAMPING_S * falling_m3h_s, 0.1 * flow_m3h)
-            most_m3h = flow_m3h + process.flow_step_m3h / 2 + MOST_DAMPING_S * rising_m3h_s
-            if discharging or speed_pct < 0.97 * process.slowest_speed_pct or not drop_holds:
-                most_m3h += DROP_LAG_S * falling_m3h_s
-            elif self.response.is_learnt and not plant.drum:
-                # A fall that we did not order is further on than a damped meter shows.
-                most_m3h = max(most_m3h + min(smooth_m3h_s, 0.0) * max(0.7 * process.flow_lag_s - 2, 0.0), least_m3h)
-            share = process.density_kgm3 / 3600 / plant.pump.design_flow_kgs
-            step_bar, steam_factor = validation.channel("field_drop_bar").step, last.parts.get("drop_factor", 1.0)
-            flows = (least_m3h * share, most_m3h * share)
-            process.field_drop_ratio = self.drop.ratio(signal["field_drop_bar"], step_bar, flows, steam_factor, dt_s)
+        judged = process.flow_due and drop_bar == drop_bar and not last.parts.get("filling")
+        if judged and flow_m3h > self._plant.cabinet.min_flow_m3h and not self._is_as_passed(process):
+            ordered = discharging or speed_pct < 0.97 * process.slowest_speed_pct or not drop_holds
+            flows = self._true_flows(process, slope_m3h_s, known(change_m3h, 0.0), ordered)
+            step_bar, steam_factor = validation.channel["field_drop_bar"].step, last.parts.get("drop_factor", 1.0)
+            learn_s = min(process.now_s - self._judged_s, max(dt_s, REJUDGE_S))
+            process.field_drop_ratio = self.drop.ratio(drop_bar, step_bar, flows, steam_factor, learn_s)
+            self._judged_s = process.now_s
+            self._passed = (flow_m3h, drop_bar) if abs(process.field_drop_ratio - 1) < SAME else (0.0, 0.0)
+
+    def _is_as_passed(self, process: ProcessState) -> bool:
+        """Whether flow and drop are much as they were when they last passed, a moment ago."""
+        (flow_m3h, drop_bar), signal = self._passed, process.signal
+        return (
+            process.now_s - self._judged_s < REJUDGE_S
+            and abs(signal["flow_m3h"] - flow_m3h) < SAME * flow_m3h
+            and abs(signal["field_drop_bar"] - drop_bar) < SAME * drop_bar
+        )
+
+    def _true_flows(
+        self, process: ProcessState, smooth_m3h_s: float, change_m3h: float, ordered: bool
+    ) -> tuple[float, float]:
+        """The least and the most that a damped meter may hide, as shares of the design flow."""
+        flow_m3h, step_m3h, dt_s = process.signal["flow_m3h"], process.flow_step_m3h, process.dt_s
+        slope_m3h_s = (change_m3h - clamp(change_m3h, -step_m3h, step_m3h)) / dt_s if dt_s else 0.0
+        falling_m3h_s, rising_m3h_s = -min(slope_m3h_s, smooth_m3h_s, 0.0), max(slope_m3h_s, smooth_m3h_s, 0.0)
+        least_m3h = max(flow_m3h - step_m3h / 2 - MOST_DAMPING_S * falling_m3h_s, 0.1 * flow_m3h)
+        most_m3h = flow_m3h + step_m3h / 2 + MOST_DAMPING_S * rising_m3h_s
+        if ordered:
+            most_m3h += DROP_LAG_S * falling_m3h_s
+        elif self.response.is_learnt and not self._plant.drum:
+            # A fall that we did not order is further on than a damped meter shows.
+            most_m3h = max(most_m3h + min(smooth_m3h_s, 0.0) * max(0.7 * process.flow_lag_s - 2, 0.0), least_m3h)
+        share = process.density_kgm3 / 3600 / self._plant.pump.design_flow_kgs
+        return least_m3h * share, most_m3h * share
 
     def _await_flow(self, process: ProcessState, sent: Commands, flow_m3h: float) -> None:
         """Flow is due once it has come, or has had the time that the slowest drive would need."""
         wanted, now_s = sent.tracking and sent.pump_run, process.now_s
+        if wanted and self._due:
+            process.flow_due = True
+            return
         settled, overdue = self._settled(wanted, now_s), self._overdue(wanted, now_s)
         proven = self._proven(flow_m3h >= 1.1 * self._plant.limits.min_flow_m3h, now_s)
-        process.flow_due = self._due = wanted and (self._due or overdue or (settled and proven))
+        process.flow_due = self._due = wanted and (overdue or (settled and proven))
 
-    def _warm(self, process: ProcessState, step_bar: float) -> None:
+    def _warm(self, process: ProcessState, validation: Validation) -> None:
         plant, design, self._warmed_s = self._plant, self._design, process.now_s
         self.drop.warm_to(process.inlet_c if plant.drum else field_mean_c(process, plant.field.collectors_per_loop))
         if plant.loops > 1 and self._judges_drop and not plant.drum:
+            step_bar = validation.channel["field_drop_bar"].step
             self._readable_kgs = (
                 min(self.drop.flow_for(READABLE_STEPS * step_bar), MOST_READABLE) * plant.pump.design_flow_kgs
             )
@@ -121,16 +142,18 @@ class Flows:
 
     def _pump_ratio(self, process: ProcessState, speed_pct: float, hidden: bool) -> float:
         """The flow over the nearest that a healthy drive might give by now, with fluid this cold."""
-        process.slowest_speed_pct = slow_pct = self._slow_flow(
-            self._slow_drive(speed_pct, 100 * process.dt_s / RAMP_S), process.dt_s
-        )
+        slow = self._slow_flow
+        if speed_pct or slow.value > 0.01:
+            slow(self._slow_drive(speed_pct, 100 * process.dt_s / RAMP_S), process.dt_s)
+        process.slowest_speed_pct = slow_pct = slow.value
         if not speed_pct:
-            return 1 + 0 * process.pump_m3h
-        limits, full_m3h = self._plant.limits, self._plant.pump.full_speed_flow_m3h
-        unseen_m3h = limits.min_flow_m3h if hidden or not process.pump_m3h else 0.0
-        given_pct, low_pct = 100 * process.pump_m3h / full_m3h, min(speed_pct, slow_pct) / math.sqrt(self._thickness)
-        given_pct = clamp(low_pct, given_pct, given_pct + 100 * unseen_m3h / full_m3h) if unseen_m3h else given_pct
-        return given_pct / max(clamp(given_pct, low_pct, max(speed_pct, slow_pct)), 1e-9)
+            return 1.0 if process.pump_m3h == process.pump_m3h else math.nan
+        full_m3h = self._plant.pump.full_speed_flow_m3h
+        low_pct, high_pct = (speed_pct, slow_pct) if speed_pct < slow_pct else (slow_pct, speed_pct)
+        given_pct, low_pct = 100 * process.pump_m3h / full_m3h, low_pct / math.sqrt(self._thickness)
+        if hidden or not process.pump_m3h:
+            given_pct = clamp(low_pct, given_pct, given_pct + 100 * self._plant.limits.min_flow_m3h / full_m3h)
+        return given_pct / (clamp(given_pct, low_pct, high_pct) or 1e-9)
 
     def learnt(self) -> Iterator[Learnt]:
         if self.response.is_learnt:

@@ -37,14 +37,20 @@ class Liveness:
         self._has_drop = "field_drop_bar" in design.catalogue.signals
         self._doubts: dict[str, str] = {}
         self._sunless_s = self._discharge_pct = self._speed = 0.0
-        self._way = 1
+        self._way, self._flowed = 1, True
         self._probed, self._probing_s, self._unanswered = "", 0.0, ""
         self._due_since_s = 0.0
         self._probed_s: dict[str, float] = {}
 
-    def watch_flow(self, process: ProcessState, validation: Validation, sent: Commands) -> None:
+    def watch_flow(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         """In every scan, since these two guard the field."""
-        flow, drop = validation.channel("flow_m3h"), validation.channel("field_drop_bar")
+        flow, drop = validation.channel["flow_m3h"], validation.channel["field_drop_bar"]
+        process.doubts = self._doubts
+        if not process.flow_due or process.by_hand:
+            self._probed, self._due_since_s = "", process.now_s
+        if not (flow.still_s or drop.still_s):
+            self._probed = self._unanswered = ""
+            return
         speed_pct = sent.pump_speed_pct / process.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
         discharge_pct = process.position_pct.get("discharge_valve_pct", 0.0)
         if abs(discharge_pct - self._discharge_pct) > 2 or process.signal["heartbeat_ok"] != 1:
@@ -55,9 +61,9 @@ class Liveness:
             self._judge_flow(flow, drop, speed_pct, process)
         if drop.still_s:
             self._judge_drop(drop, speed_pct, process)
-        self._probe(process, flow, drop, speed_pct)
-        process.doubts = self._doubts
-        if self._unanswered and validation.channel(self._unanswered).still_s:
+        if process.flow_due and not process.by_hand:
+            self._probe(process, flow, drop, speed_pct)
+        if self._unanswered and validation.channel[self._unanswered].still_s:
             process.doubts = self._doubts | {self._unanswered: "has not answered a move of the pump"}
         else:
             self._unanswered = ""
@@ -88,9 +94,7 @@ class Liveness:
 
     def _probe(self, process: ProcessState, flow: Channel, drop: Channel, speed_pct: float) -> None:
         """Moves the flow further and further, until the reading that has long stood still answers."""
-        if not process.flow_due or process.by_hand:
-            self._probed, self._due_since_s = "", process.now_s
-        elif self._probed:
+        if self._probed:
             self._probing_s += process.dt_s
             if not (flow if self._probed == flow.name else drop).still_s:
                 self._probed = ""
@@ -121,7 +125,7 @@ class Liveness:
         self, process: ProcessState, validation: Validation, clear_wm2: float, yielded: float, dt_s: float
     ) -> None:
         """`yielded` is the field's heat over what the sun's sensor promises."""
-        sun, wind = validation.channel(self._sun), validation.channel("wind_speed_ms")
+        sun, wind = validation.channel[self._sun], validation.channel["wind_speed_ms"]
         doubts = {
             channel.name: "has lost its noise"
             for channel in validation.channels
@@ -134,7 +138,7 @@ class Liveness:
             wind.frozen = "frozen"
         elif wind.still_s > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
             doubts[wind.name] = f"has read {wind.last:g} m/s for hours, so a storm might go unnoticed"
-        if validation.channel("ambient_temp_c").still_s > 24 * HOUR_S:
+        if validation.channel["ambient_temp_c"].still_s > 24 * HOUR_S:
             doubts["ambient_temp_c"] = "has not moved for a day"
         self._sunless_s = self._sunless_s + dt_s * (clear_wm2 > DAYLIGHT_WM2) if sun.last < SUNLESS_WM2 else 0.0
         if self._sunless_s >= 6 * HOUR_S:
@@ -156,6 +160,9 @@ class Liveness:
         if self._plant.customer:
             for name, twin in (("supply_temp_c", "supply_twin_temp_c"), ("supply_twin_temp_c", "supply_temp_c")):
                 validation.expect(name, [signal[twin]], TEMP_MOVE_K / 2, dt_s, LAG_S)
+        flowed, self._flowed = self._flowed, process.flow_due
+        if not (process.flow_due or flowed):
+            return
         ends_c = [signal[name] for name in self._peers[-1]]
         piped_s = dt_s * clamp(LAG_S * flow_m3h / 3600 / (PIPE_TURNS * self._pipe_m3), 0, 1)
         direct = process.position_pct.get("discharge_valve_pct", 0.0) < 1
@@ -168,7 +175,7 @@ class Liveness:
         ]
         for peers in self._peers:  # where water boils, one loop's temperature may rest while another's moves
             for name in peers:
-                if validation.channel(name).still_s:
+                if validation.channel[name].still_s:
                     others_c = [signal[other] for other in peers if other != name]
                     if peers is self._peers[-1]:
                         others_c.append(process.outlet_c)
@@ -177,7 +184,7 @@ class Liveness:
             if telling and process.flow_due:
                 validation.expect(name, witnesses_c, TEMP_MOVE_K, passed_s, LAG_S)
             else:
-                validation.channel(name).forget()
+                validation.channel[name].forget()
 
     def _pressures(self, process: ProcessState, validation: Validation, sent: Commands, dt_s: float) -> None:
         signal, pump = process.signal, self._plant.pump
@@ -188,7 +195,7 @@ class Liveness:
         validation.expect("pump_pressure_bar", witnesses_bar, 0.3, dt_s, 2 * LAG_S)
         if abs(speed - self._speed) > 0.03:  # the pump's head is known only to stay as it is
             self._speed = speed
-            validation.channel("suction_pressure_bar").forget()
+            validation.channel["suction_pressure_bar"].forget()
         validation.expect(
             "suction_pressure_bar", [after_bar, after_bar - 2 * head_bar], 1 + speed * pump.design_head_bar, dt_s, LAG_S
         )

@@ -1,7 +1,7 @@
 """Builds each scan's view of the plant from its inputs."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from solarbop.config.catalogue.names import sun_signal
 from solarbop.controller.blocks import clamp, known
@@ -39,6 +39,7 @@ class Observer:
         self._design, self._events = design, events
         self._plant = plant = design.plant
         self._sun_table, self._sun_signal = plant.sun(), sun_signal(plant)
+        self._tracks = plant.field.tracks
         self._signals = design.catalogue.signals
         self._validation, self._liveness = Validation(plant), Liveness(design)
         self._temperatures, self._actuators = Temperatures(design), Actuators(design)
@@ -62,7 +63,7 @@ class Observer:
             good = {name for name in inputs.values if inputs.quality.get(name, Quality.GOOD) is Quality.GOOD}
             process.signal = {name: inputs.values[name] if name in good else math.nan for name in validation.trusted}
 
-    def estimate(self, process: ProcessState, utc_s: float, sent: Commands, parts: Sequence[Part]) -> None:
+    def estimate(self, process: ProcessState, sent: Commands, parts: Sequence[Part]) -> None:
         """A stage that fails is a trip, and leaves its own results unknown. The others still serve protection."""
         validation, last = self._validation, self._last
         if not process.link_up:
@@ -73,21 +74,15 @@ class Observer:
             validation.distrust(name, "reads far below its neighbours")
         if self._heat.dni_reads_low:
             validation.distrust(self._sun_signal, "reads far below the heat that the field collects")
-        stages: tuple[tuple[Callable[..., None], tuple[object, ...]], ...] = (
-            (self._stand_ins.fill, (process, last, validation.trusted, sent)),
-            (self._actuators.fill, (process, sent)),
-            (self._temperatures.fill, (process, validation, last.field_kgs)),
-            (self._sun if self._plant.field.tracks else self._sun_in_plane, (process, utc_s)),
-            (self.flows.fill, (process, last, validation, sent)),
-            *[(part.observe, (process, last, validation, sent)) for part in parts],
-            (self._storage, (process,)),
-            (self._balances, (process, utc_s, sent)),
-            (self._liveness.watch_flow, (process, validation, sent)),
-            (self._report, (process,)),
-        )
-        for stage, arguments in stages:
+        stages = [self._stand_ins.fill] if self._design.catalogue.absent else []
+        sun = self._sun if self._tracks else self._sun_in_plane
+        stages += (self._actuators.fill, self._temperatures.fill, sun, self.flows.fill)
+        for part in parts:
+            stages.append(part.observe)
+        stages += (self._storage, self._balances, self._liveness.watch_flow, self._report)
+        for stage in stages:
             try:
-                stage(*arguments)
+                stage(process, last, validation, sent)
             except Exception as error:
                 process.software_fault, process.blind = process.software_fault or repr(error), True
         self._last = process
@@ -114,26 +109,28 @@ class Observer:
             self._oil.recall(value)
         self.flows.recall(name, value)
 
-    def _sun(self, process: ProcessState, utc_s: float) -> None:
-        process.beam_share = self._sun_table.beam_share(utc_s)
+    def _sun(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        process.beam_share = self._sun_table.beam_share(process.utc_s)
         dni_wm2 = process.signal["dni_wm2"]
         if dni_wm2 != dni_wm2:
-            dni_wm2 = CLEAR_SKY_MARGIN * self._sun_table.clear_dni_wm2(utc_s)
+            dni_wm2 = CLEAR_SKY_MARGIN * self._sun_table.clear_dni_wm2(process.utc_s)
         process.beam_wm2 = max(dni_wm2, 0.0) * process.beam_share
 
-    def _sun_in_plane(self, process: ProcessState, utc_s: float) -> None:
+    def _sun_in_plane(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         """One pyranometer cannot tell beam from diffuse light, so all that a clear sky could give counts as beam."""
         sun = self._sun_table
-        clear_wm2, cosine = sun.clear_dni_wm2(utc_s), sun.cos_incidence(utc_s)
+        clear_wm2, cosine = sun.clear_dni_wm2(process.utc_s), sun.cos_incidence(process.utc_s)
         guess_wm2 = CLEAR_SKY_MARGIN * clear_wm2 * (cosine + CLEAR_DIFFUSE)
         global_wm2 = max(known(process.signal["plane_global_wm2"], guess_wm2), 1e-3)
         dni_wm2 = min(clear_wm2, (1 - CLEAR_DIFFUSE) * global_wm2 / max(cosine, 1e-3))
-        process.beam_wm2 = dni_wm2 * sun.beam_share(utc_s) + self._plant.collector.kd * (global_wm2 - dni_wm2 * cosine)
+        process.beam_wm2 = dni_wm2 * sun.beam_share(process.utc_s) + self._plant.collector.kd * (
+            global_wm2 - dni_wm2 * cosine
+        )
         process.beam_share = process.beam_wm2 / global_wm2
 
-    def _storage(self, process: ProcessState) -> None:
+    def _storage(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         """Whether heat can go into it and come out of it, each with hysteresis."""
-        plant, signal, last = self._plant, process.signal, self._last
+        plant, signal = self._plant, process.signal
         if storage := plant.storage:
             hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
             if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
@@ -144,11 +141,11 @@ class Observer:
                 )
                 process.storage_has_room = cold_c < full_c - (0 if last.storage_has_room else STORAGE_BAND_K)
 
-    def _balances(self, process: ProcessState, utc_s: float, sent: Commands) -> None:
+    def _balances(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         dt_s = process.now_s - self._balanced_s
         if dt_s >= BALANCE_PERIOD_S:
             self._balanced_s, dt_s = process.now_s, clamp(dt_s, 0, 600)
-            readings = self._validation.trusted | self._validation.suspect
+            readings = validation.trusted | validation.suspect
             mean_c = field_mean_c(process, self._plant.field.collectors_per_loop)
             even = max(process.focus_pct, default=0) - min(process.focus_pct, default=0) < 10
             if not self._plant.drum:  # both rest on a fluid that warms as it takes heat
@@ -156,17 +153,18 @@ class Observer:
                 self._heat.update(process, mean_c, readings[self._sun_signal], dt_s)
             if self._oil:
                 self._oil.update(process, mean_c, dt_s)
-                self._validation.expect("tank_level_pct", [-self._oil.circuit_pct], 8, dt_s, 300)
-            clear_wm2 = self._sun_table.clear_dni_wm2(utc_s)
+                validation.expect("tank_level_pct", [-self._oil.circuit_pct], 8, dt_s, 300)
+            clear_wm2 = self._sun_table.clear_dni_wm2(process.utc_s)
             yielded = known(process.yield_ratio, self._heat.yield_ratio)
-            self._liveness.watch_weather(process, self._validation, clear_wm2, yielded, dt_s)
-            self._liveness.watch_circuit(process, self._validation, sent, even, dt_s)
-            process.sun_period_s = self._validation.channel(self._sun_signal).known_period_s
-        process.sun_period_s = known(process.sun_period_s, self._last.sun_period_s)
+            self._liveness.watch_weather(process, validation, clear_wm2, yielded, dt_s)
+            self._liveness.watch_circuit(process, validation, sent, even, dt_s)
+            process.sun_period_s = validation.channel[self._sun_signal].known_period_s
+        else:
+            process.sun_period_s = last.sun_period_s
         process.oil_lost_kg = self._oil.lost_kg if self._oil else math.nan
         process.yield_ratio = known(process.yield_ratio, self._heat.yield_ratio)  # a part may have a balance of its own
 
-    def _report(self, process: ProcessState) -> None:
+    def _report(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         bad_s, doubt_s = self._last_bad_s, self._last_doubt_s
         if process.bad_signals or process.doubts or bad_s or doubt_s:
             self._announce("bad_signal", process.bad_signals, bad_s, process.now_s)

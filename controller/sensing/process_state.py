@@ -17,6 +17,7 @@ class ProcessState:
     now_s: float
     dt_s: float = 0.0
     link_up: bool = False
+    utc_s: float = nan
     scan_on_time: bool = True
     software_fault: str = ""
     blind: bool = False  # an estimate has failed, so what is unknown may be only for that reason

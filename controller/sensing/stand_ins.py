@@ -11,6 +11,7 @@ from solarbop.controller.design import Design
 from solarbop.controller.formulas import formula
 from solarbop.controller.sensing.actuators import RAMP_S
 from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.sensing.validation import Validation
 
 WEAK_PUMP = 0.85  # of the plant file's flow. More flow than we think only cools the outlet
 SWITCH_CLOSED, SWITCH_OPEN = 1.15, 0.5  # of the flow that trips: the least, and the most, that is then guessed
@@ -24,7 +25,8 @@ class StandIns:
         self._drive, self._pump = Ramp(), Lag(design.plant.pump.lag_s + design.plant.sensors.transmitter_lag_s, 0.0)
         self._strength = Lag(60, 1.0)
 
-    def fill(self, process: ProcessState, last: ProcessState, signals: dict[str, float], sent: Commands) -> None:
+    def fill(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
+        signals = validation.trusted
         if self._switched or self._splits:
             self._flows(process, last, signals, sent)
         for name, value_of in self._formulas.items():

@@ -3,9 +3,11 @@
 import math
 import operator
 from collections.abc import Iterable
+from itertools import repeat
 
 from solarbop.config.catalogue.names import DISCHARGE, collector_temp
-from solarbop.controller.blocks import Slope, known, weight
+from solarbop.controller.blocks import known, weight
+from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.sensing.cross_checks import Twins
 from solarbop.controller.sensing.process_state import ProcessState
@@ -24,13 +26,14 @@ class Ahead:
 
     def __init__(self, lead_s: float, release_ks: float) -> None:
         self._lead_s, self._release_ks = lead_s, release_ks
-        self._slope = Slope(SMOOTHING_S)
-        self._held_c = math.nan
+        self._last_c, self._slope_ks, self._held_c = math.nan, 0.0, math.nan
 
     def __call__(self, temp_c: float, dt_s: float, step_k: float = 0.0) -> float:
         """`step_k` is the reading's resolution. One step is no rise."""
-        # Written without min and max, which would double the cost of every scan's five projections.
-        rise_k = (self._slope(temp_c, dt_s) - step_k / (SMOOTHING_S + dt_s)) * self._lead_s
+        # Written without calls, which would double the cost of every scan's five projections.
+        change_k, self._last_c, span_s = temp_c - self._last_c, temp_c, SMOOTHING_S + dt_s
+        self._slope_ks = slope_ks = (self._slope_ks * SMOOTHING_S + change_k) / span_s if change_k == change_k else 0.0
+        rise_k = (slope_ks - step_k / span_s) * self._lead_s
         lead_k = self._held_c - self._release_ks * dt_s - temp_c
         if not lead_k > rise_k:
             lead_k = rise_k
@@ -46,6 +49,7 @@ class Temperatures:
         loops = [[collector_temp(loop + 1, place + 1) for place in range(per_loop)] for loop in range(plant.loops)]
         self._names = [name for names in loops for name in names]
         self._fitted = [[name for name in names if name not in absent] for names in loops]
+        self._loops = [slice(at, at + per_loop) for at in range(0, len(self._names), per_loop)]
         self._shares = plant.loop_shares
         self._outlet = Twins("field_outlet_temp_c", "field_outlet_twin_temp_c", plant.sensors.twin_tolerance_k)
         self._has_outlet = not absent.keys() >= set(self._outlet.names)
@@ -55,31 +59,29 @@ class Temperatures:
         self._loops_ahead = [Ahead(lead_s, RELEASE_KS) for _ in range(plant.loops)]
         self._outlet_ahead = Ahead(lead_s, RELEASE_KS)
 
-    def fill(self, process: ProcessState, validation: Validation, flow_kgs: float) -> None:
+    def fill(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         trusted, dt_s, per_loop = validation.trusted, process.dt_s, self._per_loop
-        process.collectors_c = collectors_c = list(map(trusted.__getitem__, self._names))
+        process.collectors_c = collectors_c = [*map(trusted.__getitem__, self._names)]
         ends_c = collectors_c[per_loop - 1 :: per_loop]
         loops_c = sum(map(operator.mul, self._shares, ends_c))
         if self._has_outlet:
             process.outlet_c, process.outlet_peak_c = self._outlet.vote(validation, process, loops_c)
         else:
             process.outlet_c = process.outlet_peak_c = known(loops_c, max(_known(ends_c), default=math.nan))
-        step_k = validation.channel("field_outlet_temp_c").step
+        step_k = validation.channel["field_outlet_temp_c"].step
         process.outlet_ahead_c = self._outlet_ahead(process.outlet_peak_c, dt_s, step_k)
 
         process.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
         if self._plant.storage:
             process.storage_peak_c = max(trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
         if validation.bad or self._has_gaps:
-            peaks_c = self._fill_gaps(process, validation, collectors_c, flow_kgs)
+            peaks_c = self._fill_gaps(process, validation, collectors_c, last.field_kgs)
         else:
             process.cold_line_c, process.inlet_c, process.hot_line_c = lines_c = _lines(trusted)
             process.coldest_c = min(*lines_c, process.outlet_c, *collectors_c)
             process.loops_watched = True
-            peaks_c = [max(collectors_c[at : at + per_loop]) for at in range(0, len(collectors_c), per_loop)]
-        process.loops_ahead_c = [
-            ahead(peak_c, dt_s, step_k) for ahead, peak_c in zip(self._loops_ahead, peaks_c, strict=True)
-        ]
+            peaks_c = [*map(max, map(collectors_c.__getitem__, self._loops))]
+        process.loops_ahead_c = [*map(operator.call, self._loops_ahead, peaks_c, repeat(dt_s), repeat(step_k))]
         process.collector_peak_c, process.collector_ahead_c = max(peaks_c), max(process.loops_ahead_c)
 
     def _fill_gaps(

@@ -11,6 +11,8 @@ from solarbop.interfaces.link import Inputs, Quality
 STALE_SCANS = 2.5  # the third scan without news is a lost link
 RECOVERY_S = 30  # a signal that jumped is trusted again after this long without another jump
 SEVERAL = 3  # steps of its resolution, by which a reading must have failed to move
+# A reading that moves in every scan is learnt from in only the first few of each round. Range and rate hold in all.
+ROUND_SCANS, CLOSE_SCANS, LEARNT_CHANGES = 60, 2, 60
 
 
 class Validation:
@@ -23,13 +25,15 @@ class Validation:
         self._absent = {signal.name: math.nan for signal in absent}
         # One that is not fitted is never read, so it never stands still either.
         self._unread = [Channel(signal) for signal in absent if signal.type == "float"]
-        self._by_name = {channel.name: channel for channel in (*self._channels, *self._unread)}
+        self.channel = {channel.name: channel for channel in (*self._channels, *self._unread)}
         self._contacts = [signal.name for signal in inputs if signal.type == "bool"]
         self._stale_s = STALE_SCANS * plant.control.scan_s
+        self._least_window_s, self._scans = max(plant.control.scan_s, 0.5), 0
         self._heartbeat = math.nan
         self._heard_s = -math.inf
         self._checked_s = -math.inf
         self.trusted: dict[str, float] = dict.fromkeys((signal.name for signal in inputs), math.nan) | self._absent
+        self._unknown = dict(self.trusted)
         self.suspect: dict[str, float] = {}
         self.bad: dict[str, str] = {}
 
@@ -41,7 +45,7 @@ class Validation:
         if "cabinet_heartbeat" in refused or not math.isfinite(heartbeat) or heartbeat == self._heartbeat:
             if now_s - self._heard_s <= self._stale_s:
                 return True
-            self.trusted = dict.fromkeys(self.trusted, math.nan)
+            self.trusted = dict(self._unknown)
             self.suspect = {}
             return False
         self._heartbeat, self._heard_s = heartbeat, now_s
@@ -61,16 +65,15 @@ class Validation:
     def channels(self) -> Sequence[Channel]:
         return self._channels
 
-    def channel(self, name: str) -> Channel:
-        return self._by_name[name]
-
     def expect(self, name: str, witnesses: Sequence[float], need: float, dt_s: float, patience_s: float) -> None:
         """A reading is frozen that stands still while its witnesses, in its own unit, move by `need` and several steps.
 
         `patience_s` is the most by which either may follow the other.
         """
-        channel = self._by_name[name]
-        if channel.contradicted(witnesses, need + SEVERAL * channel.step, dt_s, patience_s, patience_s):
+        channel = self.channel[name]
+        if channel.still_s and channel.contradicted(
+            witnesses, need + SEVERAL * channel.step, dt_s, patience_s, patience_s
+        ):
             channel.frozen = "frozen"
 
     def _refused(self, inputs: Inputs) -> dict[str, str]:
@@ -82,31 +85,44 @@ class Validation:
 
     def _check_each(self, values: Mapping[str, float], now_s: float) -> None:
         dt_s, self._checked_s = now_s - self._checked_s, now_s
-        # Two scans may see nearly the same instant, while the values are a whole scan apart.
-        window_s, nan = max(dt_s, self._stale_s / STALE_SCANS, 0.5), math.nan
-        self.trusted = trusted = {**values, **self._absent}
+        self.trusted = trusted = {**self._unknown, **values, **self._absent}
         self.suspect, self.bad = {}, {}
+        self._scans = (self._scans + 1) % ROUND_SCANS
+        glance = self._scans >= CLOSE_SCANS
         for channel in self._channels:
-            value, last = trusted.get(channel.name, nan), channel.last
-            if value == last:
-                channel.still_s += dt_s
-            elif channel.lowest < value < channel.highest:
-                channel.last, change = value, value - last
-                if change == change:
-                    if abs(change) > channel.max_rate * window_s:
-                        channel.suspect_until_s = now_s + RECOVERY_S
-                    channel.moved(change, dt_s)
+            value = trusted[channel.name]
+            if value > channel.floor and value < channel.ceiling and value != channel.last and glance:
+                channel.last = value
             else:
-                trusted[channel.name] = channel.last = nan
-                self.bad[channel.name] = (
-                    "no value" if value != value else "open circuit" if value < channel.highest else "over range"
-                )
-                continue
-            if channel.frozen:
-                self.distrust(channel.name, channel.frozen)
-            elif now_s < channel.suspect_until_s:
-                self.distrust(channel.name, "impossible rate")
+                self._check_closely(channel, value, now_s, dt_s)
         for name in self._contacts:
-            if trusted.get(name) not in (0, 1):
-                trusted[name] = nan
+            if trusted[name] not in (0, 1):
+                trusted[name] = math.nan
                 self.bad[name] = "no value"
+
+    def _check_closely(self, channel: Channel, value: float, now_s: float, dt_s: float) -> None:
+        last, channel.ceiling = channel.last, channel.floor
+        if value == last:
+            channel.still_s += dt_s
+        elif channel.lowest < value < channel.highest:
+            channel.last, change = value, value - last
+            if change == change:
+                # Two scans may see nearly the same instant, while the values are a whole scan apart.
+                if abs(change) > channel.max_rate * max(dt_s, self._least_window_s):
+                    channel.suspect_until_s = now_s + RECOVERY_S
+                if not channel.still_s and channel.changes > LEARNT_CHANGES and now_s >= channel.suspect_until_s:
+                    reach = channel.max_rate * self._least_window_s / 2
+                    channel.floor, channel.ceiling = (
+                        max(value - reach, channel.lowest),
+                        min(value + reach, channel.highest),
+                    )
+                channel.moved(change, dt_s)
+        else:
+            self.trusted[channel.name] = channel.last = math.nan
+            reason = "no value" if value != value else "open circuit" if value < channel.highest else "over range"
+            self.bad[channel.name] = reason
+            return
+        if channel.frozen:
+            self.distrust(channel.name, channel.frozen)
+        elif now_s < channel.suspect_until_s:
+            self.distrust(channel.name, "impossible rate")

@@ -50,7 +50,7 @@ class Drum(SteamSide):
             self._found_w(process),
             process.dt_s,
         )
-        self._read_resistance(process, validation.channel("field_drop_bar").step)
+        self._read_resistance(process, validation.channel["field_drop_bar"].step)
         # Most of all at a low pressure, steam would pass for a blocked loop.
         process.parts["drop_factor"], process.parts["speed_factor"] = field.drop_factor, self.speed_factor
         process.yield_ratio = field.optics.ratio

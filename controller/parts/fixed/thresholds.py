@@ -9,7 +9,8 @@ START_K, STOP_K = 10, 15
 
 
 def _sink_rise_k(plant: Plant, process: ProcessState) -> float:
-    return known(process.parts.get("tank_bottom_c", plant.sink.return_c) - plant.sink.return_c, 0.0)
+    rise_k = process.parts["tank_bottom_c"] - plant.customer.return_temp_c if plant.tank and plant.customer else 0.0
+    return known(rise_k, 0.0)
 
 
 def couple_c(plant: Plant, process: ProcessState) -> float:

@@ -6,8 +6,8 @@ from solarbop.config.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
 from solarbop.config.parts.steam_valves import SteamValves
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
-from solarbop.controller.blocks import Lag, OnDelay, known, weight
-from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.blocks import Every, Lag, OnDelay, known, weight
+from solarbop.controller.regulation.curve import LEARNING_PERIOD_S, ValveCurve
 from solarbop.controller.sensing.cross_checks import Twins
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
@@ -23,9 +23,12 @@ LONGEST_MEMORY_S = 3600
 START_ANEW_S = 60  # after the water balance has failed, which trips sooner
 SWELL_LAG_S = 4
 
+Way = tuple[ValveCurve, str, float]  # a valve, and its flow wide open
+
 
 def opening(process: ProcessState, valve: str) -> float:
-    return known(process.position_pct.get(valve, 0.0), 0.0) / 100
+    pct = process.position_pct.get(valve, 0.0)
+    return pct / 100 if pct == pct else 0.0
 
 
 class Gauges:
@@ -42,12 +45,15 @@ class Gauges:
         self.steam_curve, self.charge_curve, self.feed_curve = (
             ValveCurve(name, 8, three_way=False) for name in (STEAM, CHARGE, FEED)
         )
+        self._learning, self._learn_s = Every(LEARNING_PERIOD_S), 0.0
         self._tripped = OnDelay(START_ANEW_S)
         self.bar = self.temp_c = self.still_pct = math.nan  # the last is the level without its swell
+        self.state = at_temp(math.nan)
         self.steam_kgs = self.feed_kgs = self.blowdown_kgs = 0.0
 
     def read(self, process: ProcessState, validation: Validation, stop_open: bool, outside_kg: float) -> None:
         signal, parts = process.signal, process.parts
+        self._learn_s = self._learning(process.dt_s)
         bar, water_c = signal["vessel_pressure_bar"], signal["vessel_temp_c"]
         self.bar = self._pressure(bar, process.dt_s) if bar == bar else bar
         state = at_pressure(pascal(self.bar))
@@ -55,7 +61,7 @@ class Gauges:
         parts["saturation_gap_k"] = abs(max(water_c, 100.0) - max(state.temp_c, 100.0))
         if not self.bar > BOILING_BAR and water_c == water_c:
             state = at_temp(water_c)
-        self.temp_c = state.temp_c
+        self.state, self.temp_c = state, state.temp_c
 
         valves, least_kgs = self._valves, CUT_OFF * self._shell.rated_steam_kgs
         full_steam_kgs = stop_open * valves.steam_kgs(state, pascal(signal["network_pressure_bar"]))
@@ -90,15 +96,22 @@ class Gauges:
             self._expected_kg = math.nan
 
     def _metered(
-        self, process: ProcessState, validation: Validation, meter: str, ways: list[tuple[ValveCurve, str, float]]
+        self, process: ProcessState, validation: Validation, meter: str, ways: list[Way]
     ) -> tuple[float, float]:
-        """The flow, and the least that valves of any curve would pass. Each way is a valve, and its flow wide open."""
+        """The flow, and the least that valves of any curve would pass."""
         reading_kgs, rated_kgs, due_kgs, least_kgs = process.signal[meter], self._shell.rated_steam_kgs, 0.0, 0.0
         for curve, valve, full_kgs in ways:
             if travel := opening(process, valve):
                 due_kgs += curve.share(100 * travel) * full_kgs
                 least_kgs += travel * travel * full_kgs
-        ratio = math.nan
+        if self._learn_s:
+            self._learn(process, ways, reading_kgs, due_kgs)
+        if reading_kgs > 0:
+            validation.expect(meter, [due_kgs, least_kgs], FLOW_MOVE * rated_kgs, process.dt_s, 30)
+        return min(due_kgs, MOST_CUT_OFF * rated_kgs) if reading_kgs == 0 else known(reading_kgs, due_kgs), least_kgs
+
+    def _learn(self, process: ProcessState, ways: list[Way], reading_kgs: float, due_kgs: float) -> None:
+        rated_kgs, ratio = self._shell.rated_steam_kgs, math.nan
         if reading_kgs > 0 and due_kgs > 0:
             ratio = reading_kgs / due_kgs
         elif reading_kgs == 0 and due_kgs > MOST_CUT_OFF * rated_kgs:
@@ -106,10 +119,7 @@ class Gauges:
         for curve, valve, full_kgs in ways:
             share = curve.share(100 * opening(process, valve))
             telling = share * full_kgs > due_kgs / 2 and full_kgs > rated_kgs / 2
-            curve.learn(100 * opening(process, valve), share * ratio if telling else math.nan, process.dt_s)
-        if reading_kgs > 0:
-            validation.expect(meter, [due_kgs, least_kgs], FLOW_MOVE * rated_kgs, process.dt_s, 30)
-        return min(due_kgs, MOST_CUT_OFF * rated_kgs) if reading_kgs == 0 else known(reading_kgs, due_kgs), least_kgs
+            curve.learn(100 * opening(process, valve), share * ratio if telling else math.nan, self._learn_s)
 
     def _balance(self, dt_s: float, water_kgm3: float, steam_kgm3: float, outside_kg: float) -> float:
         """How much higher the level reads than the flows in and out have made it."""

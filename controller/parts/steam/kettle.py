@@ -13,7 +13,7 @@ from solarbop.controller.parts.steam.side import SteamSide
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
 from solarbop.physics.exchanger import hot_side_outlet_c
-from solarbop.physics.steam import at_temp, boiling_c
+from solarbop.physics.steam import boiling_c
 
 FOUND_S = 60
 TELLING_K = 15  # between the hot line and the water
@@ -31,7 +31,7 @@ class Kettle(SteamSide):
     def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         super().observe(process, last, validation, sent)
         gauges = self.gauges
-        state, rise_k, self._temp_c = at_temp(gauges.temp_c), gauges.temp_c - self._temp_c, gauges.temp_c
+        state, rise_k, self._temp_c = gauges.state, gauges.temp_c - self._temp_c, gauges.temp_c
         if self._may_boil:
             process.parts["suction_boiling_c"] = boiling_c(process.signal["suction_pressure_bar"])
         if process.dt_s > 0:

@@ -12,7 +12,7 @@ from solarbop.controller.commands import Commands
 from solarbop.controller.parts.steam.gauges import Gauges
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.physics.steam import at_pressure, at_temp, pascal
+from solarbop.physics.steam import at_pressure, pascal
 
 OPENS, SHUTS = 0.995, 0.97  # of the vessel's setpoint
 STOP_RUN_ON_S = 60
@@ -87,7 +87,7 @@ class PressureLoops:
             )
             return min(wanted_kgs, full_kgs)
 
-        state, network_pa = at_temp(gauges.temp_c), pascal(network_bar)
+        state, network_pa = gauges.state, pascal(network_bar)
         full_kgs = valves.steam_kgs(state, network_pa)
         steam_kgs = open_for(STEAM, min(leaving_kgs, taken_kgs), full_kgs)
         if sent.get(STEAM) != asked_pct or sent.get(STOP) != asked_stop:

@@ -19,7 +19,7 @@ from solarbop.controller.regulation.curve import ValveCurve
 from solarbop.controller.sensing.actuators import Answer
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
-from solarbop.physics.steam import at_pressure, at_temp, pascal, water_jkg
+from solarbop.physics.steam import at_pressure, pascal, water_jkg
 
 HEAT_LIMIT = 1.02  # of the vessel's setpoint: where the heat holds it, once the steam valves cannot
 OVERLOAD = 1.25  # of the rated flow. More would swell the level, and outrun the feedwater valve and the meters
@@ -36,7 +36,7 @@ class SteamSide(Consumer):
         self._water, self._pressure = WaterLoops(plant, valves), PressureLoops(plant, valves)
         self._peak_kgs, self._j_per_bar = self._steam.peak_kgs, capacity_j_per_bar(plant)
         self._warming_w = capacity_jk(plant) * self._shell.warm_up_kh / 3600
-        self._feed_jkg = water_jkg(self._steam.feedwater_temp_c)
+        self._feed_c, self._feed_jkg = self._steam.feedwater_temp_c, water_jkg(self._steam.feedwater_temp_c)
         self._has_steam = self._has_room = False
         self._feed_answer = Answer(0)
 
@@ -61,16 +61,18 @@ class SteamSide(Consumer):
         self.gauges.read(process, validation, bool(sent.get(STOP)), self.outside_kg(process))
         process.supply_c = process.supply_peak_c = process.supply_ahead_c = self.gauges.temp_c
         process.return_c = known(signal["feedwater_temp_c"], self._steam.feedwater_temp_c)
-        self._feed_jkg = water_jkg(process.return_c)
+        if not abs(process.return_c - self._feed_c) < 0.5:
+            self._feed_c, self._feed_jkg = process.return_c, water_jkg(process.return_c)
         needed_kgs = self._peak_kgs * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         process.has_demand = process.demand_holds = signal["process_steam_kgs"] > needed_kgs
         answers = self._feed_answer(bool(sent.get(FEED_PUMP)), signal["feed_pump_running"], process.now_s)
         parts["feed_pump_answers"] = float(answers == 1)
-        passing_pct = [
-            0.0 if process.position_pct.get(valve, 0.0) <= sent.get(valve) else process.behind_pct[valve]
-            for valve in (STEAM, DISCHARGE)
-        ]
-        parts["steam_passing_pct"] = max(passing_pct) + 0.0 * sum(passing_pct, 0.0)
+        passing_pct = 0.0
+        for valve in (STEAM, DISCHARGE):
+            behind_pct = process.behind_pct.get(valve, 0.0)
+            if behind_pct != behind_pct or (behind_pct > passing_pct and process.position_pct[valve] > sent.get(valve)):
+                passing_pct = behind_pct
+        parts["steam_passing_pct"] = passing_pct
         parts["accumulator_room"] = 0.0
         if self._design.plant.accumulator:
             empty_bar = self._steam.pressure_bar
@@ -81,7 +83,7 @@ class SteamSide(Consumer):
 
     def regulate(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
         gauges = self.gauges
-        state = at_temp(gauges.temp_c)
+        state = gauges.state
         boiled_kgs = (known(self.heat_w(process), 0.0) - self._upkeep_w(process)) / (state.steam_jkg - state.water_jkg)
         may_discharge = self._has_steam and process.has_demand and (mode in FIELD_ON or mode is Mode.STORAGE_ALONE)
         self._pressure.regulate(requested, process, sent, gauges, boiled_kgs, may_discharge)
@@ -92,11 +94,11 @@ class SteamSide(Consumer):
         """What the feedwater and the insulation take."""
         gauges = self.gauges
         loss_w = self._shell.heat_loss_wk * (gauges.temp_c - process.ambient_c)
-        return loss_w + gauges.feed_kgs * (water_jkg(gauges.temp_c) - self._feed_jkg)
+        return loss_w + gauges.feed_kgs * (gauges.state.water_jkg - self._feed_jkg)
 
     def most_heat_w(self, process: ProcessState, lag_s: float) -> float:
         """What the vessel can take now: what leaves it, and what may warm it. The heat answers within `lag_s`."""
-        gauges, state = self.gauges, at_temp(self.gauges.temp_c)
+        gauges, state = self.gauges, self.gauges.state
         warming_w = self._j_per_bar * (HEAT_LIMIT * self._shell.pressure_bar - gauges.bar) / (2 * lag_s)
         boiling_jkg = state.steam_jkg - state.water_jkg
         heat_w = gauges.steam_kgs * boiling_jkg + min(warming_w, self._warming_w)
@@ -110,7 +112,7 @@ class SteamSide(Consumer):
 
     def delivered_kw(self, process: ProcessState) -> float:
         """The accumulator has no meter, so its share comes from its valves."""
-        signal, state = process.signal, at_temp(self.gauges.temp_c)
+        signal, state = process.signal, self.gauges.state
         steam_kgs = signal["steam_flow_kgs"]
         if self._design.plant.accumulator:
             store = at_pressure(pascal(signal["accumulator_pressure_bar"]))

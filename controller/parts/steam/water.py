@@ -9,7 +9,6 @@ from solarbop.controller.commands import Commands
 from solarbop.controller.parts.steam.gauges import Gauges
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.process_state import ProcessState
-from solarbop.physics.steam import at_temp
 
 LEVEL_S = 180  # to make good a level that is off; slow, so that shrink and swell do not move the feed
 NOTABLE = 0.02  # of the rated flow
@@ -33,7 +32,7 @@ class WaterLoops:
         self, requested: Commands, process: ProcessState, sent: Commands, gauges: Gauges, offset_pct: float
     ) -> None:
         """`offset_pct` is added to the level that is held."""
-        shell, state, dt_s = self._shell, at_temp(gauges.temp_c), process.dt_s
+        shell, state, dt_s = self._shell, gauges.state, process.dt_s
         short_pct = shell.resting_level_pct(state.water_kgm3) + offset_pct - gauges.still_pct
         if short_pct != short_pct:
             return
