@@ -1,9 +1,8 @@
 """A signal and an interlock, as a plant file writes them. The shipped ones have the same keys, and a few more."""
 
-import math
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import BeforeValidator, Field
 
 from solarbop.config.sections import Names, Section
 
@@ -11,8 +10,8 @@ MOST_ENTRIES = 200
 LONGEST_TAG = 40
 
 
-def _formula(value: object) -> float | str:
-    if not isinstance(value, int | float | str) or not (isinstance(value, str) or abs(value) < math.inf):
+def _formula(value: object) -> object:
+    if not (isinstance(value, str) or (isinstance(value, int | float) and abs(value) < 1e15)):
         raise ValueError(f"({value!r:.60}) must be a number, or an expression in quotes. Change it")
     return value
 
@@ -21,7 +20,7 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-Formula = Annotated[float | str, PlainValidator(_formula)]
+Formula = Annotated[bool | float | str, BeforeValidator(_formula)]
 # In order of preference: the first is taken whose instruments are all fitted.
 Choices = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1, max_length=10)]
 Text = Annotated[str, Field(max_length=300)]

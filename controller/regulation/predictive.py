@@ -58,7 +58,11 @@ class Predictive:
             return
         (beam_wm2, flow_kgs, focus_pct), now_pct = self._watched, sum(process.focus_pct)
         same_sun = abs(process.beam_wm2 - beam_wm2) < SAME_SUN_WM2 and abs(now_pct - focus_pct) < 1
-        calm = same_sun and abs(process.field_kgs - flow_kgs) < SAME_FLOW * flow_kgs
+        calm = (
+            same_sun
+            and 0 < process.sun_period_s <= PERIOD_S
+            and abs(process.field_kgs - flow_kgs) < SAME_FLOW * flow_kgs
+        )
         if (calm and dt_s < 2 * PERIOD_S - 1e-6) or math.isnan(process.field_kgs + process.outlet_c + now_pct):
             return
         self._watched_s, self._watched, self._fresh = (

@@ -102,14 +102,11 @@ class Liveness:
                 self._probed_s[self._probed] = process.now_s
                 self._probed, self._unanswered = "", self._probed
             else:
-                most = (
-                    min(max(1.5 * SPEED_MOVE, 2 * SEVERAL * flow.step / flow.last), MOST_PROBE)
-                    if self._probed == flow.name
-                    else MOST_PROBE
-                )
-                process.probe = self._way * min(
-                    FIRST_PROBE + PROBE_PER_S * max(self._probing_s - FIRST_PROBE_S, 0), most
-                )
+                move = FIRST_PROBE + PROBE_PER_S * max(self._probing_s - FIRST_PROBE_S, 0)
+                # Beside a pressure drop, a large move under a frozen meter would pass for a blocked loop.
+                gentle = self._probed == flow.name and self._has_drop
+                enough = max(1.5 * SPEED_MOVE, 2 * SEVERAL * flow.step / flow.last) if gentle else MOST_PROBE
+                process.probe = self._way * min(move, enough, MOST_PROBE)
         else:
             for channel, longest_s in ((flow, self._after_s), (drop, 5 * self._after_s)):
                 still_s = min(
@@ -118,7 +115,8 @@ class Liveness:
                 due = still_s >= longest_s or (still_s >= self._after_s / 4 and channel.has_lost_its_noise(0))
                 if due and channel.last * MOST_PROBE > 2 * channel.step:
                     self._probed, self._probing_s, self._probed_s[channel.name] = channel.name, 0.0, process.now_s
-                    self._way = -1 if speed_pct > 80 else 1
+                    has_fallen = speed_pct < min(flow.anchors, default=0.0)  # then back up would undo the move
+                    self._way = -1 if speed_pct > (45 if has_fallen else 80) else 1
                     break
 
     def watch_weather(
