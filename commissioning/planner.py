@@ -206,7 +206,11 @@ class _Planner:
                 raise Malformed("has an at_least above its at_most, so nothing could pass. Change one of them")
             why = tagged(str(lack or ""), scope.tags)
             title, limit, text = worded(step, numbers, scope, precondition, why)
-        note = tagged(f"Done without {listed(source.missing)}.", scope.tags) if source.missing and not lack else ""
+        note = (
+            tagged(f"Done without {listed(source.missing)}.", scope.tags)
+            if source.missing and not (lack or precondition)
+            else ""
+        )
         place = f"{source.procedure.file.place(source.key)}: {_shown_key(source.key)}"
         return Task(step, place, scope.item, round_name, precondition, numbers, names, title, limit, text, why, note)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from solarbop.commissioning.plan import Plan
 from solarbop.commissioning.procedure import GROUPS, library
-from solarbop.commissioning.record import CLOSED, SIMULATOR, Attempt, Book, Panel, Record, Result
+from solarbop.commissioning.record import CLOSED, SIMULATOR, Attempt, Book, Panel, Protection, Record, Result
 from solarbop.commissioning.tags import tagged
 from solarbop.commissioning.values import shown
 from solarbop.config.plant import Plant
@@ -56,7 +56,7 @@ def write_report(
             earlier=[attempt for attempt in record.attempts if not any(attempt is each for each in standing)],
             names=sorted({answer.by for answer in answers} - {"nobody"}), simulator=SIMULATOR,
             lacking=[name for name in library() if name not in begun], closed=CLOSED,
-            protections=record.protections, tagged=partial(tagged, tags=record.tags),
+            protections=record.protections, lessened=_lessened(record.protections), tagged=partial(tagged, tags=record.tags),
             inapplicable=list(_inapplicable(standing)), local=local, shown=shown, plots=_plots,
         )  # fmt: skip
     return str(summary["verdict"])
@@ -82,6 +82,15 @@ def _not_run(plan: Plan, why: str) -> Attempt:
         sha256=plan.sha256, version="", time="", message=plan.inapplicable or why,
         verdict="not applicable" if plan.inapplicable else "not tested",
     )  # fmt: skip
+
+
+def _lessened(protections: Sequence[Protection]) -> dict[tuple[str, tuple[str, ...]], list[Protection]]:
+    """Grouped by their coverage and by what would restore them, the unavailable ones first."""
+    groups: dict[tuple[str, tuple[str, ...]], list[Protection]] = {}
+    for coverage in ("unavailable", "degraded"):
+        for each in (each for each in protections if each.coverage == coverage):
+            groups.setdefault((coverage, tuple(each.missing)), []).append(each)
+    return groups
 
 
 def _inapplicable(attempts: Sequence[Attempt]) -> Iterator[tuple[str, str]]:

@@ -36,7 +36,7 @@ def _switches(catalogue: Catalogue) -> Iterator[Subject]:
         yield _subject(
             switch.name, {}, description=switch.description, valve=switch.of,
             stroke_s=catalogue.signals[switch.of].stroke_s if switch.of else 0,
-            **_of_row(_row_of(switch, catalogue), catalogue),
+            **_of_row(_row_of(switch, catalogue), catalogue, switch.name),
         )  # fmt: skip
 
 

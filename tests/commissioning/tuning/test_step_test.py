@@ -8,9 +8,10 @@ from solarbop.commissioning.rehearsal import clear_days
 from solarbop.commissioning.rig import LeaseLost
 from solarbop.commissioning.simulated_rig import SimulatedRig
 from solarbop.commissioning.tuning.step_test import stages, step_test
-from solarbop.commissioning.tuning.tuning import from_test
+from solarbop.commissioning.tuning.tuning import from_test, refuse_untestable
 from solarbop.config.load import load_plant
 from solarbop.plant_sim.faults import Fault
+from solarbop.readers.errors import BadInput
 
 WARM = {"simulation.start_fluid_temp_c": 65}
 PLANT = load_plant("hogslatten", WARM)
@@ -105,3 +106,15 @@ def test_scans_that_a_busy_station_leaves_out_do_not_break_the_record():
     found = identify(PLANT, step_test(PLANT, rig, 1800, quiet).recording.log(True))
     assert not found.doubts and len(found.trace.runs) == 1
     assert found.fit.factors.optics == pytest.approx(true_optics(PLANT, 1), rel=0.02)
+
+
+def test_a_plant_without_feedback_or_line_thermometers_is_identified_by_its_commands():
+    plant = load_plant("hogslatten", WARM | {"sensors.absent": ["*_feedback_pct", "*_line_temp_c"]})
+    test = step_test(plant, SimulatedRig(plant, WEATHER, 1), 7200, print)
+    assert not test.spoilt
+    assert identify(plant, test.recording.log(True)).fit.estimate("volume").value == pytest.approx(1, abs=0.15)
+
+
+def test_a_plant_without_a_flow_meter_is_refused():
+    with pytest.raises(BadInput, match="a step test needs flow_m3h"):
+        refuse_untestable(load_plant("hogslatten", {"sensors.switches": ["flow_m3h"]}))
