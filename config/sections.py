@@ -18,6 +18,8 @@ Clock = Annotated[str, Field(pattern=r"^(([01]\d|2[0-3]):[0-5]\d|24:00)$")]
 Names = Annotated[list[Annotated[str, Field(max_length=100)]], Field(max_length=1500)]
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
+MOST_LOOPS = 100
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
@@ -60,7 +62,7 @@ class Site(Section):
 
 class SolarField(Section):
     kind: Literal["trough", "fresnel", "fixed"] = added("trough")
-    loop_lengths_m: list[Annotated[float, Field(ge=5, le=2000)]] = Field(min_length=1, max_length=100)
+    loop_lengths_m: list[Annotated[float, Field(ge=5, le=2000)]] = Field(min_length=1, max_length=MOST_LOOPS)
     collectors_per_loop: int = Field(default=1, ge=1, le=12)
     aperture_m2: float = Field(ge=10, le=1e6)  # the area that the collector's parameters refer to
     row_pitch_m: Positive

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue import catalogue, signal_list
+from solarbop.config.catalogue.tags import Tags
 from solarbop.config.plant import Plant
 from solarbop.controller.events import Event
 from solarbop.interfaces.link import Inputs, Outputs
 from solarbop.plant_sim.simulator import Truth
 from solarbop.readers.weather import Weather
+from solarbop.reports.spreadsheet import as_text
 
 WEEK_S = 7 * 86_400
 
@@ -41,8 +43,13 @@ class Recorder:
         self._file.write(f"{self._weather.show(time_s)},{mode},{cells}\n")
 
 
+def tagged(events: Iterable[tuple[float, Event]], plant: Plant) -> list[tuple[float, Event]]:
+    tags = Tags(catalogue(plant))
+    return [(time_s, Event(kind, name, tags.noted(name, detail))) for time_s, (kind, name, detail) in events]
+
+
 def write_events(path: Path, events: Iterable[tuple[float, Event]], weather: Weather) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["time", "kind", "name", "detail"])
-        table.writerows([weather.show(time_s), *event] for time_s, event in events)
+        table.writerows([weather.show(time_s), *map(as_text, event)] for time_s, event in events)

@@ -6,12 +6,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.tags import Tags
 from solarbop.config.fluids import fluid_of
 from solarbop.hil import long_run
 from solarbop.hil.job import Job, prepare
 from solarbop.hil.lockstep import Watcher
 from solarbop.hil.outcome import Outcome
-from solarbop.hil.record import WEEK_S, record_period_s, write_events
+from solarbop.hil.record import WEEK_S, record_period_s, tagged, write_events
 from solarbop.hil.report.run import write_report
 from solarbop.hil.scenarios.expectations import unmet
 from solarbop.plant_sim.parts import omitted, scorecards_of
@@ -60,7 +62,7 @@ def simulate(job: Job, out: Path, *, exact: bool = False, watcher: Watcher | Non
             outcome = long_run.run_recorded(job, record, watcher=watcher)
         summary = summarise(job, outcome, notes)
         write_json(draft / "summary.json", summary)
-        write_events(draft / "events.csv", outcome.events, weather)
+        write_events(draft / "events.csv", tagged(outcome.events, job.plant), weather)
         write_report(draft / "report.html", job, outcome, summary, record)
     return summary
 
@@ -110,6 +112,7 @@ def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
         "verdict": None if expect is None else "fail" if misses else "pass",
         "unmet": misses,
         "notes": notes,
+        "tags": Tags(catalogue(plant)).by_signal,
     }
     return {key: _rounded(value) for key, value in summary.items()}
 

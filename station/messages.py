@@ -92,6 +92,7 @@ class InterlockState(TypedDict):
     response: str
     state: Literal["ok", "active", "latched", "unknown"]
     first: bool
+    tags: list[str]  # of the instruments that it rests on
 
 
 class AlarmView(TypedDict):
@@ -103,6 +104,7 @@ class AlarmView(TypedDict):
     active: bool
     since: float
     shelved_left_s: float | None
+    tags: list[str]
 
 
 class FaultKind(TypedDict):
@@ -157,6 +159,7 @@ class Status(TypedDict):
     waiting_for: list[str]
     latched: list[str]  # the first cause first
     signals: dict[str, Reading]  # inputs and outputs, and collected_kw and delivered_kw
+    tags: dict[str, str]  # of the signals that have one
     setpoints: dict[str, Setpoint]
     manual: dict[str, Manual]  # every actuator that can be taken by hand, by its output
     tightened: dict[str, float]  # the limits that differ from the plant file's

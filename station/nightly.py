@@ -13,6 +13,8 @@ from typing import Self
 
 import structlog
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.names import sun_signal
 from solarbop.config.plant import Plant
 from solarbop.station.alarms.alarm import Condition
 from solarbop.station.nightly_result import FOLDER, RESULT, stored_condition
@@ -24,6 +26,7 @@ SETTLE_S = 3600  # so that a station which restarts over and over does not start
 PATIENCE_S = 1800
 NICENESS = 15
 _DAY_S = 86_400
+_NEEDED = ("flow_m3h", "field_inlet_temp_c", "field_outlet_temp_c", "ambient_temp_c")
 
 _FAILED = "Control goes on, but nothing watches the field's yield. It is tried again each night."
 
@@ -36,7 +39,10 @@ class NightlyCheck:
         self._thread: threading.Thread | None = None
         self._process: BaseProcess | None = None
         self._closed = False
-        self._wanted = plant.guarantee.nightly and not plant.boils
+        asked = plant.guarantee.nightly and not plant.boils
+        lacking = [name for name in (*_NEEDED, sun_signal(plant)) if asked and name in catalogue(plant).absent]
+        self.why_not = f"There is no nightly power check: it needs {', '.join(lacking)}." if lacking else ""
+        self._wanted = asked and not lacking
         self.condition = stored_condition(data) if self._wanted else None
 
     def __enter__(self) -> Self:

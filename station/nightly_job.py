@@ -11,7 +11,7 @@ from solarbop.performance.power.minutes import HOUR
 from solarbop.performance.power.report import write_report
 from solarbop.reports.output import drafting, write_json
 from solarbop.station.history.archive import Archive, Period
-from solarbop.station.history.as_log import history_log
+from solarbop.station.history.as_log import history_log, same_field_since_s
 from solarbop.station.nightly_result import FOLDER, RESULT, stored_condition
 
 LOOK_BACK_S = 90 * 86_400
@@ -21,7 +21,8 @@ def check_history(plant: Plant, data: Path, now_s: float) -> None:
     out, before = data / FOLDER, stored_condition(data)
     for draft in out.glob(".draft-*"):  # of a check that was cut short
         shutil.rmtree(draft, ignore_errors=True)
-    archive, period = Archive(data), Period(now_s - LOOK_BACK_S, now_s)
+    archive = Archive(data)
+    period = Period(max(now_s - LOOK_BACK_S, same_field_since_s(plant, archive)), now_s)
     found = Drift("undecided", "The history holds less than an hour.")
     if len(archive.within(period)) >= HOUR:
         terms = plant.guarantee.model_copy(update={"count_stoppages": False})  # cleaning mends no stoppage

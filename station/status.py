@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from solarbop.config.catalogue.model import Signal
+from solarbop.config.catalogue.tags import Tags
 from solarbop.config.plant import Plant
 from solarbop.controller.setpoints import ranges
 from solarbop.controller.view import View
@@ -13,7 +14,9 @@ from solarbop.station.messages import InterlockState, LearntView, Manual, Readin
 _STALE = Reading(value=None, quality="stale", reason="no link")
 
 
-def readings(view: View, signals: Sequence[Signal], outputs: Outputs, fresh: bool) -> dict[str, Reading]:
+def readings(
+    view: View, signals: Sequence[Signal], outputs: Outputs, fresh: bool, unmetered: Mapping[str, str]
+) -> dict[str, Reading]:
     """Without a link, not even our commands are known to hold."""
     collected_kw, delivered_kw = view.power_kw()
     values: Mapping[str, float] = {
@@ -25,10 +28,11 @@ def readings(view: View, signals: Sequence[Signal], outputs: Outputs, fresh: boo
     names = (*(signal.name for signal in signals), "collected_kw", "delivered_kw")
     if not fresh:
         return dict.fromkeys(names, _STALE)
+    reasons = {**view.process.bad_signals, **unmetered}
     return {
         name: Reading(value=value, quality="good", reason="")
         if math.isfinite(value := values.get(name, math.nan))
-        else Reading(value=None, quality="bad", reason=view.process.bad_signals.get(name, "unknown"))
+        else Reading(value=None, quality="bad", reason=reasons.get(name, "unknown"))
         for name in names
     }
 
@@ -58,7 +62,7 @@ def learnt(view: View) -> list[LearntView]:
     ]
 
 
-def interlocks(view: View, latched: Sequence[str]) -> list[InterlockState]:
+def interlocks(view: View, latched: Sequence[str], tags: Tags) -> list[InterlockState]:
     return [
         InterlockState(
             name=row.name,
@@ -68,6 +72,7 @@ def interlocks(view: View, latched: Sequence[str]) -> list[InterlockState]:
             if view.process.link_up or row.name in (*view.confirmed, *latched)
             else "unknown",
             first=bool(latched) and row.name == latched[0],
+            tags=tags.by_interlock[row.name],
         )
         for row in view.interlocks
     ]

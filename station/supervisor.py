@@ -9,7 +9,8 @@ from typing import Protocol
 
 import structlog
 
-from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue import catalogue, signal_list
+from solarbop.config.catalogue.tags import Tags
 from solarbop.config.plant import Plant
 from solarbop.controller.controller import Controller
 from solarbop.controller.memory import Memory
@@ -30,6 +31,7 @@ from solarbop.station.messages import Entry, Faults, Reply, Request, Scan, Statu
 from solarbop.station.nightly import NightlyCheck
 from solarbop.station.operator_commands import OperatorCommands
 from solarbop.station.retained import State, StateWriter
+from solarbop.station.unmetered import unmetered
 from solarbop.station.web.panel import Panel
 
 log = structlog.get_logger()
@@ -41,6 +43,7 @@ FAULT_HOLD_S = 3600
 RESET_LIFE_S = 60  # how long --reset waits for the first link
 _ALARM_ACTIONS = ("acknowledge", "shelve", "unshelve", "remove_from_service", "return_to_service")
 _LEVELS = {"trip": 40, "alarm": 30}
+_ANNUNCIATED = ("trip", "alarm")  # these entries come with their tags
 
 
 class FaultSwitches(Protocol):
@@ -68,6 +71,7 @@ class Supervisor:
     def __init__(self, plant: Plant, parts: Parts, state: State, now: Now, *, shadow: bool, reset: bool) -> None:
         self._plant, self._parts, self._shadow = plant, parts, shadow
         self._signals, self._version, self._sha256 = signal_list(plant), version("solarbop"), plant.sha256
+        self._tags, self._unmetered = Tags(catalogue(plant)), unmetered(plant)
         self._controller = controller = Controller(plant, state.latched)
         self._memory, self._view, self._commands = (
             Memory(controller),
@@ -87,6 +91,8 @@ class Supervisor:
         self._fault: tuple[str | None, float] = (None, -math.inf)
         self._journal(Entry(now.utc_s, "station", "started", f"solarbop {self._version}, plant {self._sha256[:12]}"))
         self._journal(*self._commands.restore(state, now.utc_s))
+        if parts.nightly and parts.nightly.why_not:
+            self._journal(Entry(now.utc_s, "station", "power_check", parts.nightly.why_not))
         if shadow:
             self._commands.order(Order("shadow"))
         self._reset_until_s = now.monotonic_s + RESET_LIFE_S if reset else None
@@ -243,6 +249,7 @@ class Supervisor:
         present = self._conditions.present(latched, troubles, self._leases.user)
         if parts.nightly and (finding := parts.nightly.condition):
             present.append(finding)
+        present = [each._replace(tags=self._tags.of(each.name, each.message)) for each in present]
         self._journal(*self._board.update(present, latched, view.process.link_up, now))
         for alarm in self._board.take_annunciated():
             if not self._shadow:  # a trial must not call anyone out
@@ -276,6 +283,8 @@ class Supervisor:
 
     def _journal(self, *entries: Entry) -> None:
         for entry in entries:
+            if entry.kind not in _ANNUNCIATED:
+                entry = entry._replace(detail=self._tags.noted(entry.name, entry.detail))
             self._parts.recorder.entry(entry)
             fields = {key: text for key, text in entry._asdict().items() if text and key not in ("time", "kind")}
             log.log(_LEVELS.get(entry.kind, 20), entry.kind, **fields)
@@ -302,12 +311,13 @@ class Supervisor:
             mode_since=self._mode.time,
             waiting_for=view.waiting_for(),
             latched=list(controller.latched),
-            signals=status.readings(view, self._signals, self._outputs, up),
+            signals=status.readings(view, self._signals, self._outputs, up, self._unmetered),
+            tags=self._tags.by_signal,
             setpoints=status.setpoints(self._plant, view),
             manual=status.manual(view),
             tightened=dict(view.tightened),
             lease=self._leases.view(),
-            interlocks=status.interlocks(view, controller.latched),
+            interlocks=status.interlocks(view, controller.latched, self._tags),
             alarms=self._board.views(now),
             learnt=status.learnt(view),
             timing=timing,

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from solarbop.config.catalogue import signal_list
 from solarbop.config.catalogue.model import UNITS
 from solarbop.hil.job import Job
 from solarbop.hil.outcome import Outcome
-from solarbop.hil.record import WEEK_S
+from solarbop.hil.record import WEEK_S, tagged
 from solarbop.physics.fluid import Array
 from solarbop.plant_sim.parts import omitted, scorecards_of
 from solarbop.reports.chart import HEIGHT, WIDTH, Chart, TimeAxis
@@ -61,7 +62,8 @@ def write_report(path: Path, job: Job, outcome: Outcome, summary: dict[str, Any]
         size=(WIDTH, HEIGHT),
         one_week=span_s > WEEK_S,
         months=[(name, heat_kwh) for name, heat_kwh in months if heat_kwh],
-        events=[(weather.show(then_s)[:19].replace("T", " "), event) for then_s, event in events],
+        events=[(weather.show(then_s)[:19].replace("T", " "), event) for then_s, event in tagged(events, job.plant)],
+        tagged=[signal for signal in signal_list(job.plant) if signal.tag],
         events_left_out=len(outcome.events) - len(events),
     )
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from solarbop.config.catalogue.names import focus_command
 from solarbop.config.field_file import FieldFile
 from solarbop.performance.logs.balance import check_balance
 from solarbop.performance.logs.clock import Clock
 from solarbop.performance.logs.daylight import LIGHTS, against_sun, solar_day
-from solarbop.performance.logs.derive import counted_power_kw, with_derived
+from solarbop.performance.logs.derive import counted_power_kw, focus_by_loop, with_derived
 from solarbop.performance.logs.log import QUANTITIES, Log, unit_of
-from solarbop.performance.logs.mapping import LOOP_FOCUS
 from solarbop.performance.logs.merge import merged
 from solarbop.performance.logs.part import Part, usual_step_s
 from solarbop.performance.logs.ranges import screen_ranges
@@ -25,6 +25,7 @@ _SMEARED_DNI_WM2 = 200  # a simulated cabinet interpolates hourly weather, which
 _FLOW_METER = (
     'Set log.flow_meter to "inlet" or "outlet" in the plant file: the density depends on where the meter sits.'
 )
+_COMMANDED = "A loop whose focus has no feedback is taken to follow its command, so a stuck tracker goes unseen."
 _BOILS = (
     "The field boils, so flow and temperatures do not give its heat. "
     "Name a heat meter on the steam under [log.columns] in the plant file, as power_kw or heat_kwh."
@@ -63,10 +64,12 @@ def assemble(
         remedies |= dict.fromkeys(("flow_kgs", "power_kw"), _FLOW_METER)
     if plant.boils:
         remedies["power_kw"] = _BOILS
-    if (loops := sum(map(bool, map(LOOP_FOCUS.fullmatch, logged)))) and "focus_pct" not in columns:
+    if (loops := focus_by_loop(logged)) and "focus_pct" not in columns:
         raise BadInput(
-            f"{source}: has the focus of {loops} loops, but the plant has {plant.loops}. Give its own plant."
+            f"{source}: has the focus of {len(loops)} loops, but the plant has {plant.loops}. Give its own plant."
         )
+    if "focus_pct" not in logged and any(name == focus_command(loop) for loop, name in loops.items()):
+        said.append(_COMMANDED)
     if not all(part.ours for part in parts):
         said += check_balance(plant, time_s, columns, units, source)
     suggestion = next((part.suggestion for part in parts if part.suggestion), "")

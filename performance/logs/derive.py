@@ -1,23 +1,27 @@
 """The quantities that follow from logged ones."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from solarbop.config.field_file import FieldFile
 from solarbop.config.fluids import fluid_of
-from solarbop.performance.logs.mapping import LOOP_FOCUS
+from solarbop.performance.logs.log import LOOP_OF_FOCUS
 from solarbop.performance.logs.part import usual_step_s
 from solarbop.physics.fluid import Array
 from solarbop.readers.errors import BadInput
 
 
+def focus_by_loop(logged: Collection[str]) -> dict[int, str]:
+    """The column of each loop's feedback, or else of its command."""
+    return {loop: name for name, loop in LOOP_OF_FOCUS.items() if name in logged}
+
+
 def with_derived(plant: FieldFile, logged: Mapping[str, Array], flow_meter: str | None) -> dict[str, Array]:
     """`flow_meter` is the end of the field whose temperature the volume flow has."""
-    columns = {name: values for name, values in logged.items() if not LOOP_FOCUS.fullmatch(name)}
-    loops = [f"loop{loop}_focus_feedback_pct" for loop in range(1, plant.loops + 1)]
-    if "focus_pct" not in columns and set(loops) == set(logged) - set(columns):
-        columns["focus_pct"] = np.average([logged[name] for name in loops], axis=0, weights=plant.loop_shares)
+    columns = {name: values for name, values in logged.items() if name not in LOOP_OF_FOCUS}
+    if "focus_pct" not in columns and list(loops := focus_by_loop(logged)) == list(range(1, plant.loops + 1)):
+        columns["focus_pct"] = np.average([logged[name] for name in loops.values()], axis=0, weights=plant.loop_shares)
     meter_temp_c = columns.get(f"field_{flow_meter}_temp_c")
     if "flow_kgs" not in columns and "flow_m3h" in columns and meter_temp_c is not None:
         fluid = fluid_of(plant.fluid)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from solarbop.config.logger import Logger
-from solarbop.performance.logs.log import QUANTITIES, unit_of
+from solarbop.performance.logs.log import QUANTITIES, TWINS, unit_of
 from solarbop.performance.logs.mapping import ColumnMap, column_headed, known_names, map_columns
 from solarbop.performance.logs.part import Part
 from solarbop.performance.logs.simulated import RECORD
@@ -120,9 +120,11 @@ def _time_columns(logger: Logger, head: Table) -> list[int]:
 
 def _refuse_double_use(head: Table, found: ColumnMap, stamps: Sequence[int]) -> None:
     """One sensor may serve field and exchanger, but not both ends of the field, and it is not its own twin."""
+    firsts = {twin: first for first, twin in TWINS.items()}
     uses = {(column, ""): "the time" for column in stamps}
     for name, source in found.sources.items():
-        place = "field" if name.startswith("field_") else name.replace("_twin", "")
+        first = firsts.get(name, name)
+        place = "field" if first in ("field_inlet_temp_c", "field_outlet_temp_c") else first
         other = uses.get((source.column, "")) or uses.setdefault((source.column, place), name)
         if other != name:
             raise BadInput(

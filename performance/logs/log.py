@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from solarbop.config.catalogue.names import feedback, focus_command
+from solarbop.config.sections import MOST_LOOPS
 from solarbop.physics.fluid import Array
 from solarbop.readers.errors import BadInput
 
@@ -34,6 +36,17 @@ QUANTITIES = {
     "return_temp_c": "Customer's fluid entering the exchanger",
     "customer_flow_m3h": "Customer's flow through the exchanger",
     "exchanger_power_kw": "The exchanger's power, from a heat meter",
+}
+TWINS = {
+    "field_inlet_temp_c": "field_inlet_twin_temp_c",
+    "field_outlet_temp_c": "field_outlet_twin_temp_c",
+    "flow_m3h": "flow_twin_m3h",
+    "dni_wm2": "dni_twin_wm2",
+}
+BEAMS = ("dni_wm2", "dni_twin_wm2", "plane_beam_wm2")
+# Our own records have each loop's focus: its command, and its feedback where that is fitted.
+LOOP_OF_FOCUS = {
+    name: loop for loop in range(1, MOST_LOOPS + 1) for name in (focus_command(loop), feedback(focus_command(loop)))
 }
 
 _UNITS = {"c": "°C", "m3h": "m³/h", "kgs": "kg/s", "kw": "kW", "kwh": "kWh", "ms": "m/s", "wm2": "W/m²", "pct": "%"}

@@ -1,19 +1,16 @@
 """Which of a file's columns holds each quantity, and in which unit."""
 
 import difflib
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from solarbop.config.logger import Logger
-from solarbop.performance.logs.log import QUANTITIES, unit_of
+from solarbop.performance.logs.log import LOOP_OF_FOCUS, QUANTITIES, unit_of
 from solarbop.readers.errors import BadInput
 from solarbop.readers.table import TIME_NAMES, Table
 from solarbop.readers.table.header import plain_name
 from solarbop.readers.units import Conversion, conversion, is_unit, units_like
-
-LOOP_FOCUS = re.compile(r"loop\d+_focus_feedback_pct")
 
 
 class Source(NamedTuple):
@@ -42,7 +39,7 @@ def known_names(logger: Logger) -> set[str]:
 
 def map_columns(logger: Logger, head: Table) -> ColumnMap:
     found = ColumnMap()
-    for name in [*QUANTITIES, *filter(LOOP_FOCUS.fullmatch, head.names)]:
+    for name in [*QUANTITIES, *(name for name in head.names if name in LOOP_OF_FOCUS)]:
         entry = logger.columns.get(name)
         if entry and (column := column_headed(head, entry.column)) is not None:
             found.sources[name] = _source(head, name, column, entry.unit, mapped=True)

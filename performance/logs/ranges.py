@@ -6,7 +6,7 @@ import numpy as np
 
 from solarbop.config.field_file import FieldFile
 from solarbop.config.fluids import fluid_of
-from solarbop.performance.logs.log import unit_of
+from solarbop.performance.logs.log import BEAMS, unit_of
 from solarbop.performance.logs.part import Mask, Part
 from solarbop.physics.fluid import Array
 from solarbop.readers.errors import BadInput
@@ -50,10 +50,10 @@ def plausible_range(plant: FieldFile, name: str) -> tuple[float, float]:
         top_c = fluid_of(plant.fluid).data_range_c[1] if math.isnan(stated_c) else stated_c
         return -60, max(_STAGNATION_C, round(top_c) + 100)
     if unit == "W/m²":
-        return -30, 1450 if name.startswith(("dni", "plane_beam")) else 2000
+        return -30, 1450 if name in BEAMS else 2000
     # Flows and powers are per m² of the field, and several times what any plant has.
     customer_m3h = 200 if plant.value_of("fan") else 2  # of air, or of a liquid
-    per_m2 = {"m³/h": customer_m3h if name.startswith("customer") else 0.5, "kg/s": 0.15, "kW": 10}
+    per_m2 = {"m³/h": customer_m3h if name == "customer_flow_m3h" else 0.5, "kg/s": 0.15, "kW": 10}
     if unit in per_m2:
         return -per_m2[unit] * area_m2, per_m2[unit] * area_m2
     return {"m/s": (-1, 75), "%": (-10, 110), "kWh": (-1e13, 1e13), "": (0, 1)}[unit]
@@ -84,13 +84,15 @@ def _fitting_units(name: str, values: Array, outside: Mask, taken: str, low: flo
 
 def _refuse_fractions(part: Part) -> None:
     """Irradiance in kW/m², or a share of one, never leaves the range, but stays at its very bottom."""
-    filled = {name: values[~np.isnan(values)] for name, values in part.columns.items() if name.endswith(("wm2", "pct"))}
+    filled = {
+        name: values[~np.isnan(values)] for name, values in part.columns.items() if unit_of(name) in ("W/m²", "%")
+    }
     tops = {name: float(values.max()) for name, values in filled.items() if len(values)}
-    brightest = max((top for name, top in tops.items() if name.endswith("wm2")), default=0)
+    brightest = max((top for name, top in tops.items() if unit_of(name) == "W/m²"), default=0)
     for name, top in tops.items():
         if top > 2 or filled[name].min() < -0.05:
             continue
-        if name.endswith("pct"):
+        if unit_of(name) == "%":
             wrong, unit = 0.9 < top <= 1, "fraction"
         else:
             overcast = 2 < brightest < 700  # under such a sky, the beam may really be this weak

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solarbop.performance.logs.daylight import brighter_than
-from solarbop.performance.logs.log import unit_of
+from solarbop.performance.logs.log import BEAMS, unit_of
 from solarbop.performance.logs.part import Mask, usual_step_s
 from solarbop.physics.fluid import Array
 
@@ -91,7 +91,7 @@ def _should_move(name: str, values: Array, running: Mask | None, daylight: Mask,
     """Zero at night, no beam under cloud, no flow and a fluid at rest are all rightly constant."""
     unit = unit_of(name)
     if unit == "W/m²":
-        return (values > 20) | (daylight & (not name.startswith(("dni", "plane_beam"))))
+        return (values > 20) | (daylight & (name not in BEAMS))
     if unit in _AT_REST_PER_M2:
         return _flows(name, values, area_m2)
     if name in _STAND_INS:

@@ -8,7 +8,7 @@ import numpy as np
 from solarbop.config.field_file import FieldFile
 from solarbop.config.fluids import fluid_of
 from solarbop.performance.field import require_liquid
-from solarbop.performance.logs.log import Log
+from solarbop.performance.logs.log import TWINS, Log
 from solarbop.performance.periods import Periods
 from solarbop.performance.power.formula import BEAM_SHARE
 from solarbop.performance.power.light import BEAM, DIFFUSE, GLOBAL, Geometry, in_plane_wm2, source_of
@@ -17,12 +17,6 @@ from solarbop.physics.sun import position_deg
 
 RECORD_S = 120
 _TEMPERATURES = ("field_inlet_temp_c", "field_outlet_temp_c", "ambient_temp_c")
-TWINS = {
-    "field_inlet_temp_c": "field_inlet_twin_temp_c",
-    "field_outlet_temp_c": "field_outlet_twin_temp_c",
-    "flow_m3h": "flow_twin_m3h",
-    "dni_wm2": "dni_twin_wm2",
-}
 
 Columns = Mapping[str, Array]
 

@@ -16,13 +16,15 @@ def export(
     start: o.Start = None,
     end: o.End = None,
     journal: Annotated[bool, Option("--journal", help="Export the journal instead of the signals.")] = False,
+    tags: Annotated[bool, Option("--tags", help="Head each column with the signal's name and its tag.")] = False,
 ) -> None:
     """Write a station's history as CSV or Parquet."""
     from solarbop.station.history.archive import Archive
     from solarbop.station.history.export import export_journal, export_signals
 
     archive = Archive(data)
-    done = (export_journal if journal else export_signals)(archive, out, archive.period(start, end))
+    period = archive.period(start, end)
+    done = export_journal(archive, out, period) if journal else export_signals(archive, out, period, tagged=tags)
     print(f"Wrote {done.rows:,} rows to {out}." + ("" if done.rows else " Nothing was recorded in that period."))
     if done.from_rollups:
         print(f"The first {done.from_rollups:,} are ten-minute means, with no mode: their scans are past retention.")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, get_args
 
+from solarbop.config.catalogue.tags import with_tags
 from solarbop.interfaces.link import Now
 from solarbop.station.messages import AlarmState, AlarmView, Priority
 
@@ -20,6 +21,7 @@ class Condition(NamedTuple):
     priority: Priority
     is_trip: bool = False
     follows: tuple[str, ...] = ()  # the trips of which it is a mere consequence, or ANY_TRIP
+    tags: tuple[str, ...] = ()  # of the signals that it is about
 
 
 @dataclass(slots=True)
@@ -44,6 +46,7 @@ class Alarm:
     condition: Condition  # as it arose
     message: str  # the latest
     since: float
+    tags: tuple[str, ...] = ()  # of that message
     active: bool = False
     acknowledged: bool = True
     suppressed: bool = False
@@ -73,18 +76,19 @@ class Alarm:
     def view(self, now: Now) -> AlarmView:
         return AlarmView(
             name=self.condition.name,
-            message=self.message,
+            message=with_tags(self.message, self.tags),
             advice=self.condition.advice,
             priority=self.condition.priority,
             state=self.state,
             active=self.active,
             since=self.since,
             shelved_left_s=self.shelf.left_s(now) if self.shelf else None,
+            tags=list(self.tags),
         )
 
     def saved(self) -> dict[str, Any]:
         return {
-            "message": self.condition.message,
+            "message": with_tags(self.condition.message, self.condition.tags),
             "advice": self.condition.advice,
             "priority": self.condition.priority,
             "is_trip": self.condition.is_trip,

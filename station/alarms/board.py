@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from solarbop.config.catalogue.tags import with_tags
 from solarbop.interfaces.link import Now
 from solarbop.station.alarms.alarm import ANY_TRIP, MAX_SHELF_S, PRIORITIES, Alarm, Condition, Shelf
 from solarbop.station.messages import AlarmView, Entry, Reply, Request
@@ -77,7 +78,7 @@ class AlarmBoard:
         if alarm is None:
             alarm = self._alarms[name] = Alarm(condition, condition.message, now.utc_s)
         self._unseen.discard(name)
-        alarm.message, alarm.absent_since_s = condition.message, None
+        alarm.message, alarm.tags, alarm.absent_since_s = condition.message, condition.tags, None
         was_first, alarm.first = alarm.first, bool(latched) and latched[0] == name
         arises = not alarm.active
         if arises:
@@ -115,7 +116,7 @@ class AlarmBoard:
     def _annunciate(self, alarm: Alarm, now: Now, entries: list[Entry]) -> None:
         alarm.acknowledged = False
         self._annunciated.append(alarm.view(now))
-        detail = f"{alarm.message.rstrip('.')}. {alarm.condition.advice}".strip()
+        detail = f"{with_tags(alarm.message.rstrip('.'), alarm.tags)}. {alarm.condition.advice}".strip()
         if alarm.hold_s:
             detail += f" It chatters, so it stays until it has been gone for {alarm.hold_s / 60:g} minutes."
         entries.append(Entry(now.utc_s, "trip" if alarm.first else "alarm", alarm.condition.name, detail))

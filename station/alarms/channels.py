@@ -14,6 +14,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from solarbop.config.alarms import Email
+from solarbop.config.catalogue.tags import with_tags
 from solarbop.interfaces.loopback import is_loopback
 from solarbop.readers.errors import BadInput
 from solarbop.station.messages import AlarmView
@@ -33,7 +34,8 @@ class Message(NamedTuple):
     @property
     def subject(self) -> str:
         first, more = self.alarms[0], len(self.alarms) - 1 + self.left_out
-        line = f"{self.plant}: {first['name']} ({first['priority']})" + (f" and {more} more" if more else "")
+        name = with_tags(first["name"], first["tags"])
+        line = f"{self.plant}: {name} ({first['priority']})" + (f" and {more} more" if more else "")
         return "".join(letter if letter.isprintable() else " " for letter in line).replace("=?", "= ?")
 
     @property
@@ -69,7 +71,7 @@ class Webhook:
             _check_unencrypted(key, host, allow_unencrypted, f"Put an https URL in {variable}")
 
     def send(self, message: Message) -> None:
-        keys = ("name", "message", "advice", "priority", "since")
+        keys = ("name", "message", "advice", "priority", "since", "tags")
         alarms = [{key: value for key, value in alarm.items() if key in keys} for alarm in message.alarms]
         body = {"plant": message.plant, "text": message.text, "alarms": alarms, "left_out": message.left_out}
         connection = (

@@ -43,6 +43,13 @@ class Archive:
             last = db.execute("SELECT plant FROM runs ORDER BY id DESC LIMIT 1").fetchone()
         self.zone = ZoneInfo(json.loads(last[0])["site"]["time_zone"] if last else "UTC")
 
+    def tags(self) -> dict[str, str]:
+        """Of each signal, the last one that it was recorded with."""
+        with reading(self.folder) as db:
+            plants = db.execute("SELECT plant FROM runs GROUP BY plant ORDER BY max(id)").fetchall()
+        entries = (entry for (plant,) in plants for entry in json.loads(plant).get("signal", {}).items())
+        return {name: tag for name, entry in entries if (tag := " ".join((entry.get("tag") or "").split()))}
+
     def iso(self, time_s: float) -> str:
         try:
             return datetime.fromtimestamp(time_s, self.zone).isoformat(timespec="milliseconds")

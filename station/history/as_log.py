@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from solarbop.config.catalogue.names import feedback
 from solarbop.config.field_file import FieldFile
 from solarbop.performance.logs.assemble import assemble
-from solarbop.performance.logs.log import QUANTITIES, Log
-from solarbop.performance.logs.mapping import LOOP_FOCUS
+from solarbop.performance.logs.log import LOOP_OF_FOCUS, QUANTITIES, Log
 from solarbop.performance.logs.part import Part
 from solarbop.readers.errors import BadInput
 from solarbop.readers.table import Stamps
@@ -50,17 +50,33 @@ def history_log(plant: FieldFile, archive: Archive, period: Period) -> Log:
     return assemble(plant, [part], _source(archive.folder), notes=notes)
 
 
-def _contents(archive: Archive, period: Period) -> tuple[list[str], list[int]]:
-    """The quantities that were recorded, and where each piece of time begins that holds some."""
+def same_field_since_s(plant: FieldFile, archive: Archive) -> float:
+    """The end of the last hour in which the history has a loop that this plant lacks."""
     with reading(archive.folder) as db:
-        layouts = [*rollups.layouts(db).values(), *(block.names for block in archive.unrolled.values())]
-        hours_s = [row[0] for row in db.execute("SELECT DISTINCT start_s FROM rollups WHERE step_s = 3600")]
+        larger = {
+            layout
+            for layout, names in rollups.layouts(db).items()
+            if any(LOOP_OF_FOCUS.get(name, 0) > plant.loops for name in names)
+        }
+        last = db.execute("SELECT layout, max(start_s) FROM rollups WHERE step_s = 3600 GROUP BY layout").fetchall()
+    return float(max((start_s + 3600 for layout, start_s in last if layout in larger), default=Period().from_s))
+
+
+def _contents(archive: Archive, period: Period) -> tuple[list[str], list[int]]:
+    """The quantities that were recorded in the period, and where each piece of time begins that holds some."""
+    from_s, to_s = max(period.from_s, 0), min(period.to_s, _LATEST_S)
+    with reading(archive.folder) as db:
+        query = "SELECT start_s, layout FROM rollups WHERE step_s = 3600 AND start_s > ? AND start_s < ?"
+        hours, stored = db.execute(query, (from_s - 3600, to_s)).fetchall(), rollups.layouts(db)
+    unrolled = {s.minute_s: block.names for s, block in archive.unrolled.items() if from_s - 60 < s.minute_s < to_s}
+    layouts = [*(stored[layout] for layout in sorted({layout for _, layout in hours})), *unrolled.values()]
     every = dict.fromkeys(name for layout in layouts for name in layout)
-    starts_s = {start_s // _PIECE_S * _PIECE_S for start_s in [*hours_s, *(s.minute_s for s in archive.unrolled)]}
-    return (
-        [name for name in every if name in QUANTITIES or LOOP_FOCUS.fullmatch(name)],
-        sorted(s for s in starts_s if max(period.from_s - _PIECE_S, -1) < s < min(period.to_s, _LATEST_S)),
-    )
+    for command in every.keys() & LOOP_OF_FOCUS.keys():
+        # A feedback that came or went in the period gives way to the command, which is there throughout.
+        if any(command in layout and feedback(command) not in layout for layout in layouts):
+            every.pop(feedback(command), None)
+    starts_s = {start_s // _PIECE_S * _PIECE_S for start_s in [*(start_s for start_s, _ in hours), *unrolled]}
+    return [name for name in every if name in QUANTITIES or name in LOOP_OF_FOCUS], sorted(starts_s)
 
 
 def _source(folder: Path) -> str:

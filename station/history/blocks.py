@@ -32,8 +32,13 @@ class Block:
     table: Table
 
     @classmethod
-    def of(cls, scan: Scan, lasts_s: float, inputs: list[str], outputs: list[str]) -> Self:
-        """`inputs` and `outputs` are the names to expect. The scan may lack some, or have more."""
+    def of(
+        cls, scan: Scan, lasts_s: float, inputs: list[str], outputs: list[str], unmetered: Sequence[str] = ()
+    ) -> Self:
+        """`inputs` and `outputs` are the names to expect. The scan may lack some, or have more.
+
+        `unmetered` are the powers for which the plant has no instruments.
+        """
         given = scan.inputs
         inputs = list(dict.fromkeys([*inputs, *given.values]))
         outputs = list(dict.fromkeys([*outputs, *scan.outputs]))
@@ -44,6 +49,7 @@ class Block:
             "bad": dict(scan.bad),
             "absent": [name for name in inputs if name not in given.values],
             "unsent": [name for name in outputs if name not in scan.outputs],
+            "unmetered": list(unmetered),
         }
         row = [scan.now.monotonic_s, scan.now.utc_s, lasts_s, scan.collected_kw, scan.delivered_kw]
         row += [given.values.get(name, math.nan) for name in inputs]

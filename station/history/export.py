@@ -1,7 +1,6 @@
 """The history as a CSV or Parquet file."""
 
 import csv
-import json
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solarbop.readers.errors import BadInput
+from solarbop.reports.spreadsheet import as_text
 from solarbop.station.history import rollups
 from solarbop.station.history.archive import Archive, Period
 from solarbop.station.history.blocks import POWERS, Table
@@ -17,7 +17,6 @@ from solarbop.station.history.database import reading
 from solarbop.station.messages import Entry
 
 _AT_ONCE = 5000
-_FORMULA = ("=", "+", "-", "@")
 
 _Row = list[Any]  # Unix seconds, then texts, then numbers or None
 
@@ -27,7 +26,7 @@ class Exported(NamedTuple):
     from_rollups: int = 0
 
 
-def export_signals(archive: Archive, out: Path, period: Period) -> Exported:
+def export_signals(archive: Archive, out: Path, period: Period, *, tagged: bool = False) -> Exported:
     """Means of ten minutes where the scans are purged, then the scans in the order of their recording."""
     with reading(archive.folder) as db:
         layouts = rollups.layouts(db)
@@ -64,7 +63,9 @@ def export_signals(archive: Archive, out: Path, period: Period) -> Exported:
                 if period.from_s <= time_s < period.to_s:
                     yield [time_s, note["mode"], *row]
 
-    return Exported(_write(archive, out, ["mode"], names, chain(means(), scans())), len(thinned))
+    tags = archive.tags() if tagged else {}
+    headings = [f"{name} [{tags[name]}]" if name in tags else name for name in names]
+    return Exported(_write(archive, out, ["mode"], headings, chain(means(), scans())), len(thinned))
 
 
 def export_journal(archive: Archive, out: Path, period: Period) -> Exported:
@@ -105,7 +106,7 @@ def _write_csv(archive: Archive, path: Path, texts: list[str], numbers: list[str
         writer = csv.writer(file)
         writer.writerow(["time", *texts, *numbers])
         for row in rows:
-            writer.writerow([archive.iso(row[0]), *map(_as_text, row[1:split]), *row[split:]])
+            writer.writerow([archive.iso(row[0]), *(text and as_text(text) for text in row[1:split]), *row[split:]])
             count += 1
     return count
 
@@ -123,17 +124,6 @@ def _write_parquet(archive: Archive, path: Path, texts: list[str], numbers: list
             writer.write_table(pa.table([[round(1000 * time_s) for time_s in times_s], *columns], schema=schema))
             count += len(batch)
     return count
-
-
-def _as_text(text: str | None) -> str | None:
-    """A spreadsheet would run what a user typed, if it looks like a formula."""
-    if not text or not text.lstrip().startswith(_FORMULA):
-        return text
-    try:
-        json.loads(text)  # a negative number
-    except ValueError:
-        return "'" + text
-    return text
 
 
 def _batches(rows: Iterable[Any]) -> Iterator[list[Any]]:

@@ -56,7 +56,7 @@ class Reader:
         return {"step_s": step_s, "time": list(range(from_s, to_s, step_s)), "series": series}
 
     def heat(self, from_s: float, to_s: float) -> dict[str, Any]:
-        """`covered_pct` is the share of the period in which both powers were known."""
+        """`covered_pct` is the share of the period in which each power that the plant measures was known."""
         _check(from_s, to_s)
         with reading(self._folder) as db:
             heat = _heat(db, STEPS_S, from_s, to_s)

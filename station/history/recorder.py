@@ -18,6 +18,7 @@ from solarbop.reports.release import controller_release
 from solarbop.station.history import database, store
 from solarbop.station.history.blocks import Block
 from solarbop.station.messages import Entry, Scan
+from solarbop.station.unmetered import unmetered
 
 BACKLOG_SCANS = 7200
 BACKLOG_ENTRIES = 50_000
@@ -36,6 +37,7 @@ class Recorder:
         self._run = store.Run(uuid.uuid4().hex, *texts, shadow)
         self._inputs = [signal.name for signal in signal_list(plant) if signal.direction == "input"]
         self._outputs = [signal.name for signal in signal_list(plant) if signal.direction == "output"]
+        self._unmetered = list(unmetered(plant))
         # Both are numbered, so that the writer sees what a full queue has pushed out.
         self._scans: deque[tuple[int, float, Scan]] = deque(maxlen=BACKLOG_SCANS)
         self._entries: deque[tuple[int, Entry]] = deque(maxlen=BACKLOG_ENTRIES)
@@ -159,7 +161,7 @@ class Recorder:
         while self._scans and len(self._held_scans) < _BATCH:
             number, lasts_s, scan = self._scans.popleft()
             try:
-                block = Block.of(scan, lasts_s, self._inputs, self._outputs)
+                block = Block.of(scan, lasts_s, self._inputs, self._outputs, self._unmetered)
                 if not abs(scan.now.utc_s) < 1e15:
                     raise ValueError("not a time")
                 self._utc_s = scan.now.utc_s

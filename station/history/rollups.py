@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solarbop.station.history.blocks import Block, Table
+from solarbop.station.history.blocks import POWERS, Block, Table
 from solarbop.station.history.database import Damaged
 
 STEPS_S = (60, 600, 3600, 21_600)  # the first is kept as long as the scans, the others for years
@@ -24,7 +24,7 @@ THINNED = f"""r.step_s = {LASTING_S} AND r.scans > (SELECT total(scans) FROM rol
 class Heat(NamedTuple):
     collected_kwh: float | None = None
     delivered_kwh: float | None = None
-    covered_s: float = 0.0  # while both were known
+    covered_s: float = 0.0  # while each that the plant measures was known
 
     def plus(self, other: "Heat", share: float = 1.0) -> "Heat":
         def add(mine: float | None, theirs: float | None) -> float | None:
@@ -38,7 +38,8 @@ def heat_of(block: Block, from_s: float = -np.inf, to_s: float = np.inf) -> Heat
     kwh = block.trusted()[within, :2] * block.lasts_s[within, None] / 3600
     known = ~np.isnan(kwh)
     collected, delivered = (float(np.nansum(kwh[:, i])) if known[:, i].any() else None for i in (0, 1))
-    return Heat(collected, delivered, float(block.lasts_s[within][known.all(axis=1)].sum()))
+    metered = [power not in block.notes[0].get("unmetered", ()) for power in POWERS]
+    return Heat(collected, delivered, float(block.lasts_s[within][known[:, metered].all(axis=1)].sum()))
 
 
 def singly(values: Table) -> Table:

@@ -27,6 +27,10 @@ class Metrics(Collector):
         yield CounterMetricFamily("solarbop_scans", "Scans since the start", timing["scans"])
         values = {name: reading["value"] for name, reading in status["signals"].items()}
         yield _gauges("signal", "In the unit that ends its name; NaN unless good", "name", values)
+        tags = GaugeMetricFamily("solarbop_signal_info", "The tag of each signal that has one", labels=["name", "tag"])
+        for name, tag in status["tags"].items():
+            tags.add_metric([name, tag], 1)
+        yield tags
         if not scanning:
             return
         yield _gauge("scan_seconds", "Duration of the last scan", timing["last_ms"] / 1000)

@@ -37,7 +37,7 @@ def test_signals_as_json(solarbop):
     listed = {row["name"]: row for row in json.loads(solarbop("signals", "turnhout", "--json").stdout)}
     assert listed["flow_m3h"] | {"description": ""} == {
         "name": "flow_m3h", "direction": "input", "type": "float", "unit": "m³/h", "range": [0, 160],
-        "opcua_node": "nsu=urn:solarbop:cabinet;s=flow_m3h", "description": "",
+        "opcua_node": "nsu=urn:solarbop:cabinet;s=flow_m3h", "description": "", "tag": None, "resolution": None,
         "modbus_register": {"table": "input", "address": 14, "type": "float32", "word_order": "big"},
     }  # fmt: skip
     assert listed["pump_speed_pct"]["direction"] == "output"

@@ -49,7 +49,7 @@ def calm(plant=PLANT):
         "setpoints": {"outlet": {"label": "Field outlet", "value": 380, "low": 300, "high": 390, "unit": "°C"}},
         "manual": {name: {"value": None, "left_s": 0} for name in ("pump_speed_pct", "pump_run")},
         "interlocks": [
-            {"name": name, "cause": "Why", "response": "trip", "state": "ok", "first": False}
+            {"name": name, "cause": "Why", "response": "trip", "state": "ok", "first": False, "tags": [MARKUP]}
             for name in ("fire", "low_flow", "pump_fault")
         ],
         "timing": {"scans": 1, "last_ms": 1, "worst_late_ms": 1},

@@ -36,6 +36,7 @@ STATUS = {
     "version": "0", "plant": "p", "time": 1.5e9, "scan_s": 1.0, "link": "up", "shadow": False, "mode": "regular",
     "latched": [], "alarms": [], "interlocks": [{"name": "low_flow", "state": "ok"}],
     "timing": {"scans": 1, "last_ms": 2.0, "worst_late_ms": 3.0},
+    "tags": {"flow_m3h": 'FT"1\\'},
     "signals": {
         "flow_m3h": {"value": 12.5, "quality": "good", "reason": ""},
         "dni_wm2": {"value": None, "quality": "bad", "reason": "open circuit"},
@@ -89,6 +90,7 @@ def site(plant, data):
 async def test_once_scans_stop_nothing_looks_live(site):
     metrics = (await site.web.get("/metrics")).text
     assert 'signal{name="flow_m3h"} 12.5' in metrics and 'signal{name="dni_wm2"} NaN' in metrics
+    assert r'signal_info{name="flow_m3h",tag="FT\"1\\"} 1' in metrics
     assert (await site.web.get("/healthz")).status_code == 200
     site.now = 3.1
     status, metrics = (await site.web.get("/api/status")).json(), (await site.web.get("/metrics")).text

@@ -4,9 +4,13 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.coverage import listed
 from solarbop.config.plant import Plant
+from solarbop.station.unmetered import unmetered
+from solarbop.station.web.page import wording
 from solarbop.station.web.page.diagram import lay_out
+from solarbop.station.web.page.diagram.fitted import POWERS
 
 STATIC = Path(__file__).parent / "static"
 
@@ -15,4 +19,13 @@ def render(plant: Plant) -> str:
     templates = Environment(
         loader=FileSystemLoader(STATIC.parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    return templates.get_template("page.html").render(plant=plant, diagram=lay_out(plant), signals=signal_list(plant))
+    described, unknown = catalogue(plant), unmetered(plant)
+    return templates.get_template("page.html").render(
+        plant=plant,
+        diagram=lay_out(plant),
+        catalogue=described,
+        unmetered=unknown,
+        presets=wording.presets(described, [power for power in POWERS if power not in unknown]),
+        wording=wording,
+        listed=listed,
+    )

@@ -21,8 +21,10 @@ from solarbop.readers.errors import BadInput
 from solarbop.station.alarms import notify
 
 
-def alarm(name, priority="high"):
-    return {"name": name, "message": "Over 400 °C", "advice": "Look.", "priority": priority, "since": 1.8e9}
+def alarm(name, priority="high", tags=()):
+    return {"name": name, "message": "Over 400 °C", "advice": "Look.", "priority": priority, "since": 1.8e9} | {
+        "tags": list(tags)
+    }
 
 
 def notifier(name="Plant", **settings):

@@ -1,8 +1,10 @@
 """Lays out the process diagram from the parts that the plant file names."""
 
+from solarbop.config.catalogue import catalogue
 from solarbop.config.plant import Plant
 from solarbop.station.web.page.diagram import circuit, steam, streams
 from solarbop.station.web.page.diagram.field import with_field
+from solarbop.station.web.page.diagram.fitted import as_fitted
 from solarbop.station.web.page.diagram.sheet import Diagram
 
 
@@ -22,4 +24,4 @@ def lay_out(plant: Plant) -> Diagram:
         streams.air(diagram)
     else:
         streams.liquid(diagram)
-    return diagram
+    return as_fitted(diagram, catalogue(plant))

@@ -34,9 +34,10 @@ def pump(d: Diagram, plant: Plant) -> None:
         d.read("Heater", "heater_on", 570, y - 42, output="heater_on")
     if plant.cooler:
         d.symbols.append(Symbol("cooler", 466, y, "cooler_running"))
+        d.commands["cooler_running"] = COOLER_FAN
         d.read("Cooler", COOLER_FAN, 470, y - 42, output=COOLER_FAN)
     if plant.cabinet.compressed_air:
-        d.read("Valve air", "air_pressure_bar", 375, y + 78, "start")
+        d.read("Valve air", "air_pressure_bar", 375, y + 82, "start")
 
 
 def expansion_tank(d: Diagram, plant: Plant) -> None:
@@ -46,7 +47,7 @@ def expansion_tank(d: Diagram, plant: Plant) -> None:
     d.read("Drain tank" if plant.drain_tank else "Expansion tank", "suction_pressure_bar", 736, y + 42, "start")
     if plant.has_blanket:
         d.readouts.append(Readout("tank_level_pct", 736, y + 84, "start"))
-        d.read("Nitrogen", "nitrogen_pressure_bar", 860, y + 42, "start")
+        d.read("Nitrogen", "nitrogen_pressure_bar", 880, y + 42, "start")
     if plant.drain_tank:
         d.readouts.append(Readout(DRAIN_LEVEL, 736, y + 84, "start"))
 

@@ -29,9 +29,9 @@ def with_field(plant: Plant) -> Diagram:
     d.read("Field flow", "flow_m3h", 130, below, "start")
     d.read("Collected", "collected_kw", 255, below, "start")
     if plant.trackers:
-        d.read("Collectors", "tracking", FIELD_X, below + 46, "start", output="tracking")
-    d.read("Field drop", "field_drop_bar", 130, below + 46, "start")
-    d.read("Filter drop", "filter_drop_bar", 255, below + 46, "start")
+        d.read("Collectors", "tracking", FIELD_X, below + 50, "start", output="tracking")
+    d.read("Field drop", "field_drop_bar", 130, below + 50, "start")
+    d.read("Filter drop", "filter_drop_bar", 255, below + 50, "start")
     return d
 
 

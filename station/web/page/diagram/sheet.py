@@ -1,5 +1,7 @@
 """What a process diagram is made of. The hot line runs along the top, and the cold line back along the bottom."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,12 +12,21 @@ HOT_Y = 76
 STORAGE_X, BYPASS_X, EXCHANGER_X = 510, 730, 880
 PUMP = "pump_running"
 Point = tuple[float, float]
+_NAME = re.compile(r"\w+")
 
 
 class Pipe(NamedTuple):
     # Signals whose product is its share of a flow. "!" takes what a valve leaves, and "|" parts alternatives.
     flow: str
     points: str
+    unknown: bool = False  # no signal tells whether it carries flow
+
+    @property
+    def signals(self) -> list[str]:
+        return _NAME.findall(self.flow)
+
+    def renamed(self, names: Mapping[str, str]) -> "Pipe":
+        return self._replace(flow=_NAME.sub(lambda name: names[name[0]], self.flow))
 
 
 class Symbol(NamedTuple):
@@ -48,6 +59,9 @@ class Readout(NamedTuple):
     anchor: str = "middle"
     style: str = ""  # key, small, or bare for small and without the unit
     output: str = ""  # marked while this is in manual
+    label: Label | None = None
+    also: str = ""  # switches, which are written behind it
+    ordered: bool = False  # it is the command, as nothing reports back
 
 
 @dataclass
@@ -60,10 +74,13 @@ class Diagram:
     symbols: list[Symbol] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     readouts: list[Readout] = field(default_factory=list)
+    tags: list[Label] = field(default_factory=list)
+    commands: dict[str, str] = field(default_factory=dict)  # of the contacts that have no readout
+    footer: int = 0  # the height of the user's own signals
 
     @property
     def height(self) -> int:
-        return self.cold_y + 112
+        return self.cold_y + 120 + self.footer
 
     @property
     def middle_y(self) -> int:
@@ -75,8 +92,8 @@ class Diagram:
     def read(
         self, label: str, signal: str, x: float, y: float, anchor: str = "middle", style: str = "", output: str = ""
     ) -> None:
-        self.labels.append(Label(label, x, y, anchor))
-        self.readouts.append(Readout(signal, x, y + (24 if style == "key" else 21), anchor, style, output))
+        below = y + (24 if style == "key" else 21)
+        self.readouts.append(Readout(signal, x, below, anchor, style, output, Label(label, x, y, anchor)))
 
     def arrow(self, x: float, y: float, turn: int = 0) -> None:
         self.symbols.append(Symbol("arrow", x, y, turn=turn))

@@ -12,6 +12,7 @@ from solarbop.station.web.page.diagram.sheet import (
     Box,
     Diagram,
     Label,
+    Pipe,
     Readout,
     Symbol,
 )
@@ -74,7 +75,7 @@ def _steam(d: Diagram, plant: Plant, top: int) -> None:
     d.pipe(sent, (1000, y), (JOINED_X, y))
     stored = f"|{feedback(DISCHARGE)} {STOP}" if plant.accumulator else ""
     d.pipe(f"{sent} {STOP}{stored}", (JOINED_X, y), (x, y))
-    d.pipe("", (x, d.cold_y), (x, y))  # no signal tells what the boiler gives
+    d.pipes.append(Pipe("", f"{x},{d.cold_y} {x},{y}", unknown=True))  # from the boiler
     d.pipe("process_steam_kgs", (x, y), (d.width - 8, y))
     d.arrow(STEAM_X, y + 30, 270)
     d.arrow(d.width - 12, y)

@@ -13,6 +13,9 @@ const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, sh
 let loading = null;
 let onZoom = null;
 
+// Plotly reads a label as markup.
+const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
 function library() {
   loading ??= new Promise((resolve, reject) => {
     const script = make("script", { src: "/static/plotly.min.js", onload: () => resolve(window.Plotly) });
@@ -31,7 +34,7 @@ function traces(name, { min, mean, max }, x, yaxis, pen) {
   const extreme = { ...common, showlegend: false, hoverinfo: "skip", opacity: 0.35, line: { color, width: 1 } };
   return [
     ...(min.some((value, index) => value !== max[index]) ? [{ ...extreme, y: min }, { ...extreme, y: max }] : []),
-    { ...common, y: mean, name: title(name), line: { color, dash, width: 2 }, yhoverformat: ".2f" },
+    { ...common, y: mean, name: plain(title(name)), line: { color, dash, width: 2 }, yhoverformat: ".2f" },
   ];
 }
 
@@ -57,7 +60,7 @@ export async function plot(trend, [from, to], offset, zoom) {
   };
   units.forEach((unit, strip) => {
     const domain = [1 - (strip + 0.92) / units.length, 1 - strip / units.length];
-    layout[`yaxis${axis(strip)}`] = { ...GRID, domain, fixedrange: true, title: { text: unit } };
+    layout[`yaxis${axis(strip)}`] = { ...GRID, domain, fixedrange: true, title: { text: plain(unit) } };
   });
   const axisOf = (name) => `y${axis(units.indexOf(unitOf(name)))}`;
   const data = names.flatMap((name, pen) => traces(name, trend.series[name], x, axisOf(name), pen));

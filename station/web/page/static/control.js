@@ -25,10 +25,11 @@ function askSetpoint(name) {
 
 function askManual(name) {
   const now = reading(latest, false, name);
-  const value = now.value === null ? "" : Math.round(now.value);
-  const input = signals.get(name)?.type === "bool"
+  const { type, unit, low, high, decimals } = signals.get(name);
+  const value = now.value === null ? "" : Number(now.value.toFixed(decimals));
+  const input = type === "bool"
     ? { label: "State", required: true, options: [0, 1].map((state) => [state, written(name, state)]) }
-    : { label: "Output in %", type: "number", step: "any", min: 0, max: 100 };
+    : { label: unit ? `Output in ${unit}` : "Output", type: "number", step: "any", min: low, max: high };
   confirm({
     title: `Take by hand: ${title(name)}`,
     text: `Its output is ${now.text} now. The interlocks still act.`,

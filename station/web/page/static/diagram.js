@@ -31,14 +31,20 @@ export function drawDiagram(status, stale) {
   const toFrame = [];
   for (const node of readouts) {
     const [tip, rect, text] = node.children;
-    const { signal, output } = node.dataset;
+    const { signal, output, also } = node.dataset;
     const bare = node.classList.contains("bare");
-    const now = reading(status, stale, signal, bare);
+    const names = [signal, ...also.split(" ").filter(Boolean)];
+    const each = names.map((name) => reading(status, stale, name, bare));
+    const now = each.find(({ quality }) => quality !== "good") ?? each[0];
+    const good = now.quality === "good";
+    const ordered = good && "ordered" in node.dataset;
     const manual = !stale && status.manual[output]?.value != null;
-    const shown = manual ? `${now.text}${bare ? "M" : " MAN"}` : now.text;
-    if (shown !== text.textContent && (manual || now.quality !== "good")) toFrame.push([rect, text]);
+    const value = good ? `${ordered ? "→" : ""}${each.map((one) => one.text).join(", ")}` : now.text;
+    const shown = manual ? `${value}${bare ? "M" : " MAN"}` : value;
+    const remark = ordered ? "the command, as nothing reports back" : now.reason;
+    if (shown !== text.textContent && (manual || !good)) toFrame.push([rect, text]);
     setText(text, shown);
-    setText(tip, now.reason ? `${title(signal)}: ${now.reason}` : title(signal));
+    setText(tip, `${names.map(title).join(", ")}${remark ? `: ${remark}` : ""}`);
     setData(node, { quality: now.quality, manual });
   }
   for (const pair of toFrame) frame(...pair);
@@ -47,6 +53,6 @@ export function drawDiagram(status, stale) {
   for (const pipe of pipes) setData(pipe, { flowing: carries(pipe.dataset.flow, value) });
   for (const part of parts) {
     const now = value(part.dataset.lit);
-    setData(part, { on: now === null ? "unknown" : now > (part.dataset.lit.endsWith("_pct") ? 2 : 0) });
+    setData(part, { on: now === null ? "unknown" : now > (signals.get(part.dataset.lit).unit === "%" ? 2 : 0) });
   }
 }

@@ -2,7 +2,7 @@
 
 import { send } from "./commands.js";
 import { $, list, setText } from "./dom.js";
-import { words } from "./readings.js";
+import { tagged, words } from "./readings.js";
 
 const { kind, signal, amount } = $("fault-form").elements;
 let kinds = [];
@@ -13,7 +13,7 @@ function offer(input, needed) {
 
 function choose() {
   const fault = kinds[kind.selectedIndex];
-  signal.replaceChildren(...fault.signals.map((name) => new Option(name)));
+  signal.replaceChildren(...fault.signals.map((name) => new Option(tagged(name), name)));
   amount.value = fault.value ?? "";
   offer(signal, fault.signals.length > 0);
   offer(amount, fault.value !== null);

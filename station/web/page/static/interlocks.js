@@ -9,10 +9,11 @@ const STATES = {
   unknown: { rank: 3, text: "? UNKNOWN", priority: "unknown" },
   ok: { rank: 4, text: "OK", priority: "" },
 };
+const degraded = new Set([...document.querySelectorAll("[data-interlock]")].map((row) => row.dataset.interlock));
 const rank = (interlock) => (interlock.first ? 0 : STATES[interlock.state].rank);
 
 function create() {
-  const node = row(4);
+  const node = row(5);
   node.cells[0].append(make("span", { className: "mark" }));
   return node;
 }
@@ -21,12 +22,13 @@ export function drawInterlocks(status, stale) {
   const interlocks = [...(status?.interlocks ?? [])].sort((a, b) => rank(a) - rank(b));
   const count = interlocks.filter(({ state }) => state === "active" || state === "latched").length;
   setText($("tab-interlocks"), count && !stale ? `Interlocks (${count})` : "Interlocks");
-  sync($("interlock-list"), interlocks, create, (node, { name, cause, response, state, first }) => {
+  sync($("interlock-list"), interlocks, create, (node, { name, cause, response, state, first, tags }) => {
     const { text, priority } = STATES[stale ? "unknown" : state];
     setText(node.cells[0].firstChild, text);
     setData(node.cells[0].firstChild, { priority });
     setData(node, { first });
-    const cells = [`${first ? "➜ FIRST CAUSE: " : ""}${words(name)}`, cause, response];
+    const label = `${first ? "➜ FIRST CAUSE: " : ""}${words(name)}${degraded.has(name) ? " (degraded)" : ""}`;
+    const cells = [label, cause, tags.join(", "), response];
     cells.forEach((cell, index) => setText(node.cells[index + 1], cell));
   });
 }

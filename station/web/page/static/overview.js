@@ -53,7 +53,7 @@ function energy(kwh) {
 }
 
 function drawHeat() {
-  for (const cell of $("heat").querySelectorAll("td")) {
+  for (const cell of $("heat").querySelectorAll("[data-key]")) {
     const { period, key } = cell.dataset;
     const value = heat?.[period][key];
     if (lost || !heat) setText(cell, "?");

@@ -2,37 +2,36 @@
 
 import { $, setData, setText } from "./dom.js";
 
-const DECIMALS = { "°C": 1, "m/s": 1, "m³/h": 1, bar: 2, "kg/s": 2 };
-// By the last word of a contact's name.
-const STATES = {
-  running: ["Stopped", "Running"],
-  run: ["Stop", "Run"],
-  tracking: ["Stow", "Track"],
-  on: ["Off", "On"],
-  open: ["Shut", "Open"],
-};
 const UNIT_SUFFIX = /_(c|wm2|ms|m3h|bar|pct|kw|kgs|uscm)$/;
 const rows = [...$("signals").querySelectorAll("[data-name]")];
 
+const unmetered = new Map(
+  [...document.querySelectorAll("[data-unmetered]")].map((note) => [note.dataset.unmetered, note.textContent]),
+);
+
 export const signals = new Map([
-  ["collected_kw", { type: "float", unit: "kW" }],
-  ["delivered_kw", { type: "float", unit: "kW" }],
+  ...["collected_kw", "delivered_kw"].filter((name) => !unmetered.has(name)).map((name) => [name, { unit: "kW" }]),
   ...rows.map((row) => [row.dataset.name, row.dataset]),
 ]);
 
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 
-export const title = (name) =>
+export const tagged = (name, text = name) => (signals.get(name)?.tag ? `${text} [${signals.get(name).tag}]` : text);
+
+const spelt = (name) =>
   words(name.replace(UNIT_SUFFIX, "").replace(/_temp$/, "").replace(/([a-z])(\d)/g, "$1 $2")).replace("Dni", "DNI");
 
+export const title = (name) => tagged(name, spelt(name));
+
 export function written(name, value, bare = false) {
-  const { type, unit } = signals.get(name) ?? { unit: "" };
-  if (type === "bool") return (STATES[name.split("_").at(-1)] ?? ["No", "Yes"])[value ? 1 : 0];
-  const number = Number(value).toFixed(bare || Math.abs(value) >= 1000 ? 0 : (DECIMALS[unit] ?? 0)).replace(/^-(?=[0.]+$)/, "");
+  const { type, unit = "", states, decimals = 0 } = signals.get(name) ?? {};
+  if (type === "bool") return states.split("|")[value ? 1 : 0];
+  const number = Number(value).toFixed(bare || Math.abs(value) >= 1000 ? 0 : decimals).replace(/^-(?=[0.]+$)/, "");
   return bare ? number : `${number} ${unit}`.trim();
 }
 
 export function reading(status, stale, name, bare = false) {
+  if (unmetered.has(name)) return { quality: "none", value: null, text: "not measured", reason: unmetered.get(name) };
   const found = status?.signals[name];
   if (stale || !found || found.quality === "stale") {
     return { quality: "stale", value: null, text: bare ? "?" : "? STALE", reason: stale ? "" : (found?.reason ?? "") };
@@ -51,7 +50,7 @@ export function showReading(node, { quality, text }) {
 export function drawSignals(status, stale) {
   for (const row of rows) {
     const now = reading(status, stale, row.dataset.name);
-    showReading(row.cells[2].firstChild, now);
-    setText(row.cells[3], now.reason);
+    showReading(row.cells[3].firstChild, now);
+    setText(row.cells[4], now.reason);
   }
 }

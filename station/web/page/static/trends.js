@@ -6,14 +6,6 @@ import { duration, offsetAt, offsetName, parse, stamp } from "./clock.js";
 import { $, make, setText } from "./dom.js";
 import { signals, title } from "./readings.js";
 
-const PRESETS = {
-  Overview: ["field_outlet_temp_c", "field_inlet_temp_c", "supply_temp_c", "collected_kw", "delivered_kw"],
-  "Field control": ["field_outlet_temp_c", "dni_wm2", "flow_m3h"],
-  Customer: ["supply_temp_c", "return_temp_c", "exchanger_valve_feedback_pct", "delivered_kw"],
-  Storage: ["storage_hot_temp_c", "storage_cold_temp_c", "charge_valve_feedback_pct", "discharge_valve_feedback_pct"],
-  Pressures: ["pump_pressure_bar", "suction_pressure_bar", "field_drop_bar", "filter_drop_bar", "tank_level_pct"],
-  Weather: ["dni_wm2", "ambient_temp_c", "wind_speed_ms"],
-};
 const HINT = "with faint lines for the extremes. Gaps are bad or missing values. Drag to zoom.";
 const spans = [...$("trend-spans").children];
 const form = $("trend-period");
@@ -61,9 +53,7 @@ export function followClock(status) {
   if (first) load();
 }
 
-const presets = Object.entries(PRESETS).filter(([, names]) => names.every((name) => signals.has(name)));
 $("trend-what").append(
-  ...presets.map(([label, names]) => new Option(label, names.join())),
   make("optgroup", { label: "One signal" }, ...[...signals.keys()].map((name) => new Option(title(name), name))),
 );
 for (const node of spans) {

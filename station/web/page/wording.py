@@ -1,0 +1,71 @@
+"""How the page writes a signal's value, and which signals it trends together."""
+
+import math
+from collections.abc import Collection
+
+from solarbop.config.catalogue.model import Catalogue, Signal
+
+_DECIMALS = {"°C": 1, "m/s": 1, "m³/h": 1, "bar": 2, "kg/s": 2}
+_STATES = {
+    **dict.fromkeys(
+        ("pump_running", "fan_running", "feed_pump_running", "tank_pump_running", "cooler_running"),
+        ("Stopped", "Running"),
+    ),
+    **dict.fromkeys(("pump_run", "fan_run", "feed_pump_run", "tank_pump_run"), ("Stop", "Run")),
+    **dict.fromkeys(("flow_ok", "customer_flow_ok"), ("No flow", "Flowing")),
+    **dict.fromkeys(("tank_level_low_ok", "drain_tank_level_ok"), ("Low", "Not low")),
+    **dict.fromkeys(("nitrogen_ok", "air_ok"), ("Low", "OK")),
+    "tank_level_high_ok": ("High", "Not high"),
+    "filter_ok": ("High", "OK"),
+    "tracking": ("Stow", "Track"),
+    "heater_on": ("Off", "On"),
+    "steam_stop_open": ("Shut", "Open"),
+}
+_SUN = ("dni_wm2", "plane_global_wm2")
+_PRESETS = {
+    "Overview": ("field_outlet_temp_c", "field_inlet_temp_c", "supply_temp_c", "collected_kw", "delivered_kw"),
+    "Field control": ("field_outlet_temp_c", *_SUN, "flow_m3h"),
+    "Customer": ("supply_temp_c", "return_temp_c", "exchanger_valve_feedback_pct", "delivered_kw"),
+    "Steam": ("vessel_pressure_bar", "network_pressure_bar", "vessel_level_pct", "steam_flow_kgs"),
+    "Storage": (
+        "storage_hot_temp_c", "storage_cold_temp_c", "charge_valve_feedback_pct", "discharge_valve_feedback_pct",
+        "tank_top_temp_c", "tank_middle_temp_c", "tank_bottom_temp_c", "accumulator_pressure_bar",
+    ),
+    "Pressures": ("pump_pressure_bar", "suction_pressure_bar", "field_drop_bar", "filter_drop_bar", "tank_level_pct"),
+    "Weather": (*_SUN, "ambient_temp_c", "wind_speed_ms"),
+}  # fmt: skip
+
+
+def states(signal: Signal) -> tuple[str, str]:
+    """The words for false and true."""
+    if signal.replaces and signal.of:
+        return "Not shut", "Shut"
+    return _STATES.get(signal.name, ("Off", "On") if signal.role == "follower" else ("No", "Yes"))
+
+
+def decimals(signal: Signal) -> int:
+    if signal.resolution:
+        return min(max(math.ceil(-math.log10(signal.resolution)), 0), 6)
+    if signal.own and signal.type == "float":  # in steps of a hundredth of its range, or finer
+        return min(max(math.ceil(2 - math.log10(signal.high - signal.low)), _DECIMALS.get(signal.unit, 0)), 6)
+    return _DECIMALS.get(signal.unit, 0)
+
+
+def in_its_place(name: str, catalogue: Catalogue) -> str:
+    """The instrument, or its twin, or for a position the command. Empty where the plant has none of them."""
+    if name in catalogue.signals:
+        return name
+    if (absent := catalogue.absent.get(name)) and absent.role == "position":
+        return absent.of
+    return next((signal.name for signal in catalogue.signals.values() if signal.of == name), "")
+
+
+def presets(catalogue: Catalogue, powers: Collection[str]) -> dict[str, list[str]]:
+    """`powers` are those that the plant measures."""
+    outlets = [catalogue.signals[name] for name in catalogue.values["outlet_c"].instruments]
+    known = {name: name for name in powers} | {"field_outlet_temp_c": outlets[0].name}
+    found = {
+        label: list(filter(None, (known.get(name) or in_its_place(name, catalogue) for name in names)))
+        for label, names in _PRESETS.items()
+    }
+    return {label: names for label, names in found.items() if names}
