@@ -46,9 +46,9 @@ class InterlockEntry(Section):
     response: Literal["warn", "more_flow", "limit_focus", "defocus", "stow", "trip"]
     cause: Text | None = None
     advice: Text = ""
-    delay_s: Formula = 0
+    delay_s: Formula = 0.0
     clear_when: str | None = None  # besides `safe`
-    hold_s: Formula = 0
+    hold_s: Formula = 0.0
     priority: Priority | None = None
     shuts: Names = Field(default_factory=list)
     suppressed_by: Names = Field(default_factory=list)
