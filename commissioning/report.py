@@ -56,7 +56,8 @@ def write_report(
             earlier=[attempt for attempt in record.attempts if not any(attempt is each for each in standing)],
             names=sorted({answer.by for answer in answers} - {"nobody"}), simulator=SIMULATOR,
             lacking=[name for name in library() if name not in begun], closed=CLOSED,
-            protections=record.protections, lessened=_lessened(record.protections), tagged=partial(tagged, tags=record.tags),
+            protections=record.protections, lessened=_lessened(record.protections),
+            tagged=partial(tagged, tags=record.tags),
             inapplicable=list(_inapplicable(standing)), local=local, shown=shown, plots=_plots,
         )  # fmt: skip
     return str(summary["verdict"])
