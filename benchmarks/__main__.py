@@ -8,13 +8,14 @@ from benchmarks.disturbances import disturbances
 from benchmarks.examples import examples
 from benchmarks.figure import figure
 from benchmarks.habits import habits
+from benchmarks.instruments import few_instruments, standard_bop
 from benchmarks.kills import kills
 from benchmarks.link import link
 from benchmarks.peer import coarse, years
 from benchmarks.replay import replay
 from benchmarks.speed import speed
 
-SIMULATED = (speed, years, coarse, strategies, robustness, figure, habits, examples)
+SIMULATED = (speed, years, coarse, strategies, robustness, figure, habits, examples, standard_bop, few_instruments)
 PARTS = {part.__name__: part for part in (*SIMULATED, kills, disturbances, link, replay)}
 
 if __name__ == "__main__":

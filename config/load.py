@@ -12,7 +12,7 @@ from pydantic_core import PydanticUndefined
 
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.problems import Refused
-from solarbop.config.catalogue.reach import never_acting
+from solarbop.config.catalogue.reach import never_acting, out_of_reach
 from solarbop.config.field_file import FieldFile
 from solarbop.config.fixed_fit import fixed_misfits
 from solarbop.config.fluids import UnknownFluid, coolprop_fluid, fluid_of
@@ -98,6 +98,8 @@ def _checked_plant(file: TomlFile) -> Plant:
         raise BadInput(*misfits)
     try:
         found = list(never_acting(catalogue(checked)))
+        # Files of earlier releases must go on running, so only `validate` refuses the other limits that are out of reach.
+        found = found or [p for p in out_of_reach(checked, catalogue(checked)) if p.keys[0].endswith(".range")]
     except Refused as refusal:
         found = list(refusal.found)
     if found:

@@ -57,8 +57,8 @@ def risks_of(fitting: Fitting) -> Iterator[Risk]:
             yield Risk(name, entry.text, tuple(map(tuple, entry.faults)), violations, missing)
 
 
-def check_enough(fitting: Fitting, problems: Problems) -> None:
-    """Names the least that must be added, with the reason for each."""
+def least_to_add(fitting: Fitting) -> dict[str, str]:
+    """The instruments without which it cannot be run safely, each with the reason."""
     added: dict[str, str] = {}
     for need in sorted(_needs(fitting), key=lambda need: len(need.ways)):
         lacking = [[name for name in way if name not in fitting.fitted and name not in added] for way in need.ways]
@@ -66,6 +66,11 @@ def check_enough(fitting: Fitting, problems: Problems) -> None:
             plain = [way for way in lacking if not any(fitting.possible[name].replaces for name in way)]
             fewest = min(plain, key=len)
             added |= dict.fromkeys(fewest, need.reason)
+    return added
+
+
+def check_enough(fitting: Fitting, problems: Problems) -> None:
+    added = least_to_add(fitting)
     for reason in dict.fromkeys(added.values()):
         names = [name for name in added if added[name] == reason]
         switch = ", or a switch for it in sensors.switches" if fitting.switches_for(names[0]) else ""

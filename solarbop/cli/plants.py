@@ -45,7 +45,6 @@ def validate(plant: PlantName, settings: Settings = None) -> None:
     from solarbop.interfaces.io_check import left_at_default
 
     checked = _load(plant, settings)
-    # Not in _load: a plant that has run so far must go on running.
     if unreached := list(out_of_reach(checked, catalogue(checked))):
         file = _file(plant, settings)
         raise BadInput(*(f"{file.place(keys[0])}: {sentence}" for keys, sentence in unreached))
