@@ -189,7 +189,8 @@ def proof_code(node: ast.expr, spell: Spell, truth: bool = True) -> str:
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return proof_code(operand, spell, not truth)
         case ast.Compare(left=left, ops=[op], comparators=[right]) if type(op) in _ORDERS:
-            return f"{value_code(left, spell)} {_ORDERS[type(op)][not truth]} {value_code(right, spell)}"
+            limit = repr(float(right.value)) if isinstance(right, ast.Constant) and isinstance(right.value, int) else ""
+            return f"{value_code(left, spell)} {_ORDERS[type(op)][not truth]} {limit or value_code(right, spell)}"
         case ast.Call(func=ast.Name(id="known"), args=arguments) if truth:
             return f"({' and '.join(f'(value := {value_code(part, spell)}) == value' for part in arguments)})"
         case ast.Call(func=ast.Name(id="proven"), args=[argument]):

@@ -98,7 +98,7 @@ def _checked_plant(file: TomlFile) -> Plant:
         raise BadInput(*misfits)
     try:
         found = list(never_acting(catalogue(checked)))
-        # Files of earlier releases must go on running, so only `validate` refuses the other limits that are out of reach.
+        # Only `validate` refuses the other limits that are out of reach, since older files must go on running.
         found = found or [p for p in out_of_reach(checked, catalogue(checked)) if p.keys[0].endswith(".range")]
     except Refused as refusal:
         found = list(refusal.found)

@@ -14,7 +14,7 @@ def known(value: float, otherwise: float) -> float:
 
 def weight(dt_s: float, lag_s: float) -> float:
     """How far a first-order lag moves toward its input in one step."""
-    return 1 - math.exp(-dt_s / lag_s) if lag_s > 0 else 1.0
+    return 1 - math.exp(-dt_s / lag_s) if lag_s > 0.0 else 1.0
 
 
 class Lag:
@@ -40,7 +40,7 @@ class Slope:
     """Rate of change per second, smoothed over a few seconds. Zero while the input is unknown."""
 
     def __init__(self, smoothing_s: float) -> None:
-        self._smoothing_s = smoothing_s
+        self._smoothing_s = float(smoothing_s)
         self._last = math.nan
         self._slope = 0.0
 
@@ -48,7 +48,7 @@ class Slope:
         change, self._last = value - self._last, value
         if change != change:
             self._slope = 0.0
-        elif dt_s > 0:
+        elif dt_s > 0.0:
             self._slope += (change - self._slope * dt_s) / (self._smoothing_s + dt_s)
         return self._slope
 
@@ -60,15 +60,16 @@ class Ramp:
         self.value = 0.0
 
     def __call__(self, value: float, reach: float) -> float:
-        self.value = clamp(value, self.value - reach, self.value + reach)
-        return self.value
+        low, high = self.value - reach, self.value + reach
+        self.value = value = low if value < low else high if value > high else value
+        return value
 
 
 class OnDelay:
     """True once its condition has held for the whole delay."""
 
     def __init__(self, delay_s: float) -> None:
-        self._delay_s = delay_s
+        self._delay_s = float(delay_s)
         self._since_s, self.is_timing = math.inf, True
 
     def __call__(self, condition: bool, now_s: float) -> bool:

@@ -46,7 +46,7 @@ class Controller:
         self._circuit_valves = [name for name in (EXCHANGER, CHARGE, DISCHARGE) if name in self._resting]
         self._own_outputs = [signal.name for signal in outputs if signal.own]
         self._followers, self._last_outputs = Followers(design.catalogue), dict[str, float]()
-        self._focus_names = focus_commands(plant)
+        self._focus_names, self._has_heater = focus_commands(plant), plant.has_heater
         self._overrun_s = (plant.cabinet.heartbeat_scans - 1) * plant.control.scan_s
         self._sent = Commands.at_rest(plant.trackers)
         self._last_s: float | None = None
@@ -248,7 +248,7 @@ class Controller:
                 outputs[name] = clamp(value, 0.0, 100.0)
         if self._focus_names:
             outputs["tracking"] = float(sent.tracking)
-        if self._plant.has_heater:
+        if self._has_heater:
             outputs["heater_on"] = float(sent.heater_on)
         for name in self._own_outputs:
             outputs[name] = sent.parts[name]

@@ -13,6 +13,9 @@ COLDEST_C = -80
 HOTTEST_C = 1000
 
 
+_COLDEST_C, _HOTTEST_C = float(COLDEST_C), float(HOTTEST_C)  # Python is much quicker with two floats
+
+
 @dataclass(frozen=True)
 class FluidData:
     """Properties as a data sheet lists them, by rising temperature."""
@@ -35,11 +38,11 @@ class Curve:
         return self
 
     def __call__(self, temp_c: float) -> float:
-        if not COLDEST_C < temp_c < HOTTEST_C:
+        if not (temp_c > _COLDEST_C and temp_c < _HOTTEST_C):
             if temp_c != temp_c:
                 return temp_c  # unknown in, unknown out
             return self._values[0 if temp_c <= COLDEST_C else -1]
-        place = temp_c - COLDEST_C
+        place = temp_c - _COLDEST_C
         index = int(place)
         below = self._values[index]
         return below + (self._values[index + 1] - below) * (place - index)

@@ -51,7 +51,7 @@ class StreamCustomer(Consumer):
         usual_m3h = self._usual_demand(flow_m3h, process.dt_s)
         # The meter may be damped, so a reading that falls fast is taken to have fallen further.
         fall_m3h = -MOST_DAMPING_S * self._demand_slope(flow_m3h, process.dt_s) - FALL_BAND * self._peak_m3h
-        process.parts["demand_m3h"] = flow_m3h = flow_m3h - max(fall_m3h, 0.0)
+        process.parts["demand_m3h"] = flow_m3h = flow_m3h - fall_m3h if fall_m3h > 0.0 else flow_m3h
         process.demand_holds = process.has_demand and flow_m3h > DEMAND_HOLDS * usual_m3h
 
     def _guessed_m3h(self) -> float:

@@ -15,13 +15,13 @@ from solarbop.controller.regulation.profile import CLEANLINESS_RANGE, Profile
 from solarbop.controller.regulation.strategies import FADE_S, Parallel, cooling_range_kgs
 from solarbop.controller.sensing.process_state import ProcessState
 
-PERIOD_S = 4
+PERIOD_S = 4.0
 # Of the weather station's period and of the pump's ramp: how much later the flow answers a sun that returns.
 PERIOD_SHARE, RAMP_SHARE = 1.1, 0.4
 UNSENSED_S = 14  # and later by this, times the share of collectors without a thermometer, whose heat is only inferred
 BRIGHT_MEMORY_S = 1800
 PATIENCE_TRANSITS = 0.5
-SAME_SUN_WM2, SAME_FLOW = 8, 0.01  # while sun, flow and focus stay so, the period is twice as long
+SAME_SUN_WM2, SAME_FLOW = 10, 0.02  # while sun, flow and focus stay so, the period is twice as long
 SMALL_MOVE = 0.02
 UNSEEN_SHARE = 0.25  # of the period
 OUTLET_VOTE = 0.7
@@ -41,6 +41,7 @@ class Predictive:
         collectors = design.plant.loops * design.plant.field.collectors_per_loop
         self._unsensed_s = UNSENSED_S * unsensed / collectors
         self._to_go = np.linspace(1, 0, self.profile.spans + 1)[:-1]
+        self._still_ahead = np.tri(self.profile.spans + 1, self.profile.spans, -1) / self.profile.spans
         self._fallback = Parallel(design, design.plant.control.parallel)
         self._beam_slope, self._outlet_bias = Slope(3), Lag(120, 0.0)
         self._beam_wm2 = self._bright_dni_wm2 = self._risen_wm2 = 0.0
@@ -137,7 +138,7 @@ class Predictive:
         steel_share = design.field_steel_jk / design.field_jk
         held_k = (shares @ profile.steel_c - oil_c) * steel_share  # heat that the steel has yet to give
         loss_w = shares @ profile.loss_w
-        loss_to_go_w = loss_w[:0:-1].cumsum()[::-1] / profile.spans
+        loss_to_go_w, last_loss_w = loss_w @ self._still_ahead, float(loss_w[-1])
         gain_m2 = design.gain_m2 * float(shares @ profile.cleanliness[:, 0])
         planned_wm2, feared_wm2 = self._sun_ahead(process)
         capacity = design.fluid.heat_capacity_jkgk
@@ -149,12 +150,12 @@ class Predictive:
         flow_kgs = np.minimum(cooling_kgs, self._most_kgs)
         focus = flow_kgs / cooling_kgs
         # Never less than the loss. Else more flow would look like a cure for a cold outlet under cloud.
-        gain_w = np.maximum(focus * (gain_m2 * planned_wm2), loss_w[-1])
+        gain_w = np.maximum(focus * (gain_m2 * planned_wm2), last_loss_w)
         per_kgs = 1 / flow_kgs
         leaves_s = per_kgs * (to_go * (design.transit_s * pump.design_flow_kgs))
         film_wk = flow_kgs**0.8 * float(shares @ profile.film_wk[:, -1])
         # The steel's lead over the oil settles to what this sun and flow call for.
-        held_then_k = (gain_w - loss_w[-1]) * steel_share / film_wk
+        held_then_k = (gain_w - last_loss_w) * steel_share / film_wk
         settling = np.exp(leaves_s * (film_wk * (-1 / (design.field_steel_jk * (1 - steel_share)))))
         error_k = (gain_w * to_go - loss_to_go_w) * per_kgs / capacity_jkgk + (oil_c[:-1] - setpoint_c)
         error_k += (held_k[:-1] - held_then_k) * (1 - settling)
@@ -170,7 +171,8 @@ class Predictive:
         )
         over_k = np.maximum(error_k + margin_k, 0.0)
         soon = np.exp(leaves_s[0] * (-1 / (tuning.horizon_transits * design.transit_s)))
-        cost = (error_k * error_k + tuning.overshoot_weight * over_k * over_k) @ soon / sum(soon.tolist())
+        soon /= sum(soon.tolist())
+        cost = (error_k * error_k) @ soon + (over_k * over_k) @ soon * tuning.overshoot_weight
         moves = np.abs(flow_kgs - flow_kgs[0]) / pump.design_flow_kgs + np.abs(focus - focus[0])
         # The price of a move falls while the pump rests, or a small steady error would never be worth mending.
         patience = max(math.exp((self._moved_s - process.now_s) / (PATIENCE_TRANSITS * design.transit_s)), 0.1)

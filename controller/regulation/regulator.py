@@ -145,14 +145,15 @@ class Regulator(FieldRegulator):
         """The flow that the field needs. It sets `focus` too."""
         pump, control, strategy = self._plant.pump, self._plant.control, self.strategy
         target_c = self._design.setpoints.outlet_c - (control.caution_k if process.cautious else 0)
-        step_k = SETPOINT_RAMP_KS * process.dt_s
-        self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
+        if target_c != self.setpoint_c:
+            step_k = SETPOINT_RAMP_KS * process.dt_s
+            self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
         if isinstance(strategy, Predictive) and mode in FIELD_ON:
             strategy.watch(process, self._most_kgs)
         least_kgs = self._least_kgs(process, FLOW_MARGIN)
         found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
-        if mode in FIELD_ON:
+        if mode in FIELD_ON and process.readable_kgs > least_kgs:
             least_kgs = max(least_kgs, process.readable_kgs * min(process.beam_wm2 / WEAK_SUN_WM2, 1.0))
         if mode not in COUPLED or math.isnan(process.outlet_c):
             self._coupled = False

@@ -17,7 +17,7 @@ DEAD_TIME_S = 3.5  # of a valve
 DEPLOY_S = 510  # from stow to the edge of focus
 WAKE_S, RAMP_S = 3, 60  # of a drive
 THERE_PCT = 0.5
-MOST_END_PCT = 5  # a shut valve's feedback may show this much
+MOST_END_PCT = 5.0  # a shut valve's feedback may show this much
 OFF_SWITCH_PCT, CLEAR_OF_SWITCH_PCT = (
     3,
     15,
@@ -48,7 +48,7 @@ class Travel:
             self._command_pct = command_pct
         low_pct = high_pct = command_pct
         if earlier:
-            while earlier and earlier[0][0] <= process.now_s + process.dt_s / 2:
+            while earlier and earlier[0][0] <= process.now_s + process.dt_s / 2.0:
                 del earlier[0]
             for _, then_pct in earlier:
                 if then_pct < low_pct:
@@ -100,10 +100,10 @@ class _Valve:
             self.travel.lose_sight()
         # A feedback that ends short of 0 % is taken to end as short of 100 %.
         reading_pct = process.signal[self.report]
-        if must_be_shut and 0 <= reading_pct < MOST_END_PCT:
-            self.end_pct += (reading_pct - self.end_pct) * process.dt_s / (5 + process.dt_s)
-        position_pct = (reading_pct - self.end_pct) / (1 - self.end_pct / 50)
-        position_pct = 0.0 if position_pct < 0 else 100.0 if position_pct > 100 else position_pct
+        if must_be_shut and 0.0 <= reading_pct < MOST_END_PCT:
+            self.end_pct += (reading_pct - self.end_pct) * process.dt_s / (5.0 + process.dt_s)
+        position_pct = (reading_pct - self.end_pct) / (1.0 - self.end_pct / 50.0)
+        position_pct = 0.0 if position_pct < 0.0 else 100.0 if position_pct > 100.0 else position_pct
         return position_pct, self.travel.behind_pct(command_pct, position_pct, process)
 
     def _guessed(self, command_pct: float, must_be_shut: bool, process: ProcessState) -> tuple[float, float]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from solarbop.config.catalogue.names import sun_signal
+from solarbop.config.sections import present
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -22,9 +23,9 @@ from solarbop.controller.sensing.temperatures import Temperatures
 from solarbop.controller.sensing.validation import Validation
 from solarbop.interfaces.link import Inputs, Quality
 
-BALANCE_PERIOD_S = 20
+BALANCE_PERIOD_S = 20.0
 QUIET_S = 300  # a flickering signal is one alarm, until it has been good for this long
-STORAGE_BAND_K = 10
+STORAGE_BAND_K = 10.0
 CLEAR_SKY_MARGIN = 1.1  # for a dead pyrheliometer: guessing too much sun only cools the outlet
 CLEAR_DIFFUSE = 0.15  # of the light in a fixed field's plane
 TELLING_CHANGES = 20  # fewer say little of a reading's resolution
@@ -79,7 +80,9 @@ class Observer:
         stages += (self._actuators.fill, self._temperatures.fill, sun, self.flows.fill)
         for part in parts:
             stages.append(part.observe)
-        stages += (self._storage, self._balances, self._liveness.watch_flow, self._report)
+        if self._plant.storage:
+            stages.append(self._storage)
+        stages += (self._balances, self._liveness.watch_flow, self._report)
         for stage in stages:
             try:
                 stage(process, last, validation, sent)
@@ -114,7 +117,7 @@ class Observer:
         dni_wm2 = process.signal["dni_wm2"]
         if dni_wm2 != dni_wm2:
             dni_wm2 = CLEAR_SKY_MARGIN * self._sun_table.clear_dni_wm2(process.utc_s)
-        process.beam_wm2 = max(dni_wm2, 0.0) * process.beam_share
+        process.beam_wm2 = (dni_wm2 if dni_wm2 > 0.0 else 0.0) * process.beam_share
 
     def _sun_in_plane(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         """One pyranometer cannot tell beam from diffuse light, so all that a clear sky could give counts as beam."""
@@ -130,16 +133,15 @@ class Observer:
 
     def _storage(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         """Whether heat can go into it and come out of it, each with hysteresis."""
-        plant, signal = self._plant, process.signal
-        if storage := plant.storage:
-            hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
-            if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
-                setpoint_c = self._design.setpoints.outlet_c - (plant.control.caution_k if last.cautious else 0)
-                full_c = min(storage.full_temp_c, setpoint_c - STORAGE_BAND_K)
-                process.storage_has_heat = hot_c > storage.empty_temp_c + (
-                    0 if last.storage_has_heat else STORAGE_BAND_K
-                )
-                process.storage_has_room = cold_c < full_c - (0 if last.storage_has_room else STORAGE_BAND_K)
+        signal, storage = process.signal, present(self._plant.storage)
+        hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
+        if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
+            setpoint_c = self._design.setpoints.outlet_c - (self._plant.control.caution_k if last.cautious else 0.0)
+            band_k = 0.0 if last.storage_has_room else STORAGE_BAND_K
+            process.storage_has_room = (
+                cold_c + band_k < storage.full_temp_c and cold_c + band_k < setpoint_c - STORAGE_BAND_K
+            )
+            process.storage_has_heat = hot_c > storage.empty_temp_c + (0.0 if last.storage_has_heat else STORAGE_BAND_K)
 
     def _balances(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         dt_s = process.now_s - self._balanced_s
@@ -162,7 +164,8 @@ class Observer:
         else:
             process.sun_period_s = last.sun_period_s
         process.oil_lost_kg = self._oil.lost_kg if self._oil else math.nan
-        process.yield_ratio = known(process.yield_ratio, self._heat.yield_ratio)  # a part may have a balance of its own
+        if process.yield_ratio != process.yield_ratio:  # a part may have a balance of its own
+            process.yield_ratio = self._heat.yield_ratio
 
     def _report(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         bad_s, doubt_s = self._last_bad_s, self._last_doubt_s

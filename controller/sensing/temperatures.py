@@ -15,8 +15,8 @@ from solarbop.controller.sensing.validation import Validation
 from solarbop.physics.pipes import bore_m2
 
 WALL_LAG_S = 5  # after a defocus, the receiver's steel goes on heating the oil for about this long
-MAX_LEAD_K = 15
-SMOOTHING_S = 4
+MAX_LEAD_K = 15.0
+SMOOTHING_S = 4.0
 RELEASE_KS = 0.1  # a projection falls no faster, so that the stages let go smoothly
 GUESSED_AMBIENT_C = 25  # warm: too little loss asks for too much flow, which is the safe side
 
@@ -37,7 +37,7 @@ class Ahead:
         lead_k = self._held_c - self._release_ks * dt_s - temp_c
         if not lead_k > rise_k:
             lead_k = rise_k
-        self._held_c = temp_c + (0.0 if lead_k < 0 else MAX_LEAD_K if lead_k > MAX_LEAD_K else lead_k)
+        self._held_c = temp_c + (0.0 if lead_k < 0.0 else MAX_LEAD_K if lead_k > MAX_LEAD_K else lead_k)
         return self._held_c
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 
 from solarbop.config.catalogue import catalogue, signal_list
 from solarbop.config.plant import Plant
@@ -26,6 +27,7 @@ class Validation:
         # One that is not fitted is never read, so it never stands still either.
         self._unread = [Channel(signal) for signal in absent if signal.type == "float"]
         self.channel = {channel.name: channel for channel in (*self._channels, *self._unread)}
+        self._analog = itemgetter(*(channel.name for channel in self._channels))
         self._contacts = [signal.name for signal in inputs if signal.type == "bool"]
         self._stale_s = STALE_SCANS * plant.control.scan_s
         self._least_window_s, self._scans = max(plant.control.scan_s, 0.5), 0
@@ -88,15 +90,16 @@ class Validation:
         self.trusted = trusted = {**self._unknown, **values, **self._absent}
         self.suspect, self.bad = {}, {}
         self._scans = (self._scans + 1) % ROUND_SCANS
-        glance = self._scans >= CLOSE_SCANS
-        for channel in self._channels:
-            value = trusted[channel.name]
-            if value > channel.floor and value < channel.ceiling and value != channel.last and glance:
+        if self._scans < CLOSE_SCANS:
+            for channel in self._channels:
+                channel.ceiling = channel.floor
+        for channel, value in zip(self._channels, self._analog(trusted), strict=False):
+            if value > channel.floor and value < channel.ceiling and value != channel.last:
                 channel.last = value
             else:
                 self._check_closely(channel, value, now_s, dt_s)
         for name in self._contacts:
-            if trusted[name] not in (0, 1):
+            if trusted[name] not in (1.0, 0.0):
                 trusted[name] = math.nan
                 self.bad[name] = "no value"
 

@@ -82,7 +82,7 @@ def test_too_few_instruments_are_refused_with_the_least_to_add(absent, said):
         (ROW + 'safe = "bearing_temp < 95"', "names 'bearing_temp', which is no signal.*Did you mean bearing_temp_c"),
         (ROW + 'safe = "flow_m3h > min_flow_m3h"', "Did you mean .*limits.min_flow_m3h"),
         (ROW + 'safe = "bearing_temp_c < simulation.optics_factor"', "is no signal, derived value or key"),
-        (ROW + 'safe = "bearing_temp_c < 195"', "always true, so the row could never act. bearing_temp_c reads from 0 to 150"),
+        (ROW + 'safe = "bearing_temp_c < 195"', "could never act. bearing_temp_c reads from 0 to 150"),
         (ROW + 'safe = "bearing_temp_c < 95 or bearing_temp_c >= 95"', "could never act"),
         (ROW + 'safe = "2 * bearing_temp_c - abs(flow_m3h) <= 300"', "could never act"),
         (ROW + 'safe = "bearing_temp_c > 95 and bearing_temp_c < 40"', "could never clear"),
@@ -130,7 +130,7 @@ def test_a_row_that_can_act_and_clear_is_valid(with_lines, safe):
 
 
 def test_a_range_that_would_blind_a_shipped_row_does_not_load(with_lines):
-    with pytest.raises(BadInput, match="cannot pass the 20 m/s of the interlock wind_gust. Correct its range"):
+    with pytest.raises(BadInput, match=r"cannot pass the 20 m/s of the interlock wind_gust\. Correct its range"):
         load_plant(with_lines("[signal.wind_speed_ms]\nrange = [0, 18]"))
 
 

@@ -15,6 +15,7 @@ from solarbop.hil.scenarios.load import Scenario
 from solarbop.readers.errors import BadInput
 from tests.controller.rig import closed_loop
 
+STUCK_SHUT = 'fault = "valve_stuck"\nsignal = "exchanger_valve_pct"\nvalue = 0'
 BEARING = {
     "signal.bearing_temp_c": {"range": [0, 150], "simulated": "40 + pump_speed_pct / 5", "tag": "TT-7"},
     "signal.bearing_lamp": {"type": "bool", "value": "bearing_temp_c > 80 or tripped", "if_unknown": True},
@@ -54,9 +55,9 @@ def after(event, overrides, example="turnhout"):
     [
         ("nitrogen_pressure_bar", 'fault = "nitrogen_lost"', "nitrogen_lost"),
         ("air_pressure_bar", 'fault = "air_lost"', "air_lost"),
-        ("tank_level_pct", 'fault = "overfill"\nvalue = 20', "high_level"),
+        ("tank_level_pct", 'fault = "leak"\nvalue = 20', "low_level"),
         ("flow_m3h", 'fault = "filter_clogged"\nvalue = 5000', "low_flow"),
-        ("exchanger_valve_feedback_pct", 'fault = "valve_stuck"\nsignal = "exchanger_valve_pct"\nvalue = 0', "exchanger_valve_stuck"),
+        ("exchanger_valve_feedback_pct", STUCK_SHUT, "exchanger_valve_stuck"),
     ],
 )  # fmt: skip
 def test_a_switch_trips_in_the_place_of_its_transmitter(transmitter, event, cause):
