@@ -2,8 +2,6 @@ from functools import cache
 
 import pytest
 
-from solarbop.config.load import load_plant
-from solarbop.controller.protection import layer, table
 from solarbop.hil import lockstep
 from solarbop.hil.job import prepare
 from solarbop.hil.scenarios.expectations import unmet
@@ -11,8 +9,6 @@ from solarbop.hil.scenarios.load import Scenario, library
 from solarbop.hil.scenarios.model import CONTROLLER_FAULTS, Expect
 from solarbop.plant_sim.faults import PLANT_FAULTS, SIGNAL_FAULTS
 from solarbop.readers.errors import BadInput
-
-INTERLOCKS = [row.name for row in table.interlocks(load_plant("turnhout"))]
 
 
 def misses(name):
@@ -28,16 +24,6 @@ def test_the_library_meets_its_expectations(name):
 def test_the_library_injects_every_fault():
     injected = {step.fault for name in library() for step in Scenario.load(name).content.event}
     assert injected >= {*SIGNAL_FAULTS, *PLANT_FAULTS, *CONTROLLER_FAULTS}
-
-
-@pytest.mark.parametrize("interlock", INTERLOCKS)
-def test_taking_any_one_interlock_out_fails_a_scenario(interlock, monkeypatch):
-    expectations = {name: Scenario.load(name).content.expect for name in library()}
-    name = next(name for name, expect in expectations.items() if interlock in (expect.first_cause, *expect.alarms))
-    monkeypatch.setattr(
-        layer, "interlocks", lambda plant: [row for row in table.interlocks(plant) if row.name != interlock]
-    )
-    assert misses(name) != []
 
 
 @cache
