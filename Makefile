@@ -31,7 +31,7 @@ docs: .venv/has-run
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(PARTS)
 
-mutate: .venv/has-dev .venv/has-mutate
+mutate: .venv/has-dev
 	$(BIN)/python -m tools.mutate
 
 clean:

@@ -306,6 +306,7 @@ FIXED = on(
     *stuck(MIXING),
 ) + on(
     "drainback",
+    Cause("vital_signal_lost", "TRIP", 2, known("drainback", "drain_tank_level_pct"), frost="HEAT"),
     # Its pressure tells nothing.
     Cause("field_steaming", "STOW", 0, [edge("field_c", 105, 105.1, **AFTER_SUN | PRESSED)], 120,
           [edge("field_c", 100, 100.1, **AFTER_SUN | PRESSED)], stops="pump"),
@@ -317,6 +318,7 @@ FIXED = on(
           stops="pump"),
 ) + on(
     "bare drainback",
+    Cause("vital_signal_lost", "TRIP", 2, known("bare drainback", "drain_tank_level_ok"), frost="HEAT"),
     Cause("drain_tank_low", "TRIP", 3, contact("drain_tank_level_ok"), **PUMP_GUARD),
     Cause("exchanger_frost", "WARN", 0, [edge("hot_line_c", 4, 3.9), edge(EXCHANGER, 2.9, 3, hot_line_c=-5)],
           clears=THAWED, shuts=(EXCHANGER,)),

@@ -25,8 +25,8 @@ def greedy():
 
 
 @cache
-def design(**overrides):
-    return Design(load_plant("turnhout", overrides) if overrides else PLANT)
+def design(example="turnhout", absent=None, **overrides):
+    return Design(load_plant(example, overrides | ({"sensors.absent": [absent]} if absent else {})))
 
 
 class Rig:
@@ -66,7 +66,7 @@ def test_a_healthy_plant_gets_all_that_is_wished():
         [],
     )
     assert rig.hold(5000) == greedy()
-    assert rig.events == []
+    assert (rig.events, rig.protection.stops_heartbeat) == ([], False)
 
 
 @pytest.mark.parametrize(("cause", "edge"), edges_of(TURNHOUT), ids=named)
@@ -110,6 +110,49 @@ def test_a_delay_and_a_hold_start_again_after_a_break():
         rig.hold(599)
         rig.scan(wind_speed_ms=13)
     assert rig.names("cleared") == []
+
+
+@pytest.mark.parametrize(("scan_s", "settle_s"), [(1, 5), (2, 8)])
+def test_unsafe_time_adds_up_until_a_cause_has_stayed_away_for_five_seconds_and_four_scans(scan_s, settle_s):
+    for away_s, tracks in ((settle_s - 0.25, False), (settle_s, True)):
+        rig = Rig(**{"control.scan_s": scan_s})
+        rig.hold(2, wind_speed_ms=16)
+        rig.hold(away_s)
+        assert rig.scan(wind_speed_ms=16).tracking is tracks
+
+
+def test_a_cause_has_not_stayed_away_while_nobody_could_look():
+    rig = Rig()
+    rig.hold(2, wind_speed_ms=16)
+    rig.hold(100, link_up=False)
+    rig.scan(wind_speed_ms=16)
+    assert "high_wind" in rig.names("alarm")
+
+
+@pytest.mark.parametrize("link_up", [True, False])
+def test_a_cause_that_chatters_has_gone_only_once_it_has_settled(link_up):
+    rig = Rig()
+    for fault in ("KeyError()", "", "KeyError()"):
+        rig.scan(software_fault=fault, link_up=link_up)
+    rig.hold(4.75, link_up=link_up)
+    assert "software_fault" in rig.protection.causes.confirmed
+    rig.scan(after_s=0.25, link_up=link_up)
+    assert "software_fault" not in rig.protection.causes.confirmed
+
+
+@pytest.mark.parametrize(("between_bar", "acts"), [(2, True), (12, False)])
+def test_a_covered_row_takes_unknown_for_unsafe_only_if_it_was_unsafe_when_last_seen(between_bar, acts):
+    rig = Rig()
+    for suction_bar in (2, between_bar, nan, nan, nan):
+        rig.scan(suction_pressure_bar=suction_bar)
+    assert ("low_pressure" in rig.latched) is acts
+
+
+@pytest.mark.parametrize(("latched", "present"), [("filter_clogged", ["filter_clogged"]), ("fire", [])])
+def test_a_covered_trip_that_is_unknown_stands_in_the_way_of_a_reset_only_if_it_is_latched(latched, present):
+    rig = Rig([latched])
+    rig.scan(filter_drop_bar=nan)
+    assert rig.protection.causes.trips_present == present
 
 
 def test_a_cause_that_returns_waits_out_its_delay_again():
@@ -212,6 +255,26 @@ def test_a_restart_does_not_end_a_storm(wind_ms, tracks):
     assert Rig().scan(wind_speed_ms=wind_ms).tracking
 
 
+def test_a_scan_with_a_failed_estimate_is_not_the_first_look_at_the_wind():
+    rig = Rig(fresh=True)
+    rig.scan(blind=True)
+    assert not rig.scan(wind_speed_ms=12).tracking
+
+
+def test_what_follows_from_a_restored_trip_is_not_latched_in_the_first_scan():
+    rig = Rig(["emergency_stop"], fresh=True)
+    rig.scan(emergency_stop_ok=0, cabinet_ok=0)
+    assert rig.latched == ["emergency_stop"]
+
+
+def test_a_reset_does_not_wait_for_cabinet_1_while_another_cause_stands():
+    rig = Rig()
+    rig.scan(fire_ok=0, cabinet_ok=0)
+    rig.protection.ask_reset()
+    rig.scan(fire_ok=0, cabinet_ok=0)
+    assert rig.events[-1].detail == "Refused: still present: fire, cabinet_tripped."
+
+
 def test_without_a_link_at_the_start_no_storm_is_assumed():
     rig = Rig(fresh=True)
     rig.scan(link_up=False, wind_speed_ms=nan)
@@ -281,6 +344,17 @@ def test_focus_needs_settled_flow_a_pump_command_and_tracking():
     assert Rig().scan(requested=replace(greedy(), pump_run=False), **OUT_OF_FOCUS).focus_pct == [0] * 3
 
 
+@pytest.mark.parametrize(("ratio", "focus_pct"), [(PLANT.blocked_drop_ratio, 100), (1.43, 0), (nan, 0)])
+def test_focus_needs_a_pressure_drop_that_shows_no_blocked_loop_where_there_is_such_a_sensor(ratio, focus_pct):
+    assert Rig().scan(field_drop_ratio=ratio).focus_pct == [focus_pct] * 3
+    assert Rig(absent="field_drop_bar").scan(field_drop_ratio=ratio).focus_pct == [100] * 3
+
+
+def test_the_field_is_cooled_only_once_a_stage_acts_and_a_trip_needs_no_temperatures():
+    assert Rig().scan(loops_ahead_c=[nan] * 3, cautious=True) == greedy()
+    assert Rig().scan(loops_ahead_c=(), software_fault="KeyError()").pump_run
+
+
 def test_flow_rises_across_the_first_stage():
     sent = Rig().scan(collector_ahead_c=390, loops_ahead_c=[380, 390, 380])
     assert sent.pump_speed_pct == pytest.approx(50 + (FULL_FLOW_PCT - 50) / 3, abs=0.1)
@@ -313,6 +387,19 @@ def test_the_pump_runs_on_for_a_minute_after_the_last_focus():
     rig.scan(scan_on_time=False, focus_pct=[0, 3.1, 0])
     assert rig.scan(after_s=60, focus_pct=[3] * 3).pump_run
     assert (rig.scan(after_s=0.25, **OUT_OF_FOCUS).pump_run, rig.sent.pump_speed_pct) == (False, 0)
+
+
+def test_the_pump_runs_on_whatever_is_asked_of_the_trackers():
+    assert Rig().scan(requested=replace(greedy(), pump_run=False)).pump_run
+
+
+@pytest.mark.parametrize(("focus_pct", "then_running"), [(100, False), (nan, True)])
+def test_a_run_on_is_only_for_a_pump_that_runs_and_a_field_that_may_have_been_lit(focus_pct, then_running):
+    rig = Rig()
+    rig.sent = Commands.at_rest(3)
+    rig.scan(requested=Commands.at_rest(3), focus_pct=[focus_pct] * 3)
+    rig.sent = replace(Commands.at_rest(3), pump_run=then_running)
+    assert not rig.scan(requested=Commands.at_rest(3), **OUT_OF_FOCUS).pump_run
 
 
 def test_an_ordinary_stop_keeps_the_flow_through_the_field_during_the_run_on():
@@ -376,7 +463,7 @@ def test_no_cause_of_a_trip_goes_while_the_link_is_down():
     assert rig.protection.causes.trips_present == ["link_lost", "fire"]
 
 
-def test_a_pressure_drop_exactly_at_its_limit_is_not_a_blocked_loop():
+def test_a_pressure_drop_exactly_at_its_limit_is_no_loop_blocked():
     assert Rig().hold(10, field_drop_ratio=PLANT.blocked_drop_ratio).tracking
 
 
@@ -388,13 +475,15 @@ def test_a_restored_trip_that_may_restart_does_so_after_its_wait():
     assert rig.latched == []
 
 
-@pytest.mark.parametrize(("away_s", "left_s"), [(3600, 81_800), (86_400, 85_400), (-1e7, 85_400), (nan, 85_400)])
+@pytest.mark.parametrize(
+    ("away_s", "left_s"), [(3600, 81_800), (0.5, 85_399.5), (86_400, 85_400), (-1e7, 85_400), (nan, 85_400)]
+)
 def test_a_restart_ages_while_the_controller_is_away_unless_the_clock_is_in_doubt(away_s, left_s):
     latch = Latch(PLANT.restart.model_copy(update={"max_per_day": 1}), ["power_lost"])
     latch.recall("latch.restart_age_s.0", 1000, away_s)
-    latch.age(left_s - 1)
+    latch.age(left_s - 0.25)
     assert not latch.may_restart
-    latch.age(1)
+    latch.age(0.25)
     assert latch.may_restart
 
 
@@ -422,6 +511,25 @@ def test_an_order_is_objected_to_by_the_first_cause_that_forbids_it():
     assert objection("loop1_focus_pct", 1) == "The field outlet is heading past 398 °C"
     assert objection(EXCHANGER, 1).startswith("The customer's supply is heading past 288 °C")
     assert [objection("tracking", 1), objection("pump_run", 1), objection(EXCHANGER, 0)] == [""] * 3
+
+
+@pytest.mark.parametrize(
+    ("cause", "forbidden"), [({"wind_speed_ms": 30}, {"tracking"}), ({"fire_ok": 0}, {"tracking", "pump_run"})]
+)
+def test_a_stow_forbids_tracking_and_only_a_row_that_stops_the_pump_forbids_that(cause, forbidden):
+    rig = Rig()
+    rig.scan(**cause)
+    assert {name for name in ("tracking", "pump_run", CHARGE) if rig.protection.objection(name, 1)} == forbidden
+
+
+@pytest.mark.parametrize(("hands", "restarts"), [((True, False, False), True), ((True, True, False), False)])
+def test_a_trip_that_ended_manual_control_never_restarts_by_itself(hands, restarts):
+    rig = Rig()
+    for by_hand, power_ok in zip(hands, (1, 0, 1), strict=True):
+        rig.scan(by_hand=by_hand, power_ok=power_ok)
+    assert ("latch.ended_manual" in rig.protection.causes.latch.retained()) is not restarts
+    rig.hold(100)
+    assert bool(rig.latched) is not restarts
 
 
 @pytest.mark.parametrize("tripped", [True, False])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from math import nan
 
 import pytest
 
@@ -41,7 +42,7 @@ class Rig:
 
 def test_a_field_that_tracks_has_none_of_them():
     shared = {row.name for row in interlocks(load_plant("turnhout"))} & {cause.name for cause in causes.FIXED}
-    assert shared == {"supply_overtemperature", "supply_bypass"}
+    assert shared == {"supply_overtemperature", "supply_bypass", "vital_signal_lost"}
 
 
 def test_a_fixed_field_has_no_row_for_what_it_lacks():
@@ -73,7 +74,7 @@ def test_a_restarted_controller_does_not_forget_that_the_field_may_have_steamed(
 
 def test_a_level_exactly_at_the_mark_counts_as_drained():
     mark_pct = 100 * (0.8 - outdoor_m3(design(DRAINBACK).plant) / 1.5 / 4)
-    assert Rig(DRAINBACK).hold(600, drain_tank_level_pct=mark_pct, **AT_REST) == set()
+    assert "field_not_drained" not in Rig(DRAINBACK).hold(600, drain_tank_level_pct=mark_pct, **AT_REST)
 
 
 def test_a_tank_limit_lowered_under_full_keeps_its_two_stages_within_a_kelvin():
@@ -95,3 +96,7 @@ def test_the_flow_rises_to_full_halfway_to_the_trip():
     for ahead_c, speed_pct in ((105.25, (40 + full_pct) / 2), (108.5, full_pct)):
         rig = Rig(collector_ahead_c=ahead_c, loops_ahead_c=[80, 80, ahead_c, 80])
         assert rig.sent.pump_speed_pct == pytest.approx(speed_pct, abs=0.5)
+
+
+def test_a_failed_estimate_is_not_taken_for_a_field_that_steams():
+    assert Rig().hold(5, software_fault="KeyError()", blind=True, field_c=nan, **AT_REST) == {"software_fault"}

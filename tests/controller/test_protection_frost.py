@@ -8,6 +8,8 @@ from solarbop.config.catalogue import interlocks
 from solarbop.config.catalogue.model import Response
 from solarbop.config.load import load_plant
 from solarbop.controller.commands import Commands
+from solarbop.controller.protection.layer import Protection
+from tests.controller.beliefs import design_of, healthy
 from tests.controller.causes import AT_REST, TURNHOUT, named
 from tests.controller.rig import PLANT
 from tests.controller.test_protection import Rig
@@ -97,7 +99,68 @@ def test_only_that_alarm_is_urgent_and_no_trip_that_stops_the_pump_claims_to_all
     assert "frost_unprotected" not in {row.name for row in interlocks(PLANT.model_copy(update={"frost": None}))}
 
 
-def test_circulation_that_brings_the_field_no_flow_for_two_minutes_is_no_protection():
-    rig = Rig(["discharge_valve_stuck"])
-    assert [night(rig, flow_m3h=9.4)[2] for _ in range(62)] == [False] * 60 + [True] * 2
+@pytest.mark.parametrize("flowed_before", [False, True])
+def test_circulation_that_brings_the_field_no_flow_for_two_minutes_is_no_protection(flowed_before):
+    rig = Rig(["discharge_valve_stuck"], fresh=True)
+    if flowed_before:
+        night(rig)
+    for after_s in (120, 0, 0.25, 0):
+        assert "frost_unprotected" not in rig.names("alarm")
+        rig.scan(after_s=after_s, flow_due=False, flow_m3h=9.4, **NIGHT)
+    assert "frost_unprotected" in rig.names("alarm")
     assert night(rig, flow_m3h=9.5) == (True, True, False)
+
+
+def test_without_a_trip_frost_is_left_to_the_modes():
+    rig = Rig(fresh=True)
+    for _ in range(2):
+        rig.hold(200, flow_due=False, flow_m3h=0, **NIGHT)
+    assert (rig.events, rig.protection.frost.circulates) == ([], False)
+
+
+def test_a_trip_lets_through_only_the_requests_that_were_made_against_frost_and_only_while_it_is_cold():
+    rig = Rig(["air_lost"])
+    runs = [rig.scan(flow_due=False, **NIGHT | {"coldest_c": temp_c}).pump_run for temp_c in (0, 0, 20)]
+    assert runs == [False, True, False]
+
+
+def test_after_a_trip_that_ended_manual_control_nothing_circulates():
+    assert night(Rig(["air_lost"]), by_hand=True) == (False, False, True)
+
+
+def test_a_plant_without_a_heater_is_protected_as_well_as_it_can_be_if_it_circulates():
+    assert night(Rig(["high_level"], example="standard-bop")) == (True, False, False)
+
+
+def test_a_bad_flow_switch_bars_the_heater_as_a_bad_meter_does():
+    rig = Rig(["vital_signal_lost"])
+    rig.protection = Protection(design_of("switches"), ["vital_signal_lost"], [])
+    night(rig, flow_ok=nan, bad_signals={"flow_ok": "stale"})
+    assert rig.protection.frost.allowed.name == "CIRCULATE"
+
+
+@pytest.mark.parametrize(("fluid_c", "alarm"), [(5, False), (4.9, True)])
+def test_without_a_thermometer_in_the_air_the_fluid_alone_counts(fluid_c, alarm):
+    assert night(Rig(["fire"], absent="ambient_temp_c"), coldest_c=fluid_c, ambient_temp_c=nan)[2] is alarm
+
+
+@pytest.mark.parametrize(
+    ("was_c", "fluid_c", "air_c", "alarm"),
+    [(20, 4.9, nan, True), (20, 5, nan, False), (20, nan, 0, False), (0, 20, nan, True), (0, 20, 18, False)],
+)
+def test_in_a_blind_scan_the_weather_stays_as_last_seen_unless_a_reading_settles_it(was_c, fluid_c, air_c, alarm):
+    rig = Rig(["fire"])
+    night(rig, coldest_c=was_c, ambient_temp_c=18)
+    assert night(rig, blind=True, coldest_c=fluid_c, ambient_temp_c=air_c)[2] is alarm
+
+
+@pytest.mark.parametrize(
+    ("plant", "consequence"), [("turnhout", {"charge_valve_behind_pct": 50}), ("kettle", {"steam_passing_pct": 50})]
+)
+def test_what_follows_from_a_trip_stays_silent_during_circulation_unless_it_would_end_that(plant, consequence):
+    rig = Rig(["air_lost"])
+    rig.protection = Protection(design_of(plant), ["air_lost"], rig.events)
+    for changes in ({}, consequence):
+        rig.hold(5, healthy(plant), flow_due=False, air_pressure_bar=0, **NIGHT | {"coldest_c": -30} | changes)
+    assert rig.protection.frost.circulates
+    assert (rig.latched, set(rig.names("alarm")) - {"frost_unprotected"}) == (["air_lost"], set())

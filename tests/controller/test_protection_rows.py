@@ -90,6 +90,7 @@ def test_its_effects_and_no_others(cause):
     assert not (any(rig.sent.focus_pct) and cause.response in ("DEFOCUS", "STOW", "TRIP"))
     runs_on = rig.loops > 0  # a fixed field has no focus to wait for
     assert rig.sent.pump_run is ("pump" not in stops and (runs_on or not trips))
+    assert rig.sent.pump_run or not rig.sent.heater_on
     shut = {*cause.shuts, *([EXCHANGER] if "pump" in stops else []), *(PARTS if "parts" in stops else [])}
     assert {name for name in DRIVES if not rig.sent.get(name)} - {DISCHARGE} == shut - {DISCHARGE}
     assert not (trips and rig.sent.discharge_valve_pct)
@@ -141,7 +142,13 @@ def test_few_are_judged_while_the_link_is_down(cause):
 
 @pytest.mark.parametrize("cause", [cause for cause in CAUSES if cause.response == "TRIP"], ids=named)
 def test_what_a_trip_leaves_to_frost_protection(cause):
-    assert Alone(cause, [cause.name]).protection.frost.allowed.name == cause.frost
+    rig = Alone(cause, [cause.name])
+    assert rig.protection.frost.allowed.name == cause.frost
+    frost = design_of(cause.plant).plant.frost
+    if frost and frost.enabled:
+        rig.hold(1, coldest_c=-30, collector_peak_c=-30, beam_share=0)
+        assert rig.sent.heater_on is (cause.frost == "HEAT")
+        assert rig.sent.pump_run or cause.frost == "NOTHING"
 
 
 @pytest.mark.parametrize(
