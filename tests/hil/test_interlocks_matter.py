@@ -137,7 +137,7 @@ def harm(hazard, without):
     causes.use([disarmed(row) if row.name in without else row for row in causes.table])
     theirs = [f for f in hazard.faults if f.name not in CONTROLLER_FAULTS]
     simulator.set_faults([replace(f, start_s=zero_s + f.start_s, end_s=zero_s + f.end_s) for f in theirs])
-    request, found = controller.request, Counter()
+    request, found = controller._request, Counter()
 
     def is_on(name):
         return any(f.name == name and f.start_s <= simulator.time_s - zero_s < f.end_s for f in hazard.faults)
@@ -147,7 +147,7 @@ def harm(hazard, without):
             raise RuntimeError("broken on purpose")
         return replace(request(process), **deepcopy(hazard.asks or {}))
 
-    controller.request = faulty_request
+    controller._request = faulty_request
     for _ in range(hazard.seconds):
         if not is_on("scan_overrun"):
             now = Now(simulator.time_s, simulator.time_s)
