@@ -72,7 +72,7 @@ class Rows:
 
     def _row(self, name: str, entry: InterlockEntry, scope: Scope) -> Interlock | None:
         """None where it is wrong, or where its instruments are not fitted."""
-        key, bound = f"interlock.{name}", {}
+        key, bound, delay_s = f"interlock.{name}", {}, entry.delay_s
         with self._problems.at(f"{key}.safe"):
             bound["best"] = replace(scope, lacking=()).bind(entry.safe[0], "bool")
             choices = [choice for choice in entry.safe if _fits(choice, scope)]
@@ -85,14 +85,14 @@ class Rows:
             self.protections.append(Protection(name, cause, coverage, missing))
         if "safe" not in bound:
             return None
-        if bound["safe"] != bound["best"] and isinstance(entry, ShippedInterlock) and entry.lesser_cause:
-            cause = scope.text(entry.lesser_cause)
+        if bound["safe"] != bound["best"] and isinstance(entry, ShippedInterlock):
+            cause, delay_s = scope.text(entry.lesser_cause) or cause, entry.lesser_delay_s or delay_s
         with self._problems.at(f"{key}.clear_when"):
             bound["clear"] = scope.bind(entry.clear_when, "bool") if entry.clear_when else ""
         response, clear = Response[entry.response.upper()], bound.get("clear", "")
         conditions = list(filter(None, (choices[0], entry.clear_when))) if "clear" in bound else []
         return Interlock(
-            name, cause, bound["safe"], self._seconds(f"{key}.delay_s", entry.delay_s, scope), response,
+            name, cause, bound["safe"], self._seconds(f"{key}.delay_s", delay_s, scope), response,
             " ".join(scope.text(entry.advice).split()),
             entry.priority or ("medium" if response in (Response.TRIP, Response.DEFOCUS) else "low"),
             clear, clear, self._seconds(f"{key}.hold_s", entry.hold_s, scope),

@@ -62,6 +62,7 @@ class ShippedValue(Template):
 class ShippedInterlock(Template, InterlockEntry):
     cause: str
     lesser_cause: str = ""  # where a later choice of `safe` is taken
+    lesser_delay_s: Formula | None = None
     clear_text: str = ""
     stops_pump: bool = False
     stops_all: bool = False

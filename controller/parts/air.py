@@ -34,7 +34,7 @@ class AirHeater(StreamCustomer):
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         plant = design.plant
-        self._design, self._fan = design, present(plant.fan)
+        self._fan = present(plant.fan)
         self._flow_s = self._fan.lag_s + plant.sensors.transmitter_lag_s + 2 * plant.control.scan_s
         self._mixing_s = 2 * (plant.sensors.lag_s + self._fan.damper_stroke_s)
         self._flow, self._mixing = PI(0.2, FAN_TRIM), PI(0.2, DAMPER_TRIM)

@@ -2,12 +2,13 @@
 
 import math
 
+from solarbop.config.catalogue.names import CHARGE, DISCHARGE
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Lag, Slope, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.parts.part import Consumer
-from solarbop.controller.regulation.supply import SupplyLoop
+from solarbop.controller.regulation.supply import SupplyLoop, passing_kgs
 from solarbop.controller.sensing.cross_checks import Twins
 from solarbop.controller.sensing.flows import MOST_DAMPING_S
 from solarbop.controller.sensing.process_state import ProcessState
@@ -22,7 +23,7 @@ FALL_BAND = 0.1  # of its peak flow: less may be noise
 
 class StreamCustomer(Consumer):
     def __init__(self, design: Design) -> None:
-        plant = design.plant
+        self._design, plant = design, design.plant
         self._customer, self._limits = present(plant.customer), plant.limits
         self._peak_m3h = self._customer.peak_flow_m3h
         self._twins = Twins("supply_temp_c", "supply_twin_temp_c", plant.sensors.twin_tolerance_k)
@@ -65,17 +66,23 @@ class StreamCustomer(Consumer):
         return kgs
 
     def exchanger_share(self, process: ProcessState) -> float:
-        passing_kgs = self._supply.passing_kgs(process, process.signal.get("coil_outlet_temp_c", process.supply_c))
-        return (
-            passing_kgs / (process.pump_m3h * process.density_kgm3 / 3600)
-            if process.demand_holds and self._metered
-            else math.nan
-        )
+        pump_kgs, enthalpy_jkg = process.pump_m3h * process.density_kgm3 / 3600, self._design.fluid.enthalpy_jkg
+        if self._metered:
+            duty_w = 1e3 * self._carried_kw(process, process.return_c)
+        elif any(process.position_pct.get(valve) for valve in (CHARGE, DISCHARGE)) or process.parts.get("cooling"):
+            return math.nan
+        else:  # nothing else takes heat from the solar fluid
+            duty_w = pump_kgs * (enthalpy_jkg(process.hot_line_c) - enthalpy_jkg(process.cold_line_c))
+        leaves_c = process.signal.get("coil_outlet_temp_c", process.supply_c)
+        kgs = passing_kgs(self._design, duty_w, process.hot_line_c, process.return_c, leaves_c)
+        return kgs / pump_kgs if process.demand_holds else math.nan
+
+    def _carried_kw(self, process: ProcessState, return_c: float) -> float:
+        customer_kwk = process.signal[FLOW] * self._customer.density_kgm3 * self._customer.heat_capacity_kjkgk / 3600
+        return customer_kwk * (process.supply_c - return_c)
 
     def delivered_kw(self, process: ProcessState) -> float:
-        customer = self._customer
-        customer_kwk = process.signal["customer_flow_m3h"] * customer.density_kgm3 * customer.heat_capacity_kjkgk / 3600
-        return customer_kwk * (process.supply_c - process.signal["return_temp_c"]) if self._measures_heat else math.nan
+        return self._carried_kw(process, process.signal["return_temp_c"]) if self._measures_heat else math.nan
 
     def may_heat_by_hand(self, process: ProcessState) -> bool:
         """Standing fluid heats faster than the interlock on the supply could shut the valve."""

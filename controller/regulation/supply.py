@@ -11,6 +11,7 @@ from solarbop.physics.exchanger import hot_side_outlet_c
 
 TELLING_K = 15
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
+USUAL_TRIM = 0.1
 GUESS_RANGE = (0.09, 2.0)  # of the peak flow. Its valve's curve is in the guess too
 
 
@@ -28,31 +29,19 @@ class SupplyLoop:
         self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
 
     def improve_guess(self, dt_s: float, may_rise: bool) -> None:
-        """Of a customer's flow that has no meter. The guess takes over what the PI has had to trim."""
-        if self._pi.output < 0 or may_rise:
+        """Of a customer's flow that has no meter. The guess takes over when the PI has had to trim much."""
+        excess = self._pi.output - clamp(self._pi.output, -USUAL_TRIM, USUAL_TRIM)
+        if excess < 0 or (excess > 0 and may_rise):
             slow_s, quick_s = (
                 self._holdup_jk / (m3h * self._wk_per_m3h) + self._lags_s for m3h in (self.guessed_m3h, self._peak_m3h)
             )
-            guess_m3h = self.guessed_m3h * math.exp(self._pi.output * dt_s / (2 * math.sqrt(slow_s * quick_s)))
+            guess_m3h = self.guessed_m3h * math.exp(excess * dt_s / (2 * math.sqrt(slow_s * quick_s)))
             self.guessed_m3h = self._peak_m3h * clamp(guess_m3h / self._peak_m3h, *GUESS_RANGE)
 
     def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         """Infinite if no flow of oil this hot could do it."""
         stream = (process.parts["demand_m3h"], self._design.setpoints.supply_c, process.supply_c)
         return self.kgs_for(stream, process, valve_pct, can_give_more)
-
-    def passing_kgs(self, process: ProcessState, leaves_c: float) -> float:
-        """The flow that explains the customer's heat, whose stream leaves the exchanger at `leaves_c`.
-
-        NaN where the exchanger is near its limit.
-        """
-        duty_w = process.signal["customer_flow_m3h"] * self._wk_per_m3h * (process.supply_c - process.return_c)
-        if not (duty_w > 0 and process.hot_line_c - leaves_c > TELLING_K):
-            return math.nan
-        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, process.hot_line_c, process.return_c, leaves_c)
-        if not leaving_c < (process.hot_line_c + process.return_c) / 2:
-            return math.nan
-        return duty_w / (self._enthalpy_jkg(process.hot_line_c) - self._enthalpy_jkg(leaving_c))
 
     def kgs_for(
         self, stream: tuple[float, float, float], process: ProcessState, valve_pct: float, can_give_more: bool
@@ -73,3 +62,13 @@ class SupplyLoop:
         if not leaving_c < process.hot_line_c - 0.1:
             return math.inf
         return duty_w / (self._enthalpy_jkg(process.hot_line_c) - self._enthalpy_jkg(leaving_c))
+
+
+def passing_kgs(design: Design, duty_w: float, hot_c: float, enters_c: float, leaves_c: float) -> float:
+    """The hot flow that explains this duty, by the customer's two temperatures. NaN near the exchanger's limit."""
+    if not (duty_w > 0 and hot_c - leaves_c > TELLING_K):
+        return math.nan
+    leaving_c = hot_side_outlet_c(duty_w, present(design.plant.exchanger).ua_kwk * 1e3, hot_c, enters_c, leaves_c)
+    if not leaving_c < (hot_c + enters_c) / 2:  # then the heat says more of the exchanger than of its flow
+        return math.nan
+    return duty_w / (design.fluid.enthalpy_jkg(hot_c) - design.fluid.enthalpy_jkg(leaving_c))

@@ -27,7 +27,7 @@ class Tank(StreamCustomer):
 
     def __init__(self, design: Design) -> None:
         super().__init__(design)
-        self._design, self._tank = design, present(design.plant.tank)
+        self._tank = present(design.plant.tank)
         customer, plant = self._customer, design.plant
         self._full_wk = self._tank.pump_flow_m3h * customer.density_kgm3 * customer.heat_capacity_kjkgk / 3.6
         self._mixing_s = 2 * plant.sensors.lag_s + self._tank.valve_stroke_s / 2 + 2 * plant.control.scan_s

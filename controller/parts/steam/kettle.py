@@ -10,13 +10,13 @@ from solarbop.controller.design import Design
 from solarbop.controller.parts.steam.gauges import opening
 from solarbop.controller.parts.steam.pressure import capacity_jk
 from solarbop.controller.parts.steam.side import SteamSide
+from solarbop.controller.regulation.supply import passing_kgs
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
 from solarbop.physics.exchanger import hot_side_outlet_c
 from solarbop.physics.steam import boiling_c
 
 FOUND_S = 60
-TELLING_K = 15  # between the hot line and the water
 
 
 class Kettle(SteamSide):
@@ -39,16 +39,9 @@ class Kettle(SteamSide):
             self._found(boiled_w + self._upkeep_w(process) + self._vessel_jk * rise_k / process.dt_s, process.dt_s)
 
     def exchanger_share(self, process: ProcessState) -> float:
-        found_w, water_c, hot_c = self._found.value, self.gauges.temp_c, process.hot_line_c
-        if not (found_w > 0 and hot_c - water_c > TELLING_K):
-            return math.nan
-        leaving_c = hot_side_outlet_c(found_w, self._ua_wk, hot_c, water_c, water_c)
-        if not leaving_c < (hot_c + water_c) / 2:  # then the heat says more of the exchanger than of its flow
-            return math.nan
-        enthalpy_jkg = self._design.fluid.enthalpy_jkg
-        return (
-            found_w / (enthalpy_jkg(hot_c) - enthalpy_jkg(leaving_c)) / (process.pump_m3h * process.density_kgm3 / 3600)
-        )
+        water_c = self.gauges.temp_c
+        kgs = passing_kgs(self._design, self._found.value, process.hot_line_c, water_c, water_c)
+        return kgs / (process.pump_m3h * process.density_kgm3 / 3600)
 
     def heat_w(self, process: ProcessState) -> float:
         fluid, water_c = self._design.fluid, self.gauges.temp_c
