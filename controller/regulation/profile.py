@@ -90,15 +90,15 @@ class Profile:
             error_k[np.isnan(error_k)] = 0.0
         if self._inferring is not None:
             error_k = np.einsum("lcs,ls->lc", self._inferring, error_k)
-        flat = error_k.ravel()
-        self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
         pull_k = error_k * weight(dt_s, CORRECTION_S)
         self._sensed_c += pull_k
         correction_k = pull_k @ self._spread[1:]
         self.oil_c, self.steel_c = oil_c + correction_k, steel_c + correction_k
 
-        if not process.focus_known:
+        if not process.focus_known:  # then an error says nothing of the model, or of the mirrors
             return
+        flat = error_k.ravel()
+        self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
         learnt = self.cleanliness + (pull_k @ self._ones) * gain_m2 * (process.beam_wm2 * rate)

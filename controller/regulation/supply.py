@@ -2,6 +2,7 @@
 
 import math
 
+from solarbop.config.catalogue.names import EXCHANGER, feedback
 from solarbop.config.sections import present
 from solarbop.controller.blocks import clamp
 from solarbop.controller.design import Design
@@ -11,6 +12,8 @@ from solarbop.physics.exchanger import hot_side_outlet_c
 
 TELLING_K = 15
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
+# A valve whose flow or position we cannot see would hunt on small errors, and send waves of heat round the field.
+IGNORED_K, HALVED_K = 0.5, 2.0
 USUAL_TRIM = 0.1
 GUESS_RANGE = (0.09, 2.0)  # of the peak flow. Its valve's curve is in the guess too
 
@@ -26,6 +29,7 @@ class SupplyLoop:
         self._lags_s = plant.sensors.lag_s + exchanger.valve_stroke_s + 2 * plant.control.scan_s
         self._holdup_jk = exchanger.customer_side_mjk * 1e6
         self.guessed_m3h = self._peak_m3h = customer.peak_flow_m3h
+        self._gentle = not design.catalogue.absent.keys().isdisjoint(("customer_flow_m3h", feedback(EXCHANGER)))
         self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
 
     def improve_guess(self, dt_s: float, may_rise: bool) -> None:
@@ -52,9 +56,11 @@ class SupplyLoop:
         if not customer_wk > 0:
             return 0.0
         integral_s = self._holdup_jk / customer_wk + self._lags_s
-        trim = self._pi(
-            supply_c - leaves_c, process.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more
-        )
+        error_k = supply_c - leaves_c
+        if self._gentle:
+            error_k -= clamp(error_k, -IGNORED_K, IGNORED_K)
+            error_k -= clamp(error_k, -HALVED_K, HALVED_K) / 2
+        trim = self._pi(error_k, process.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more)
         duty_w = customer_wk * (supply_c - process.return_c) * (1 + clamp(trim, -1, TRIM))
         if duty_w <= 0:
             return 0.0

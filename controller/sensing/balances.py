@@ -11,6 +11,7 @@ from solarbop.physics.pipes import bore_m2
 HEAT_LAG_S = 180
 OIL_LAG_S = 3600
 TANK_COOLING_S = 4 * 3600  # assumed, and on the quick side
+LEAST_FOCUS = 0.3  # with less, the heat is not the sun's
 CLEAR_GAP = 0.3  # of the design power: more than sensor spacing and cloud timing can explain
 
 
@@ -27,7 +28,7 @@ class HeatBalance:
 
     def __init__(self, design: Design) -> None:
         self._design = design
-        self._shares = design.plant.loop_shares
+        self._shares, self._metered = design.plant.loop_shares, "flow_m3h" in design.catalogue.signals
         self._taken, self._promised = Lag(HEAT_LAG_S, 0.0), Lag(HEAT_LAG_S, 0.0)
         self._too_much, self._agrees = OnDelay(60), OnDelay(HEAT_LAG_S)
         self._mean_c = math.nan
@@ -54,7 +55,7 @@ class HeatBalance:
 
         clear_w = CLEAR_GAP * design.power_w
         excess_w = taken_w - 1.2 * promised_w
-        if self._too_much(excess_w > clear_w, process.now_s):
+        if self._too_much(excess_w > clear_w and focus > LEAST_FOCUS and self._metered, process.now_s):
             self.dni_reads_low = True
         if self._agrees(promised_w > clear_w and excess_w < 0, process.now_s):
             self.dni_reads_low = False

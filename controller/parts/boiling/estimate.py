@@ -127,8 +127,8 @@ class Field:
         outlet_c = min(known(process.outlet_c, boiling.temp_c), boiling.temp_c)
         water_kgm3 = steam.at_temp(max((min(process.inlet_c, boiling.temp_c) + outlet_c) / 2, 1.0)).water_kgm3
         gap_pct = known(process.parts["level_gap_pct"], 0.0)
-        if water < 1 and not self.up_to_pressure and self.water_kg == self.water_kg:
-            # While the field warms or cools, no heat balance tells when its water comes and goes. The level does.
+        if water < 1 and not (self.up_to_pressure and process.focus_known) and self.water_kg == self.water_kg:
+            # While the field warms, cools or may be off the sun, only the level tells when its water comes and goes.
             given_kg = (gap_pct - self._earlier_gap(0.0, process.dt_s)) / 100 * self._gauge_m3 * water_kgm3
             full_kg = (design.field_m3 + self._riser_m3) * water_kgm3
             self.water_kg = clamp(self.water_kg - given_kg * weight(process.dt_s, FOLLOWING_S), 0.0, full_kg)
