@@ -1,10 +1,14 @@
 """Any set of instruments is either refused with its reason, or runs. The benchmarks try more sets, on measured days."""
 
+import re
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from benchmarks.instruments import demanded, drawn, refitted, runnable
+from solarbop.config.catalogue.shipped import FILES, shipped
 from solarbop.config.load import examples, load_plant
 from solarbop.controller.view import View
 from solarbop.hil import lockstep
@@ -15,6 +19,7 @@ from solarbop.hil.scenarios.load import Scenario
 from solarbop.readers.errors import BadInput
 from tests.controller.rig import closed_loop
 
+DESIGN = Path(__file__).parents[2] / "docs" / "design.md"
 STUCK_SHUT = 'fault = "valve_stuck"\nsignal = "exchanger_valve_pct"\nvalue = 0'
 BEARING = {
     "signal.bearing_temp_c": {"range": [0, 150], "simulated": "40 + pump_speed_pct / 5", "tag": "TT-7"},
@@ -90,3 +95,17 @@ def test_a_plants_own_instrument_is_validated_and_its_faults_are_in_the_campaign
     (trial,) = (t for t in plan(plant, 0, 1) if t.opening == "regular" and t.faults == ("open_circuit bearing_temp_c",))
     result = run_trial((plant, trial))
     assert (result.first_cause, result.alarms, result.violations) == ("bearing_hot", ["bad_signal"], {})
+
+
+def test_one_file_of_ours_ships_an_instrument_with_its_interlock(tmp_path, monkeypatch):
+    (entries,) = re.findall(r"```toml\n(.*?)```", DESIGN.read_text(encoding="utf-8"), re.S)
+    (tmp_path / "more.toml").write_text(entries, encoding="utf-8")
+    monkeypatch.setattr(sys.modules[shipped.__module__], "FILES", (*FILES, str(tmp_path / "more")))
+    shipped.cache_clear()
+    try:
+        outcome = after(
+            'fault = "forced"\nsignal = "duct_drop_bar"\nvalue = 0.04', {"name": "ducted"}, "trough-hot-air"
+        )
+    finally:
+        shipped.cache_clear()
+    assert (outcome.names("alarm"), outcome.names("trip")) == (["duct_clogged"], [])
