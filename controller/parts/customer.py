@@ -8,7 +8,7 @@ from solarbop.controller.blocks import Lag, Slope, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.parts.part import Consumer
-from solarbop.controller.regulation.supply import SupplyLoop, passing_kgs
+from solarbop.controller.regulation.supply import SoftStart, SupplyLoop, passing_kgs
 from solarbop.controller.sensing.cross_checks import Twins
 from solarbop.controller.sensing.flows import MOST_DAMPING_S
 from solarbop.controller.sensing.process_state import ProcessState
@@ -32,6 +32,7 @@ class StreamCustomer(Consumer):
         self._demand_slope = Slope(1)
         self._supply = SupplyLoop(design)
         self._metered, self._has_switch = (name in design.catalogue.signals for name in (FLOW, "customer_flow_ok"))
+        self._soft_start = SoftStart()
         self._measures_heat = self._metered and "return_temp_c" in design.catalogue.signals
         sink = plant.sink
         holdup_s = 1e3 * present(plant.exchanger).customer_side_mjk * (sink.supply_c - sink.return_c) / sink.peak_kw
@@ -46,6 +47,8 @@ class StreamCustomer(Consumer):
         if not self._metered:
             flowing = process.signal["customer_flow_ok"] if self._has_switch else 1.0
             validation.trusted[FLOW] = flowing * self._guessed_m3h()
+            if not self._has_switch:
+                self._soft_start.update(process, sent.exchanger_valve_pct, self._design.setpoints.supply_c)
         flow_m3h = process.signal[FLOW]
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         process.has_demand = flow_m3h > needed_m3h and process.supply_c == process.supply_c
@@ -60,7 +63,13 @@ class StreamCustomer(Consumer):
         return self._supply.guessed_m3h
 
     def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
-        kgs = self._supply.exchanger_kgs(process, valve_pct, can_give_more)
+        stream = (
+            self._soft_start.share * process.parts["demand_m3h"],
+            self._design.setpoints.supply_c,
+            process.supply_c,
+        )
+        can_give_more = can_give_more and self._soft_start.share == 1
+        kgs = self._supply.kgs_for(stream, process, valve_pct, can_give_more)
         if not self._metered:
             self._supply.improve_guess(process.dt_s, can_give_more and valve_pct > 0)
         return kgs

@@ -4,7 +4,7 @@ import math
 
 from solarbop.config.catalogue.names import EXCHANGER, feedback
 from solarbop.config.sections import present
-from solarbop.controller.blocks import clamp
+from solarbop.controller.blocks import OnDelay, Slope, clamp, weight
 from solarbop.controller.design import Design
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.process_state import ProcessState
@@ -14,8 +14,27 @@ TELLING_K = 15
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
 # A valve whose flow or position we cannot see would hunt on small errors, and send waves of heat round the field.
 IGNORED_K, HALVED_K = 0.5, 2.0
+RESTED_S, FIRST_SHARE, SOFT_START_S = 100, 0.02, 400
+HEADING_S, HEADING_K, BACK_OFF_S = 60, 2, 5
 USUAL_TRIM = 0.1
 GUESS_RANGE = (0.09, 2.0)  # of the peak flow. Its valve's curve is in the guess too
+
+
+class SoftStart:
+    """Where nothing shows that the customer's fluid moves, heat starts so gently that a thermometer can stop it."""
+
+    def __init__(self) -> None:
+        self._rested, self._slope = OnDelay(RESTED_S), Slope(10)
+        self.share = 1.0  # of the duty
+
+    def update(self, process: ProcessState, valve_pct: float, setpoint_c: float) -> None:
+        heading_c = process.supply_c + HEADING_S * self._slope(process.supply_c, process.dt_s)
+        if self._rested(not valve_pct, process.now_s):
+            self.share = FIRST_SHARE
+        elif self.share < 1 and heading_c > setpoint_c + HEADING_K:
+            self.share *= 1 - weight(process.dt_s, BACK_OFF_S)
+        else:
+            self.share = min(self.share + process.dt_s / SOFT_START_S, 1.0)
 
 
 class SupplyLoop:
@@ -42,15 +61,13 @@ class SupplyLoop:
             guess_m3h = self.guessed_m3h * math.exp(excess * dt_s / (2 * math.sqrt(slow_s * quick_s)))
             self.guessed_m3h = self._peak_m3h * clamp(guess_m3h / self._peak_m3h, *GUESS_RANGE)
 
-    def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
-        """Infinite if no flow of oil this hot could do it."""
-        stream = (process.parts["demand_m3h"], self._design.setpoints.supply_c, process.supply_c)
-        return self.kgs_for(stream, process, valve_pct, can_give_more)
-
     def kgs_for(
         self, stream: tuple[float, float, float], process: ProcessState, valve_pct: float, can_give_more: bool
     ) -> float:
-        """`stream` is the customer's flow through the exchanger, and the temperatures it should and does leave at."""
+        """`stream` is the customer's flow through the exchanger, and the temperatures it should and does leave at.
+
+        Infinite if no flow of oil this hot could do it.
+        """
         flow_m3h, supply_c, leaves_c = stream
         customer_wk = flow_m3h * self._wk_per_m3h
         if not customer_wk > 0:

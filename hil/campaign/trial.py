@@ -30,11 +30,12 @@ class Result:
 
     def foretold_by(self, risks: Iterable[Risk]) -> list[str]:
         """The risks that explain its violations. None, unless together they explain all."""
+        mine = [*self.faults, *(["demand_lost"] if self.opening == "stagnation" else [])]  # that is how it got there
         met = [
             risk
             for risk in risks
             if not self.violations.keys().isdisjoint(risk.violations)
-            and any(all(map(_is_one_of, faults, risk.faults)) for faults in permutations(self.faults, len(risk.faults)))
+            and any(all(map(_is_one_of, faults, risk.faults)) for faults in permutations(mine, len(risk.faults)))
         ]
         explained = {name for risk in met for name in risk.violations}
         return [risk.name for risk in met] if explained >= self.violations.keys() else []

@@ -109,3 +109,12 @@ def test_one_file_of_ours_ships_an_instrument_with_its_interlock(tmp_path, monke
     finally:
         shipped.cache_clear()
     assert (outcome.names("alarm"), outcome.names("trip")) == (["duct_clogged"], [])
+
+
+def test_a_start_against_a_customer_who_is_off_neither_trips_nor_overheats_the_standing_fluid():
+    story = Scenario(
+        "off", '[run]\nstart_in = "preheat"\nduration = "30m"\n[[event]]\nat = "0s"\nfault = "demand_lost"'
+    )
+    outcome = lockstep.run(opened_job(load_plant("standard-bop", {"simulation.habits.thermometer_lag_s": 30}), story))
+    assert outcome.names("trip") == []
+    assert 280 < outcome.hottest_supply_c < 296  # the setpoint, and the trip
