@@ -21,7 +21,7 @@ def _listed(value: object) -> object:
 
 
 Formula = Annotated[bool | float | str, BeforeValidator(_formula)]
-# In order of preference: the first is taken whose instruments are all fitted.
+# A shipped entry may give several: the first is taken whose instruments are all fitted.
 Choices = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1, max_length=10)]
 Text = Annotated[str, Field(max_length=300)]
 Priority = Literal["high", "medium", "low"]
@@ -43,7 +43,7 @@ class SignalEntry(Section):
 
 class InterlockEntry(Section):
     safe: Choices  # what must be proven
-    response: Literal["warn", "more_flow", "limit_focus", "defocus", "stow", "trip"]
+    response: Literal["warn", "defocus", "stow", "trip"]
     cause: Text | None = None
     advice: Text = ""
     delay_s: Formula = 0.0

@@ -8,6 +8,7 @@ in which every name is a look-up. None of its text is run as it stands.
 import ast
 import math
 import operator
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from types import MappingProxyType
@@ -27,6 +28,11 @@ _COMPARE = {
     "Lt": operator.lt, "LtE": operator.le, "Gt": operator.gt, "GtE": operator.ge, "Eq": operator.eq,
     "NotEq": operator.ne,
 }  # fmt: skip
+_SLIPS = {
+    r"&&|\|\||!(?!=)|\b(AND|OR|NOT)\b": "Write and, or and not, in small letters",
+    r"(?<![<>=!])=(?!=)|<>|[≤≥≠]": "Compare with ==, !=, <= or >=",
+    r"\d ?(°|%|bar\b|K\b|C\b|m/s|m3/h|m³)": "Write numbers without their units",
+}
 
 Spell = Callable[[str], str]  # the Python that looks a name up
 
@@ -39,10 +45,14 @@ class Malformed(ValueError):
 def parse(text: str, depth: int = MAX_DEPTH) -> ast.expr:
     if len(text) > MAX_LENGTH:
         raise Malformed(f"is longer than {MAX_LENGTH} characters. Split it")
+    if "#" in re.sub(r"'[^']*'|\"[^\"]*\"", "", text):  # else all that follows, in any line, would be dropped
+        raise Malformed("holds a #. Put a comment outside the quotes")
     try:
         tree = ast.parse(" ".join(text.split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise Malformed(f"({text!r:.80}) is not an expression. Write one such as: flow_m3h >= 10 and pump_ok") from None
+        slips = [remedy for slip, remedy in _SLIPS.items() if re.search(slip, text)]
+        remedy = slips[0] if slips else "Write one such as: flow_m3h >= 10 and pump_ok"
+        raise Malformed(f"({text!r:.80}) is not an expression. {remedy}") from None
     level: list[ast.AST] = [tree]
     for _ in range(depth):
         if not all(map(_is_allowed, level)):

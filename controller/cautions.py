@@ -2,18 +2,30 @@
 
 from collections.abc import Iterator
 
+from solarbop.config.catalogue import catalogue
+from solarbop.config.catalogue.model import Response
+from solarbop.config.catalogue.reach import needs_the_pump
+from solarbop.config.catalogue.scope import hides_blocked_loop
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.controller.design import Design
 from solarbop.controller.parts import fixed, steam
-from solarbop.physics.pipes import FLOW_EXPONENT
+
+
+def _of_own_trips(plant: Plant) -> Iterator[str]:
+    described = catalogue(plant)
+    for row in (row for row in described.interlocks if row.own and row.response is Response.TRIP):
+        if needs_the_pump(row, described):
+            yield f"The trip {row.name} acts while the pump stands, so no reset can end it. Add `not flow_due or ...`."
+        if plant.frost and plant.frost.enabled and "frost" not in plant.interlock[row.name].model_fields_set:
+            yield f"The trip {row.name} stops frost protection too. Say in its key `frost` what may go on."
 
 
 def cautions(plant: Plant) -> Iterator[str]:
     known_to_c = Design(plant).fluid.data_range_c[1]
     if known_to_c < plant.limits.trip_temp_c and not plant.drum:
         yield f"The fluid's properties are known up to {known_to_c:.0f} °C, and extended in a straight line above."
-    if plant.loops > 1 and 0.9 * (1 - min(plant.loop_shares)) ** -FLOW_EXPONENT < plant.blocked_drop_ratio:
+    if hides_blocked_loop(plant):
         yield (
             f"With {plant.loops} loops, one blocked loop hardly changes the field's pressure drop. "
             "Only its temperatures will show it, and later. Give each loop a flow switch in cabinet 1."
@@ -22,6 +34,7 @@ def cautions(plant: Plant) -> Iterator[str]:
         yield f"A scan of {plant.control.scan_s:g} s slows every interlock. It is for simulations, not for a plant."
     if plant.frost and not plant.frost.enabled:
         yield "Frost protection is disabled. Only an alarm is left."
+    yield from _of_own_trips(plant)
     yield from fixed.cautions(plant)
     yield from steam.cautions(plant)
     exchanger, customer = plant.exchanger, plant.customer

@@ -99,17 +99,15 @@ class View:
         process = self.process
         if not process.link_up:
             return math.nan, math.nan
-        consumer = self._controller._consumer
-        if (own_kw := consumer.collected_kw(process)) is not None:
-            return own_kw, consumer.delivered_kw(process)
-        enthalpy_jkg = self._controller._design.fluid.enthalpy_jkg
-        collected_kw = math.nan
-        catalogue = self._controller._design.catalogue
-        inlet_c = process.signal[catalogue.values["inlet_c"].instruments[0]]
-        if "flow_m3h" in catalogue.signals and not math.isnan(process.outlet_c + inlet_c + process.field_kgs):
-            flowing_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
-            collected_kw = flowing_kgs * (enthalpy_jkg(process.outlet_c) - enthalpy_jkg(process.inlet_c)) / 1e3
-        return collected_kw, consumer.delivered_kw(process)
+        consumer, values = self._controller._consumer, self._controller._design.catalogue.values
+        collected_kw = math.nan if values["collected_kw"].missing else consumer.collected_kw(process)
+        if collected_kw is None:
+            enthalpy_jkg, collected_kw = self._controller._design.fluid.enthalpy_jkg, math.nan
+            inlet_c = process.signal[values["inlet_c"].instruments[0]]
+            if not math.isnan(process.outlet_c + inlet_c + process.field_kgs):
+                flowing_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
+                collected_kw = flowing_kgs * (enthalpy_jkg(process.outlet_c) - enthalpy_jkg(process.inlet_c)) / 1e3
+        return collected_kw, math.nan if values["delivered_kw"].missing else consumer.delivered_kw(process)
 
     def waiting_for(self) -> list[str]:
         """Each completes the sentence "It is waiting for ..."."""

@@ -122,6 +122,8 @@ def _named(key: str, candidates: list[str], fitting: Fitting, problems: Problems
         named.update(found)
         if not found and key == "absent":
             remedy = suggestion(pattern, candidates, "Remove it. `solarbop signals` lists the inputs")
+            if (switch := fitting.possible.get(pattern)) and switch.replaces:
+                remedy = f"To do without the switch, take {switch.replaces} out of sensors.switches, and name it here"
             problems.add("sensors.absent", f"names {pattern!r}, which is no instrument of this plant. {remedy}")
         elif not found:
             cause = f"names {pattern!r}, for which no switch can stand on this plant"

@@ -13,6 +13,7 @@ from solarbop.config.plant import Plant
 
 MOST_CELLS = 500  # beyond this, a row gets the benefit of the doubt
 Span = tuple[float, float]  # of a truth: (0, 0) is false, (1, 1) is true, and (0, 1) may be either
+_ZERO_AT_REST = ("pump_run", "pump_running", "pump_speed_pct", "flow_m3h", "flow_ok", "flow_due")
 ANY: Span = (-math.inf, math.inf)
 
 
@@ -37,6 +38,13 @@ def never_acting(catalogue: Catalogue) -> Iterator[Problem]:
                 remedy = f"{ranges}. Correct the limit, or the range" if ranges else "Correct it"
                 yield Problem((f"{key}.{where}",), f"{key}.{where} {fault}. {remedy}.")
                 break
+
+
+def needs_the_pump(row: Interlock, catalogue: Catalogue) -> bool:
+    """Whether it cannot clear in the state that a trip leaves."""
+    clears = f"({row.safe}) and ({row.clear_when or True})"
+    at_rest = (f"{name} == 0" for name in _ZERO_AT_REST if name in set(names_in(ast.parse(clears))))
+    return not _may_be(" and ".join([clears, *at_rest]), 1, catalogue)
 
 
 def out_of_reach(plant: Plant, catalogue: Catalogue) -> Iterator[Problem]:

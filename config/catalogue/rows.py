@@ -49,19 +49,32 @@ class Rows:
             elif check_name("interlock", name, problems):
                 self._check_effects(key, entry)
                 if row := self._row(name, entry, scope):
+                    self._check_names(key, row)
                     self.rows[name] = row
+
+    def _check_names(self, key: str, row: Interlock) -> None:
+        for where, condition in (("safe", row.safe), ("clear_when", row.clear_when)):
+            for name in dict.fromkeys(names_in(parse(condition or "True"))):
+                if name == "alarmed" or (name == "tripped" and row.response is Response.TRIP):
+                    cause = f"names {name}, which this row makes true itself. Name what you mean to watch instead"
+                    self._problems.add(f"{key}.{where}", cause)
+                elif name in self._signals and self._signals[name].role == "follower":
+                    cause = f"names your output {name}, whose if_unknown would hide a failed instrument"
+                    self._problems.add(f"{key}.{where}", f"{cause}. Write its expression here instead")
 
     def _check_effects(self, key: str, entry: InterlockEntry) -> None:
         plant, problems = self._fitting.plant, self._problems
+        if len(entry.safe) > 1:
+            problems.add(f"{key}.safe", "is a list. Join its conditions with `and` or `or`, in one pair of quotes")
         responses = ["warn", *(["defocus"] if plant.trackers else []), "stow", "trip"]
         if entry.response not in responses:
             cause = f"({entry.response!r}) would do nothing here"
             problems.add(f"{key}.response", f"{cause}. Use one of: {', '.join(responses)}")
         # Holding a pump, a fan or the heater off would undo what a shipped row does to cool or to warm.
-        allowed = [name for name, signal in self._signals.items() if signal.role in ("valve", "follower")]
+        allowed = [n for n, s in self._signals.items() if s.role in ("valve", "follower") and s.low <= 0 <= s.high]
         for output in entry.shuts:
             if output not in allowed:
-                cause = f"names {output!r}, which is neither a valve nor an output of your own"
+                cause = f"names {output!r}, which is neither a valve nor an output of your own that can be zero"
                 problems.add(f"{key}.shuts", f"{cause}. Use one of: {', '.join(allowed)}")
         trips = [name for name, row in self.rows.items() if row.response is Response.TRIP and not row.own]
         trips += [name for name, other in plant.interlock.items() if other.response == "trip" and other is not entry]
@@ -81,7 +94,8 @@ class Rows:
         cause = " ".join(scope.text(entry.cause or f"Not proven: {bound.get('safe')}").split())
         if "best" in bound:
             missing = tuple(dict.fromkeys(self._missing(bound["best"])))
-            coverage: Coverage = "unavailable" if "safe" not in bound else "degraded" if missing else "full"
+            weak = missing or (isinstance(entry, ShippedInterlock) and scope.constant(entry.degraded_when))
+            coverage: Coverage = "unavailable" if "safe" not in bound else "degraded" if weak else "full"
             self.protections.append(Protection(name, cause, coverage, missing))
         if "safe" not in bound:
             return None

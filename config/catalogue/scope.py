@@ -16,13 +16,22 @@ from solarbop.config.parts.steam import is_watery
 from solarbop.config.parts.steam_valves import RESERVE
 from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
+from solarbop.physics.pipes import FLOW_EXPONENT
 
 LARGEST = 1e15
 _BRACES = re.compile(r"\{([^{}:]*)(?::([^{}]*))?\}")
 _TRUTHS = {"true": True, "false": False}
+
+
+def hides_blocked_loop(plant: Plant) -> bool:
+    """Whether it has so many loops that the drop across the field hardly shows one that is blocked."""
+    return plant.loops > 1 and 0.9 * math.pow(1 - min(plant.loop_shares), -FLOW_EXPONENT) < plant.blocked_drop_ratio
+
+
 _FACTS: dict[str, Callable[[Plant], Any]] = {
     "drained_level": lambda _: DRAINED_LEVEL,
     "outdoor_m3": outdoor_m3,
+    "hides_blocked_loop": hides_blocked_loop,
     "is_watery": lambda plant: is_watery(Keys(plant.value_of)),
     "valve_reserve": lambda _: RESERVE,
 }
@@ -85,7 +94,8 @@ class Scope:
         self._check(tree, wanted)
         if lacking := [name for name in names_in(tree) if name in self.lacking]:
             raise NotFitted(f"needs {lacking[0]}, which this plant's instruments do not give. Fit them, or remove it")
-        return ast.unparse(tree)
+        parse(bound := ast.unparse(tree))  # spaces and values may have made it too long
+        return bound
 
     def keys_in(self, formula: str) -> Iterator[str]:
         """Those of the plant file, also by way of [let]."""

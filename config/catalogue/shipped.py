@@ -39,6 +39,7 @@ class ShippedSignal(Template, SignalEntry):
     stroke_s: Formula = 0
     max_rate: Formula = 0
     must_show: Formula = 0
+    usual: list[Formula] = Field(default_factory=list)  # readings in service, which a given range must hold
     cautious: bool = False
     vital: bool = False  # if it fails, vital_signal_lost trips
     needed: str = ""  # why the plant cannot do without it
@@ -61,6 +62,8 @@ class ShippedValue(Template):
 
 class ShippedInterlock(Template, InterlockEntry):
     cause: str
+    response: Literal["warn", "more_flow", "limit_focus", "defocus", "stow", "trip"]  # type: ignore[assignment]
+    degraded_when: str = "False"  # even with all of its instruments
     lesser_cause: str = ""  # where a later choice of `safe` is taken
     lesser_delay_s: Formula | None = None
     clear_text: str = ""

@@ -1,5 +1,6 @@
 """A plant's signals: the shipped ones as its plant file changes them, and its own."""
 
+import difflib
 import keyword
 import re
 from collections.abc import Iterable, Mapping
@@ -17,9 +18,20 @@ from solarbop.config.entries import SignalEntry
 from solarbop.config.expression import FUNCTIONS
 from solarbop.config.plant import Plant
 
-FEWEST_STEPS = 10
+FEWEST_STEPS, COARSEST_K = 10, 2
 # Columns of records, and words of expressions.
-_TAKEN = {"time", "mode", "true", "false", "collected_kw", "delivered_kw", *FUNCTIONS, *Plant.model_fields}
+_TAKEN = {
+    "time",
+    "mode",
+    "true",
+    "false",
+    "collected_kw",
+    "delivered_kw",
+    "focus_pct",
+    "parts",
+    *FUNCTIONS,
+    *Plant.model_fields,
+}
 _RANK = {role: max(rank, get_args(Role).index("request")) for rank, role in enumerate(get_args(Role))}
 
 
@@ -44,6 +56,8 @@ def signals_of(fitting: Fitting, problems: Problems) -> dict[str, Signal]:
             continue
         with problems.at(f"signal.{name}.range"):
             signals[name] = _changed(signals[name], entry, scope, problems)
+        if name in fitting.entries:
+            _check_fit(signals[name], entry, fitting, problems)
     for name, point in plant.io.signals.items():
         if name in signals and point.low is not None and point.high is not None and point.low < point.high:
             wired = replace(signals[name], low=point.low, high=point.high)
@@ -72,10 +86,21 @@ def _check_change(signal: Signal, entry: SignalEntry, problems: Problems) -> Non
         problems.add(f"signal.{signal.name}.range", f"cannot be changed for a command. {remedy}")
 
 
+def _check_fit(signal: Signal, given: SignalEntry, fitting: Fitting, problems: Problems) -> None:
+    key, (entry, scope) = f"signal.{signal.name}", fitting.entries[signal.name]
+    outside = [usual for usual in map(scope.number, entry.usual) if not signal.low <= usual <= signal.high]
+    if given.range and outside and signal.low < signal.high:
+        cause = f"leaves out {outside[-1]:.3g} {signal.unit}, which it must show in service"
+        problems.add(f"{key}.range", f"{cause}. Correct it, and check its unit")
+    if signal.unit == "°C" and signal.resolution > COARSEST_K:
+        problems.add(f"{key}.resolution", f"is too coarse to protect by. Fit an input that shows {COARSEST_K} K")
+
+
 def _own(name: str, entry: SignalEntry, signals: Mapping[str, Signal], problems: Problems) -> Signal | None:
     key, follows = f"signal.{name}", entry.value is not None
     if not check_name("signal", name, problems):
         return None
+    slip = difflib.get_close_matches(name, [other for other, s in signals.items() if not s.own], n=1, cutoff=0.92)
     if is_reserved(name, shipped().signal):
         problems.add(key, "is a signal of a part that this plant lacks. Remove it, or choose another name")
     elif name in _TAKEN or is_reserved(name, shipped().value):
@@ -83,6 +108,8 @@ def _own(name: str, entry: SignalEntry, signals: Mapping[str, Signal], problems:
     elif entry.type != "bool" and not entry.range:
         remedy = 'For a signal of your own, give its range, or type = "bool"'
         problems.add(key, f"is not a signal of this plant. {suggestion(name, signals, 'Check its name')}. {remedy}")
+    elif slip and not (follows or entry.description or entry.simulated is not None):
+        problems.add(key, f"is nearly {slip[0]}. Correct its name or, for a signal of your own, give a description")
     elif follows and entry.if_unknown is None:
         problems.add(key, "has a value, but no if_unknown. Give what the output is to be while that value is unknown")
     elif entry.simulated is not None if follows else entry.if_unknown is not None:
@@ -128,7 +155,7 @@ def with_expressions(signal: Signal, fitting: Fitting, ours: Scope, users: Scope
         usual = True if wanted else (signal.low + signal.high) / 2
         true = {name: other.type for name, other in fitting.possible.items() if not other.replaces}
         with problems.at(f"{key}.simulated"):
-            served = Scope(fitting.plant, False, true).bind(usual if own.simulated is None else own.simulated)
+            served = Scope(fitting.plant, False, true).bind(usual if own.simulated is None else own.simulated, wanted)
             return replace(signal, simulated=served)
         return signal
     with problems.at(f"{key}.value"):

@@ -17,7 +17,8 @@ def protections_in_words(catalogue: Catalogue) -> Iterator[str]:
             if protection.coverage == coverage:
                 groups.setdefault(protection.missing, []).append(protection.name)
         for missing, names in groups.items():
-            yield f"{coverage.capitalize()}: {', '.join(names)}. To restore, fit {listed(missing)}."
+            remedy = f"To restore, fit {listed(missing)}" if missing else "No instrument restores it: see its risk"
+            yield f"{coverage.capitalize()}: {', '.join(names)}. {remedy}."
 
 
 def risk_in_words(risk: Risk) -> str:

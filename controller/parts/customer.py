@@ -33,7 +33,6 @@ class StreamCustomer(Consumer):
         self._supply = SupplyLoop(design)
         self._metered, self._has_switch = (name in design.catalogue.signals for name in (FLOW, "customer_flow_ok"))
         self._soft_start = SoftStart()
-        self._measures_heat = self._metered and "return_temp_c" in design.catalogue.signals
         sink = plant.sink
         holdup_s = 1e3 * present(plant.exchanger).customer_side_mjk * (sink.supply_c - sink.return_c) / sink.peak_kw
         self.heat_lag_s = max(self.heat_lag_s, 3 * holdup_s)
@@ -91,7 +90,7 @@ class StreamCustomer(Consumer):
         return customer_kwk * (process.supply_c - return_c)
 
     def delivered_kw(self, process: ProcessState) -> float:
-        return self._carried_kw(process, process.signal["return_temp_c"]) if self._measures_heat else math.nan
+        return self._carried_kw(process, process.signal["return_temp_c"])
 
     def may_heat_by_hand(self, process: ProcessState) -> bool:
         """Standing fluid heats faster than the interlock on the supply could shut the valve."""

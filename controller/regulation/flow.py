@@ -2,8 +2,8 @@
 
 import math
 
-from solarbop.config.plant import Plant
 from solarbop.controller.blocks import Ramp, clamp, weight
+from solarbop.controller.design import Design
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.sensing.process_state import ProcessState
 
@@ -12,12 +12,17 @@ LEAST_FACTOR, MOST_FACTOR = 0.62, 6
 MOST_ERROR = 0.3
 COLD_START = 0.15  # a start asks for the viscosity, over the design's, to this power
 DEAD_BAND_PCT = 0.3
+UNMETERED_TOP = (
+    0.86  # of the speed for the most flow. Without a meter, a strong pump could else raise the pressure too far
+)
 
 
 class FlowLoop:
     """The PI's output is the logarithm of the factor on the speed."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, design: Design) -> None:
+        plant = design.plant
+        self._top_pct = UNMETERED_TOP * design.full_flow_speed_pct if "flow_m3h" in design.catalogue.absent else 100.0
         self._full_m3h, self._lag_s, self._scan_s = (
             plant.pump.full_speed_flow_m3h,
             plant.pump.lag_s,
@@ -27,7 +32,7 @@ class FlowLoop:
         self._pi, self._drive = PI(plant.control.flow.gain, math.log(MOST_FACTOR)), Ramp()
         self._asked_m3h = self.speed = self._due_m3h = 0.0
         self.coming_m3h = 0.0  # what the pump should be giving by now, of what was asked
-        self.most_m3h = self._full_m3h  # at full speed
+        self.most_m3h = self._full_m3h  # at the top speed
 
     @property
     def trim(self) -> float:
@@ -64,10 +69,17 @@ class FlowLoop:
             short_m3h -= clamp(short_m3h, -process.flow_step_m3h / 2, process.flow_step_m3h / 2)  # else it would hunt
             error = clamp(short_m3h / self._due_m3h * (3 if urgent else 1), -MOST_ERROR, 1 if urgent else MOST_ERROR)
             integral_s = self._integral_s or self._lag_s + process.flow_lag_s + 2 * self._scan_s
-            self._pi(error, dt_s, integral_s, self._pi.output <= math.log(LEAST_FACTOR), self.speed >= 100 and urgent)
+            self._pi(
+                error,
+                dt_s,
+                integral_s,
+                self._pi.output <= math.log(LEAST_FACTOR),
+                self.speed >= self._top_pct and urgent,
+            )
         trim = math.exp(self._pi.output)
-        self.most_m3h = most_m3h = self._full_m3h / (factor * (LEAST_FACTOR if trim < LEAST_FACTOR else trim))
-        self._asked_m3h, speed_pct = (most_m3h, 100.0) if flow_m3h > most_m3h else (flow_m3h, 100 * flow_m3h / most_m3h)
-        if abs(speed_pct - self.speed) > DEAD_BAND_PCT or speed_pct == 100:
+        top_pct, full_m3h = self._top_pct, self._full_m3h / (factor * (LEAST_FACTOR if trim < LEAST_FACTOR else trim))
+        self.most_m3h = most = full_m3h * (top_pct / 100)
+        self._asked_m3h, speed_pct = (most, top_pct) if flow_m3h > most else (flow_m3h, 100 * flow_m3h / full_m3h)
+        if abs(speed_pct - self.speed) > DEAD_BAND_PCT or speed_pct == top_pct:
             self.speed = speed_pct
         return self.speed

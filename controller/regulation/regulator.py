@@ -45,7 +45,7 @@ class Regulator(FieldRegulator):
     def __init__(self, design: Design, events: list[Event], consumer: Consumer) -> None:
         self._design, self._plant = design, design.plant
         self.strategy = _strategy(design, events)
-        self._flow, self._consumer = FlowLoop(design.plant), consumer
+        self._flow, self._consumer = FlowLoop(design), consumer
         self._needed, self._positioner = Lag(15), Positioner()
         self._exchanger = ValveCurve(EXCHANGER, consumer.heat_lag_s, three_way=True)
         self._discharge = ValveCurve(DISCHARGE, 8, three_way=True, steepness=CAUTIOUS_CURVE)

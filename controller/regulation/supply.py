@@ -15,6 +15,7 @@ TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than t
 # A valve whose flow or position we cannot see would hunt on small errors, and send waves of heat round the field.
 IGNORED_K, HALVED_K = 0.5, 2.0
 RESTED_S, FIRST_SHARE, SOFT_START_S = 100, 0.02, 400
+MOVES_S, GIVEN_MEMORY_S = 90, 1800  # standing fluid could not have taken so much
 HEADING_S, HEADING_K, BACK_OFF_S = 60, 2, 5
 USUAL_TRIM = 0.1
 GUESS_RANGE = (0.09, 2.0)  # of the peak flow. Its valve's curve is in the guess too
@@ -25,13 +26,14 @@ class SoftStart:
 
     def __init__(self) -> None:
         self._rested, self._slope = OnDelay(RESTED_S), Slope(10)
-        self.share = 1.0  # of the duty
+        self.share, self._given_s = 1.0, 0.0  # of the duty, and the heat so far in seconds of all of it
 
     def update(self, process: ProcessState, valve_pct: float, setpoint_c: float) -> None:
         heading_c = process.supply_c + HEADING_S * self._slope(process.supply_c, process.dt_s)
+        self._given_s += (self.share - self._given_s / GIVEN_MEMORY_S) * process.dt_s
         if self._rested(not valve_pct, process.now_s):
-            self.share = FIRST_SHARE
-        elif self.share < 1 and heading_c > setpoint_c + HEADING_K:
+            self.share, self._given_s = FIRST_SHARE, 0.0
+        elif self.share < 1 and self._given_s < MOVES_S and heading_c > setpoint_c + HEADING_K:
             self.share *= 1 - weight(process.dt_s, BACK_OFF_S)
         else:
             self.share = min(self.share + process.dt_s / SOFT_START_S, 1.0)

@@ -15,8 +15,8 @@ NOISY = 0.4  # of its changes turn back, by several steps. Pure noise does so in
 class Channel:
     __slots__ = (
         "anchors", "away_s", "ceiling", "changes", "coarsest", "floor", "frozen", "highest", "last", "last_change",
-        "lowest", "max_rate", "name", "noise", "period_s", "rests_below", "settled_s", "smallest", "step", "still_s",
-        "suspect_until_s",
+        "lowest", "max_rate", "name", "noise", "period_s", "rests_below", "run", "settled_s", "smallest", "step",
+        "still_s", "suspect_until_s",
     )  # fmt: skip
 
     def __init__(self, signal: Signal) -> None:
@@ -30,7 +30,7 @@ class Channel:
         # coarse and slow side, which is the side that raises no false alarm.
         self.step = self.smallest = self.coarsest = signal.resolution or _COARSEST.get(signal.unit, span / 100)
         self.period_s = math.inf
-        self.changes = 0
+        self.changes = self.run = 0  # in all, and since it last stood still
         self.last = math.nan
         self.last_change = self.noise = self.still_s = self.settled_s = self.away_s = 0.0
         self.floor = self.ceiling = 0.0  # a reading that moves between these needs no closer look
@@ -48,11 +48,11 @@ class Channel:
         turned = change * self.last_change < 0 and size > 2.5 * self.step
         self.noise += 0.05 * (turned - self.noise)
         self.last_change = change
-        self.changes += 1
+        self.changes, self.run = self.changes + 1, self.run + 1
         if not self.changes % RELEARN_CHANGES:
             self.step, self.smallest = self.smallest, self.coarsest
         if self.still_s:
-            self.still_s, self.frozen = 0.0, ""
+            self.still_s, self.frozen, self.run = 0.0, "", 0
             self.forget()
 
     @property

@@ -13,7 +13,12 @@ from solarbop.controller.sensing.actuators import RAMP_S
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.validation import Validation
 
-WEAK_PUMP = 0.85  # of the plant file's flow. More flow than we think only cools the outlet
+# More flow than we think only cools the outlet, but much more would raise the pressure. So the guess is a little low:
+WEAK_PUMP, COLD_EXPONENT, SHORT = (
+    0.95,
+    0.08,
+    0.25,
+)  # by a share, by the viscosity, and by a share of the flow that trips
 SWITCH_CLOSED, SWITCH_OPEN = 1.15, 0.5  # of the flow that trips: the least, and the most, that is then guessed
 
 
@@ -39,7 +44,7 @@ class StandIns:
         speed_pct = self._pump(self._drive(wanted_pct, 100 * dt_s / known(last.pump_ramp_s, RAMP_S)), dt_s)
         pump_m3h = speed_pct / 100 * self._plant.pump.full_speed_flow_m3h
         if self._switched:
-            pump_m3h *= WEAK_PUMP / math.pow(last.thickness, 0.25)
+            pump_m3h = max(WEAK_PUMP * pump_m3h / math.pow(last.thickness, COLD_EXPONENT) - SHORT * least_m3h, 0.0)
             by_switch = {1.0: max(pump_m3h, SWITCH_CLOSED * least_m3h), 0.0: min(pump_m3h, SWITCH_OPEN * least_m3h)}
             signals["flow_m3h"] = by_switch.get(signals["flow_ok"], math.nan)
             return

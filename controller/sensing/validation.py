@@ -113,7 +113,7 @@ class Validation:
                 # Two scans may see nearly the same instant, while the values are a whole scan apart.
                 if abs(change) > channel.max_rate * max(dt_s, self._least_window_s):
                     channel.suspect_until_s = now_s + RECOVERY_S
-                if not channel.still_s and channel.changes > LEARNT_CHANGES and now_s >= channel.suspect_until_s:
+                if not channel.still_s and channel.run > LEARNT_CHANGES and now_s >= channel.suspect_until_s:
                     reach = channel.max_rate * self._least_window_s / 2
                     channel.floor, channel.ceiling = (
                         max(value - reach, channel.lowest),

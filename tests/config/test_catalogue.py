@@ -8,6 +8,7 @@ import pytest
 from solarbop.cli.plants import describe, validate
 from solarbop.config.catalogue import catalogue
 from solarbop.config.load import examples, load_plant
+from solarbop.controller.cautions import cautions
 from solarbop.hil.campaign.trial import Result
 from solarbop.readers.errors import BadInput
 
@@ -90,6 +91,19 @@ def test_too_few_instruments_are_refused_with_the_least_to_add(absent, said):
         (ROW + 'safe = "bearing_temp_c < 95"\nclear_when = "bearing_temp_c < -5"', "clear_when is never true"),
         (ROW + 'safe = "bearing_temp_c"', "uses the number bearing_temp_c as a condition"),
         (ROW + 'safe = "not proven(bearing_temp_c > 95)"', "unknown reading would pass as safe"),
+        (ROW + 'safe = """pump_ok # why\nand fire_ok"""', "holds a #"),
+        (ROW + 'safe = ["pump_ok", "fire_ok"]', "is a list. Join"),
+        (ROW + 'safe = "not alarmed"', "makes true itself"),
+        (ROW + 'safe = "pump_ok && fire_ok"', "in small letters"),
+        (ROW + 'safe = "pump_ok = 1"', "Compare with =="),
+        (ROW + 'safe = "bearing_temp_c < 95 °C"', "without their units"),
+        (ROW + f'safe = "min({",".join(["flow_m3h"] * 108)})>1"', "longer than 1000"),
+        (ROW + 'safe = "lamp"\n[signal.lamp]\ntype = "bool"\nvalue = "pump_ok"\nif_unknown = true', "would hide"),
+        ("[signal.flow_m3_h]\nrange = [0, 120]", "is nearly flow_m3h"),
+        ("[signal.focus_pct]\nrange = [0, 100]", "means something else"),
+        ("[signal.flow_m3h]\nrange = [0, 33]", "leaves out 58.7 m³/h"),
+        ("[signal.dni_wm2]\nrange = [0, 1.5]", "check its unit"),
+        ("[signal.field_outlet_temp_c]\nresolution = 10", "too coarse"),
         (ROW + 'safe = "air_ok"', "needs air_ok, which this plant's instruments do not give"),
         (ROW + 'safe = "pump_ok"\ndelay_s = -1', "delay_s .* must be from 0"),
         (ROW + 'safe = "pump_ok"\nshuts = ["pump_run"]', "neither a valve nor an output of your own"),
@@ -127,6 +141,28 @@ def test_a_wrong_entry_is_refused_with_its_line_and_its_remedy(with_lines, text,
 )  # fmt: skip
 def test_a_row_that_can_act_and_clear_is_valid(with_lines, safe):
     validate(str(with_lines(f'{ROW}safe = "{safe}"')))
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ('safe = "flow_m3h > 20"\nfrost = "heat"', ["no reset can end it"]),
+        ('safe = "not flow_due or flow_m3h > 20"', ["stops frost protection too"]),
+        ('safe = "not flow_due or flow_m3h > 20"\nfrost = "nothing"', []),
+    ],
+)
+def test_validate_warns_of_what_a_trip_of_ones_own_does_by_the_way(with_lines, keys, said):
+    plant = load_plant(with_lines(f'[interlock.slow]\nresponse = "trip"\n{keys}'))
+    found = [caution for caution in cautions(plant) if "The trip slow" in caution]
+    assert len(found) == len(said)
+    assert all(words in caution for words, caution in zip(said, found, strict=True))
+
+
+def test_among_many_loops_the_pressure_drop_is_no_full_protection():
+    # One of ten shut raises the drop by (10 / 9) ** 1.75 = 1.2 at most.
+    plant = load_plant("turnhout", {"field.loop_lengths_m": [96] * 10})
+    assert coverage(plant)["loop_blocked"] == ("degraded", ())
+    assert "blocked_loop_among_many" in [risk.name for risk in catalogue(plant).risks]
 
 
 def test_a_range_that_would_blind_a_shipped_row_does_not_load(with_lines):

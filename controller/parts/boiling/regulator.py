@@ -26,7 +26,7 @@ class BoilingRegulator(FieldRegulator):
         self._design, self._consumer = design, drum
         self._plant = plant = design.plant
         self._drum = present(plant.drum)
-        self._flow, self._superheat = FlowLoop(plant), Superheat(design)
+        self._flow, self._superheat = FlowLoop(design), Superheat(design)
         self._steam = Lag(RELEASE_S, 0.0)
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
         self._lag_s = plant.field.defocus_s + 2 * plant.sensors.transmitter_lag_s + 3 * plant.control.scan_s

@@ -19,7 +19,7 @@ REFILL_RAMP_S = 120  # from the least flow to the design flow, so that steam lef
 class MatchedFlow(FieldRegulator):
     def __init__(self, design: Design, consumer: Consumer) -> None:
         self._design, self._plant, self._consumer = design, design.plant, consumer
-        self.strategy, self._flow = strategy_of(design), FlowLoop(design.plant)
+        self.strategy, self._flow = strategy_of(design), FlowLoop(design)
         self._circulated = OnDelay(CIRCULATE_FIRST_S)
         self._regulating = self._hot_enough = False
         self._kgs = 0.0

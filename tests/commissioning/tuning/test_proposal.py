@@ -60,7 +60,9 @@ def test_another_strategy_is_proposed_if_it_alone_keeps_the_overshoot_within_the
 
 def test_the_flow_loop_takes_its_gains_from_the_plant_file():
     def moved(gain, integral_s):
-        loop = FlowLoop(load_plant("turnhout", {"control.flow.gain": gain, "control.flow.integral_s": integral_s}))
+        loop = FlowLoop(
+            Design(load_plant("turnhout", {"control.flow.gain": gain, "control.flow.integral_s": integral_s}))
+        )
         loop.take_over(55, 50)
         loop.speed_pct(ProcessState(1, 1, pump_m3h=49.5, flow_step_m3h=0.0), 55, 50)
         return math.log1p(loop.trim)
