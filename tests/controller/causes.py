@@ -251,7 +251,7 @@ KETTLE = on(
 ) + on(
     "kettle without contacts",
     Cause("feedwater_failed", "TRIP", 20, FEED_FLOWS, covered=True, **NO_FEED),
-    Cause("kettle_still_heated", "TRIP", 1, endangered(), **PUMP_GUARD),
+    Cause("kettle_still_heated", "TRIP", 4, endangered(), **PUMP_GUARD),
 ) + on(
     "kettle without a feed meter",
     Cause("feedwater_failed", "TRIP", 20, contact("feed_pump_answers"), **NO_FEED),

@@ -17,7 +17,7 @@ from tests.controller.test_protection_rows import DRIVES, everything
 
 CONTACTS = ("door_shut", "guard_shut")
 CONDITIONS = (
-    "door_shut", "guard_shut and not tripped", "door_shut or not alarmed", "not focused or guard_shut",
+    "door_shut", "guard_shut and not focused", "door_shut or not pump_run", "not focused or guard_shut",
     "known(guard_shut, outlet_c)", "pump_ok and fire_ok and power_ok", "coldest_c > 0 and not flow_due",
     "(not flow_due)" + " * 99999999999999" * 25 + " * door_shut >= 1",
 )  # fmt: skip

@@ -138,7 +138,11 @@ def test_numbers_are_rounded_and_never_wrap(kind, value, words):
 
 
 def test_requests_keep_within_the_protocols_limits_and_a_plcs_lower_one(plc):
-    signals = [Signal(f"{way}{n}", way, "float", "%", 0, 100, "") for way in ("input", "output") for n in range(100)]
+    signals = [
+        Signal(f"{way}{n}", way, "float", "%", 0, 100, "", 200 + 2 * n)
+        for way in ("input", "output")
+        for n in range(100)
+    ]
     outputs = {f"output{n}": 1.0 for n in range(100)}
     with linked(plc.url, signals) as link:
         plc.requests.clear()

@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 import sunpeek_exampledata
 
-from benchmarks.graz_field import FedField, errors_k
+from benchmarks.graz_field import errors_k
 from solarbop.config.fluids import fluid_of
 from solarbop.config.load import load_field, load_plant
 from solarbop.performance.logs.read import read_log
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.parts import process_of
+from solarbop.plant_sim.parts.fixed.emptying import EmptyingCircuit
 from solarbop.plant_sim.parts.fixed.kernel import layers
 from solarbop.plant_sim.parts.fixed.steam_front import SteamFront
 from solarbop.plant_sim.process import Drive, Report
@@ -104,7 +105,7 @@ def test_each_harm_of_stagnation_can_happen(overrides, pump, harm):
 def test_steady_outlet_temperature():
     plant = plant_of("flat-plate-drainback", 40).model_copy(update={"drain_tank": None})
     plant = plant.model_copy(update={"expansion_tank": plant_of("flat-plate-water").expansion_tank})
-    field = FedField(plant, fluid_of(plant.fluid), Deviations.drawn(plant, 0))
+    field = EmptyingCircuit(plant, fluid_of(plant.fluid), Deviations.drawn(plant, 0))
     for _ in range(600):
         field.feed(40)
         field.advance(5, [600] * 4, 2.0, (0, 0, 0), (0, 0), 0, 20)
