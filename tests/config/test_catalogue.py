@@ -194,6 +194,8 @@ def test_the_manuals_entries_are_valid(with_lines):
         (["offset supply_temp_c +30"], "customer_limit", []),
         (["fire", "tracker_stuck"], "fluid_limit", ["stuck_tracker_without_cooling", "stuck_tracker_unseen"]),
         (["pump_trip"], "fluid_limit", []),
+        (["frozen loop1_focus_pct"], "cabinet_on_temperature", ["lost_defocus_unseen"]),
+        (["frozen loop1_focus_pct"], "fluid_limit", []),
     ],
 )
 def test_a_violation_is_predicted_only_by_a_risk_of_its_own_fault_and_kind(faults, violation, risks):
