@@ -5,7 +5,7 @@ import operator
 from collections.abc import Iterable
 from itertools import repeat
 
-from solarbop.config.catalogue.names import DISCHARGE, collector_temp
+from solarbop.config.catalogue.names import DISCHARGE, EXCHANGER, collector_temp
 from solarbop.controller.blocks import known, weight
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -95,12 +95,12 @@ class Temperatures:
 
         cold_line_c, inlet_c, hot_line_c = lines_c = _lines(trusted)
         process.coldest_c = min(_known([*lines_c, process.outlet_c, *collectors_c]), default=math.nan)
-        process.inlet_c = known(inlet_c, known(cold_line_c, self._plant.design_inlet_c))
-        process.cold_line_c = known(cold_line_c, process.inlet_c)
         arriving_c = process.outlet_c if self._has_hot_line else self._piped_c(process, flow_kgs)
         discharge = known(process.position_pct.get(DISCHARGE, 0.0), 0.0) / 100
         storage_c = known(trusted.get("storage_hot_temp_c", math.nan), arriving_c)
         process.hot_line_c = known(hot_line_c, arriving_c + discharge * (storage_c - arriving_c))
+        process.inlet_c = known(inlet_c, known(cold_line_c, self._returning_c(process)))
+        process.cold_line_c = known(cold_line_c, process.inlet_c)
         if self._plant.storage:
             process.storage_peak_c = highest(["storage_hot_temp_c", "storage_cold_temp_c"], math.nan)
         if self._has_gaps:
@@ -113,6 +113,11 @@ class Temperatures:
             highest([*names, *self._outlet.names] if names[-1] in bad else names, process.outlet_peak_c)
             for names in self._fitted
         ]
+
+    def _returning_c(self, process: ProcessState) -> float:
+        """A guess at the inlet. What passes the exchanger by comes back hot, and too cold a guess would overheat it."""
+        design_c, passing = self._plant.design_inlet_c, 1 - process.position_pct.get(EXCHANGER, 100.0) / 100
+        return design_c + known(passing, 1.0) * max(known(process.hot_line_c - design_c, 0.0), 0.0)
 
     def _interpolate(self, collectors_c: list[float], inlet_c: float) -> None:
         """A straight line for the collectors that have no sensor. Each loop's last one has."""

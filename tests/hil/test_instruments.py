@@ -118,3 +118,12 @@ def test_a_start_against_a_customer_who_is_off_neither_trips_nor_overheats_the_s
     outcome = lockstep.run(opened_job(load_plant("standard-bop", {"simulation.habits.thermometer_lag_s": 30}), story))
     assert outcome.names("trip") == []
     assert 280 < outcome.hottest_supply_c < 296  # the setpoint, and the trip
+
+
+def test_the_loss_of_the_only_inlet_thermometer_does_not_overheat_a_field_whose_oil_comes_back_hot(tmp_path):
+    fault = 'at = "0s"\nfault = "open_circuit"\nsignal = "field_inlet_temp_c"'
+    (story := tmp_path / "lost.toml").write_text(
+        f'[run]\nstart_in = "tripped"\nseed = 49\nduration = "15m"\n[[event]]\n{fault}'
+    )
+    outcome = lockstep.run(prepare("standard-bop", scenario=str(story)))
+    assert outcome.hottest_fluid_c < 402  # the trip
