@@ -10,7 +10,7 @@ demo: .venv/has-run
 	$(BIN)/solarbop demo
 
 test: lint
-	$(BIN)/pytest -q -n 3 --dist worksteal
+	$(BIN)/pytest -q -n 3 --dist worksteal --ignore-glob="tests/controller/test_protection*.py"
 	$(BIN)/pytest -q tests/controller/test_protection*.py --cov=controller/protection --cov-branch --cov-fail-under=100
 
 lint: .venv/has-dev links

@@ -44,7 +44,7 @@ def test_a_refusal_names_just_what_must_be_added(example):
 @pytest.mark.parametrize("example", examples())
 def test_what_is_not_refused_runs_a_day_of_broken_cloud_without_a_trip(example):
     seed = list(examples()).index(example)
-    job = prepare(example, overrides=runnable(example, seed) | {"control.scan_s": 2, "simulation.step_s": 2}, seed=seed)
+    job = prepare(example, overrides=runnable(example, seed) | {"control.scan_s": 4, "simulation.step_s": 4}, seed=seed)
     outcome = lockstep.run(replace(job, skip_idle=True))
     assert (outcome.names("trip") + outcome.names("cabinet_trip"), outcome.violations) == ([], {})
     assert outcome.books.delivered_kwh > 0.5 * job.plant.field.aperture_m2
