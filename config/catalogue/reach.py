@@ -26,7 +26,7 @@ class Limit(NamedTuple):
 def never_acting(catalogue: Catalogue) -> Iterator[Problem]:
     """Of the plant file's own rows. It refuses only what it can prove."""
     for row in catalogue.interlocks:
-        key, clears = f"interlock.{row.name}", f"({row.safe}) and ({row.clear_when or True})"
+        key, clears = f"interlock.{row.name}", _clears(row)
         for condition, truth, where, fault in (
             (row.safe, 0, "safe", "is always true, so the row could never act"),
             (row.safe, 1, "safe", "is never true, so the row could never clear"),
@@ -42,8 +42,9 @@ def never_acting(catalogue: Catalogue) -> Iterator[Problem]:
 
 def needs_the_pump(row: Interlock, catalogue: Catalogue) -> bool:
     """Whether it cannot clear in the state that a trip leaves."""
-    clears = f"({row.safe}) and ({row.clear_when or True})"
-    at_rest = (f"{name} == 0" for name in _ZERO_AT_REST if name in set(names_in(ast.parse(clears))))
+    clears = _clears(row)
+    named = set(names_in(ast.parse(clears)))
+    at_rest = (f"{name} == 0" for name in _ZERO_AT_REST if name in named)
     return not _may_be(" and ".join([clears, *at_rest]), 1, catalogue)
 
 
@@ -82,6 +83,10 @@ def limits_on_signals(catalogue: Catalogue) -> Iterator[Limit]:
             analog = (name for name in names if catalogue.signals[name].type == "float")
             # A user's row may well ask whether a reading or a command is at an end of its range.
             yield Limit(row, tuple(n for n in analog if not (row.own and value in _span(n, catalogue))), value)
+
+
+def _clears(row: Interlock) -> str:
+    return f"({row.safe}) and ({row.clear_when or True})"
 
 
 def _reads(signal: Signal) -> str:

@@ -12,9 +12,8 @@ LEAST_FACTOR, MOST_FACTOR = 0.62, 6
 MOST_ERROR = 0.3
 COLD_START = 0.15  # a start asks for the viscosity, over the design's, to this power
 DEAD_BAND_PCT = 0.3
-UNMETERED_TOP = (
-    0.86  # of the speed for the most flow. Without a meter, a strong pump could else raise the pressure too far
-)
+# Without a meter, a strong pump could raise the pressure too far.
+UNMETERED_TOP = 0.86  # of the speed for the most flow
 
 
 class FlowLoop:
