@@ -54,10 +54,10 @@ class _Served(CabinetServer):
             await self.publish(INPUTS)
             read = self.listener.gate.read
 
-            def read_late(params: ua.ReadParameters) -> list[ua.DataValue]:
+            def read_late(*arguments: Any, **named: Any) -> list[ua.DataValue]:
                 if late.value:
                     time.sleep(LATE_S)
-                return read(params)
+                return read(*arguments, **named)
 
             self.listener.gate.read = read_late  # type: ignore[method-assign]
             pipe.send((os.getpid(), self.url))

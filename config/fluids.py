@@ -38,19 +38,22 @@ def empty_collector_jm2k(collector: Collector, fluid: Fluid) -> float:
 
 @cache
 def coolprop_fluid(name: str) -> Fluid:
-    return from_coolprop(name, lambda: asdict(_tabulate(name)), lambda **columns: Fluid(FluidData(**columns)))
+    return from_coolprop(f"liquid-{name}", lambda: asdict(_tabulate(name)), lambda **table: Fluid(FluidData(**table)))
 
 
 def _tabulate(name: str) -> FluidData:
     from CoolProp.CoolProp import PropsSI
 
+    def column(key: str, pressure_pa: float) -> list[float]:
+        return [PropsSI(key, "T", kelvin, "P", pressure_pa, fluid) for kelvin in temp_k]
+
     fluid = f"INCOMP::{name}"
     try:
         frozen_k = PropsSI("T_freeze", "T", 300, "P", _LIQUID_PA, fluid) + 0.01 if name.endswith("%") else 0
         temp_k = np.linspace(max(PropsSI("Tmin", fluid), frozen_k), PropsSI("Tmax", fluid), 100)
-        density, capacity, conductivity, viscosity = (
-            [PropsSI(key, "T", kelvin, "P", _LIQUID_PA, fluid) for kelvin in temp_k] for key in "DCLV"
-        )
+        density, conductivity, viscosity = (column(key, _LIQUID_PA) for key in "DLV")
+        # From CoolProp 8.2 on, the heat capacity falls in a straight line with the pressure. A data sheet's is at none.
+        capacity = (2 * np.array(column("C", _LIQUID_PA)) - column("C", 2 * _LIQUID_PA)).tolist()
     except ValueError:
         raise UnknownFluid(name) from None
     if min(conductivity + viscosity) <= 0:
