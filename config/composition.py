@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from solarbop.config.keys import Keys, Problem
 from solarbop.config.limits import ORDERED
-from solarbop.config.parts import air, boiling, fixed, steam
+from solarbop.config.parts import air, boiling, consumers, fixed, flash, steam, superheater
 
 _RECEIVER = ("collector.receiver_outer_mm", "collector.receiver_inner_mm")
 _DEFOCUS = ("limits.partial_defocus_temp_c", "limits.full_defocus_temp_c", "limits.stow_wind_ms")
@@ -37,5 +37,5 @@ def plant_problems(keys: Keys) -> Iterator[Problem]:
         blanket = ("expansion_tank.blanket_bar", "limits.min_nitrogen_bar", "nitrogen could not flow into the tank")
         yield from keys.ordered([blanket])
     yield from keys.ordered(ORDERED)
-    for part in (air, steam, boiling, fixed):
+    for part in (air, steam, boiling, superheater, flash, fixed, consumers):
         yield from part.problems(keys)

@@ -14,8 +14,11 @@ from solarbop.config.io_map import Io
 from solarbop.config.keys import Keys, Problem
 from solarbop.config.parts.air import Fan
 from solarbop.config.parts.boiling import Drum
+from solarbop.config.parts.consumers import Consumers
 from solarbop.config.parts.fixed import Cooler, DrainTank, Stagnation, Tank
+from solarbop.config.parts.flash import Flash
 from solarbop.config.parts.steam import Accumulator, Kettle, Steam, SteamVessel
+from solarbop.config.parts.superheater import Superheater
 from solarbop.config.sections import Sink, added, present
 from solarbop.physics.pipes import FLOW_EXPONENT
 
@@ -32,6 +35,9 @@ class Plant(FieldFile):
     kettle: Kettle | None = added(None)
     accumulator: Accumulator | None = added(None)
     drum: Drum | None = added(None)
+    superheater: Superheater | None = added(None)
+    flash: Flash | None = added(None)
+    consumers: Consumers | None = added(None)
     tank: Tank | None = added(None)
     cooler: Cooler | None = added(None)
     drain_tank: DrainTank | None = added(None)

@@ -4,7 +4,7 @@ from solarbop.config.plant import Plant
 from solarbop.controller.design import Design
 from solarbop.controller.events import Event
 from solarbop.controller.modes import Change, changes
-from solarbop.controller.parts import air, boiling, fixed, steam
+from solarbop.controller.parts import air, boiling, consumers, fixed, steam
 from solarbop.controller.parts.customer import StreamCustomer
 from solarbop.controller.parts.part import Consumer, FieldRegulator, Part
 from solarbop.controller.regulation.regulator import Regulator
@@ -24,7 +24,7 @@ def consumer_of(design: Design) -> Consumer:
 
 
 def other_parts(design: Design, events: list[Event]) -> list[Part]:
-    return fixed.parts(design, events)
+    return [*fixed.parts(design, events), *consumers.parts(design, events)]
 
 
 def regulator_of(design: Design, events: list[Event], consumer: Consumer) -> FieldRegulator:

@@ -57,7 +57,7 @@ class Circuit:
         far_side_c = min(plant.sink.return_c, start_c[0]) if plant.kettle else plant.sink.return_c
         start_c[self._path_of_cell == kernel.EXCHANGER] = far_side_c
         self._cells = np.zeros(len(start_c), kernel.CELL)
-        self._cells["solid_c"] = start_c
+        self._cells["solid_c"], self._cells["light"] = start_c, 1.0
         self._cells["content_jm3"] = np.interp(start_c, fluid.temp_c, fluid.heat_content_jm3.table)
         kernel.look_up(self._cells, self._table)
         self._start_heat_j = self._heat_j()
@@ -67,6 +67,11 @@ class Circuit:
 
     def share_flow(self, weights: Sequence[float]) -> None:
         self._loops["share"] = np.array(weights) / sum(weights)
+
+    def spread_light(self, weights: Sequence[float]) -> None:
+        """Each collector's sunlight over the mean of its loop, loop by loop."""
+        light = self._cells["light"][self._paths["first"][kernel.FIRST_LOOP] :]
+        light[:] = np.repeat(weights, len(light) // len(weights))
 
     def advance(
         self,

@@ -28,6 +28,7 @@ def floats(names: str) -> list[tuple[str, str]]:
 
 CELL = np.dtype(
     floats("content_jm3 solid_c")  # the state
+    + floats("light")  # its sunlight, over the mean of its loop
     + floats("temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor")  # follows from it
 )
 PATH = np.dtype(
@@ -110,7 +111,7 @@ def _walls(cells: Records, path: Any, constants: Any, absorbed_wm2: float, ambie
         rise = cell.temp_c - ambient_c  # ISO 9806 states losses at the fluid's temperature
         loss_wm2 = rise * (constants.a1_wm2k + abs(rise) * (constants.a2_wm2k2 + constants.a8_wm2k4 * rise * rise))
         loss_w = path.loss_wk * rise + path.aperture_m2 * loss_wm2
-        cell.solid_c += (path.aperture_m2 * absorbed_wm2 - loss_w) * dt_s / path.solid_jk
+        cell.solid_c += (path.aperture_m2 * absorbed_wm2 * cell.light - loss_w) * dt_s / path.solid_jk
         _exchange(cell, path, max(path.still_wk, film_wk * cell.film_factor), dt_s)
         lost_j += loss_w * dt_s
     return lost_j

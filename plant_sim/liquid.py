@@ -27,6 +27,7 @@ class LiquidCircuit:
         self._outlets = slice(per_loop - 1, None, per_loop)
         self._heater_w = plant.frost.heater_kw * 1e3 if plant.frost else 0.0
         self._open_loops, self._discharge, self._flow_m3h = 1.0, 0.0, 0.0
+        self._light: Sequence[float] = ()
 
     def _filled(self, fluid: Fluid, deviations: Deviations) -> tuple[Circuit, Vessel]:
         circuit = Circuit(self._plant, fluid, deviations)
@@ -42,7 +43,11 @@ class LiquidCircuit:
         self._discharge = discharge = position.get("discharge_valve_pct", 0.0) / 100
         speed = drive.pump_speed if self._tank.level > 0 else 0.0
         temps_c = (self._fluid.cold_line_c, self._fluid.field_mean_c)
+        pump.throttle = position.get("throttle_valve_pct", 0.0) / 100
         pump.advance(dt_s, speed, temps_c, discharge, self._open_loops, faults.get("filter_clogged", 1.0))
+        if drive.light is not self._light:
+            self._light = drive.light
+            self._circuit.spread_light(drive.light)
         heater_w = self._heater_w if drive.powered and drive.commands.get("heater_on", 0.0) > 0.5 else 0.0
         if self._cooler:
             heater_w -= self._cooler.duty_w(dt_s, drive, self._fluid.cold_line_c, pump.flow_kgs)

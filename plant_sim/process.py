@@ -20,6 +20,7 @@ class Drive:
     mains: bool = True
     pump_speed: float = 0.0  # what the pump's drive is making for, from 0 to 1
     absorbed_wm2: Sequence[float] = ()  # by loop, per m² of aperture
+    light: Sequence[float] = ()  # by collector, over its loop's mean. Each change brings a new list
 
 
 class State(NamedTuple):

@@ -70,6 +70,7 @@ class Pump:
         head_bar *= habits.of("pump_head_factor")
         self._shut_off_bar, self._droop_bar = SHUT_OFF_HEAD * head_bar, (SHUT_OFF_HEAD - 1) * head_bar / full**2
         self._clogging = 1.0
+        self.throttle = 0.0  # how far the valve behind a pump of fixed speed is shut
         self.speed = self.flow_kgs = self.head_bar = self.field_drop_bar = self.filter_drop_bar = 0.0
 
     def advance(

@@ -49,7 +49,9 @@ def _built(plant: Plant) -> Catalogue:
     lacking |= {name for name, value in values.items() if value.coverage == "unavailable"}
     types = switches | {name: signal.type for name, signal in signals.items()}
     vital = ", ".join(name for name, (entry, _) in fitting.entries.items() if entry.vital and name in fitting.fitted)
-    ours = Scope(plant, True, types | {v.name: v.type for v in values.values()}, lacking, {"vital_signals": vital})
+    shipped_types = {name: kind for name, kind in types.items() if name not in signals or not signals[name].own}
+    shipped_types |= {value.name: value.type for value in values.values()}
+    ours = Scope(plant, True, shipped_types, lacking, {"vital_signals": vital})
     users = Scope(plant, False, types | {v.name: v.type for v in values.values() if v.public}, lacking)
     signals = {name: with_expressions(signal, fitting, ours, users, problems) for name, signal in signals.items()}
     fitted = {name: signal for name, signal in signals.items() if name not in lacking}

@@ -59,7 +59,7 @@ def _loose(signals: Iterable[Signal], io: Io) -> list[Signal]:
 
 
 def _is_packed(signal: Signal) -> bool:
-    return signal.address >= PACKED_FROM and not signal.replaces and not signal.own
+    return signal.address >= PACKED_FROM and not (signal.replaces or signal.own or signal.optional)
 
 
 def _is_mapped(point: Point) -> bool:

@@ -51,9 +51,10 @@ def matches(pattern: str, name: str) -> bool:
 
 
 def is_reserved(name: str, entries: Iterable[Template]) -> bool:
-    """Whether any plant could have a shipped entry of this name."""
-    valves = "|".join(entry.name.removesuffix("_pct") for entry in shipped().signal if entry.role == "valve")
-    patterns = (re.sub(r"\{\w+\}", "[1-9][0-9]*", entry.name.replace("{valve}", f"({valves})")) for entry in entries)
+    """Whether any plant could have a shipped entry of this name. Optional ones leave theirs free for older files."""
+    valves = "|".join(e.name.removesuffix("_pct") for e in shipped().signal if e.role == "valve" and not e.optional)
+    names = (entry.name.replace("{valve}", f"({valves})") for entry in entries if not entry.optional)
+    patterns = (re.sub(r"\{\w+\}", "[1-9][0-9]*", template) for template in names)
     return any(re.fullmatch(pattern, name) for pattern in patterns)
 
 
@@ -61,12 +62,15 @@ def expanded(entries: Iterable[Entry], scope: Scope, signals: dict[str, Signal])
     """Those that this plant has, each with its name and its scope. `signals` may grow meanwhile."""
     for entry in entries:
         if scope.constant(entry.when):
-            for own in map(scope.each, _items(entry, scope.plant, signals)):
+            for own in map(scope.each, _items(entry, scope, signals)):
                 yield own.text(entry.name), entry, own
 
 
-def _items(entry: Template, plant: Plant, signals: dict[str, Signal]) -> list[dict[str, Any]]:
+def _items(entry: Template, scope: Scope, signals: dict[str, Signal]) -> list[dict[str, Any]]:
+    plant = scope.plant
     match entry.each:
+        case None:
+            return [{}]
         case "loops":
             return [{"loop": loop} for loop in range(1, plant.trackers + 1)]
         case "collectors":
@@ -79,11 +83,12 @@ def _items(entry: Template, plant: Plant, signals: dict[str, Signal]) -> list[di
                     "valve_words": valve.replace("_", " "),
                     "valve_text": signal.description.removeprefix("Command: "),
                     "valve_address": signal.address,
+                    "optional": signal.optional,
                 }
                 for signal in signals.values()
                 if signal.role == "valve"
             ]
-    return [{}]
+    return list(scope.constant(entry.each))
 
 
 def unit_of(name: str) -> str:
@@ -108,6 +113,8 @@ def _signal(name: str, entry: ShippedSignal, scope: Scope) -> Signal:
         role=entry.role, loop=scope.item.get("loop", 0), collector=scope.item.get("place", 0), of=scope.text(entry.of),
         replaces=scope.text(entry.replaces), stroke_s=scope.number(entry.stroke_s),
         max_rate=scope.number(entry.max_rate), must_show=scope.number(entry.must_show), cautious=entry.cautious,
+        optional=entry.optional or scope.item.get("optional", False), delivers=bool(scope.constant(entry.delivers)),
+        stores=entry.stores,
     )  # fmt: skip
     if entry.range:
         low, high = map(scope.number, entry.range)

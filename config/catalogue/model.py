@@ -41,6 +41,7 @@ class Signal(_Shared):
     resolution: float = 0.0  # zero where the plant file does not give it
     role: Role = "measurement"
     own: bool = False  # added by the plant file
+    optional: bool = False  # asked for by a key that the first releases lacked
     loop: int = 0
     collector: int = 0
     of: str = ""  # the output that it reports on, or the instrument whose twin it is
@@ -49,6 +50,8 @@ class Signal(_Shared):
     max_rate: float = 0.0  # per second; zero for any
     must_show: float = 0.0  # a meter's cut-off has to lie under this
     cautious: bool = False  # while it is bad or in doubt, the setpoint is lowered
+    delivers: bool = False  # heat reaches the customer only while this output is on
+    stores: bool = False  # this output opens the storage
     # Expressions in which only signals and derived values are left.
     simulated: str = ""  # over the simulator's true values
     value: str = ""  # that an output follows

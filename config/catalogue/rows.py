@@ -43,7 +43,7 @@ class Rows:
         plant, problems = self._fitting.plant, self._problems
         for name, entry in plant.interlock.items():
             key = f"interlock.{name}"
-            if name in OTHER_ALARMS or is_reserved(name, shipped().interlock):
+            if name in OTHER_ALARMS or name in self.rows or is_reserved(name, shipped().interlock):
                 remedy = "Change its limit under [limits], or add a stricter row under another name"
                 problems.add(key, f"is one of solarbop's own, which a plant file cannot change. {remedy}")
             elif check_name("interlock", name, problems):

@@ -15,6 +15,7 @@ from solarbop.config.sections import Section
 FILES = (
     "catalogue/field_signals", "catalogue/cabinet_interlocks", "catalogue/circuit_interlocks",
     "catalogue/field_interlocks", "parts/customer", "parts/air", "parts/steam", "parts/boiling", "parts/fixed",
+    "parts/consumers", "parts/superheater", "parts/flash",
     "catalogue/circuit_signals", "catalogue/storage_interlocks", "catalogue/weather_interlocks", "catalogue/values",
     "catalogue/risks",
 )  # fmt: skip
@@ -25,7 +26,10 @@ class Template(Section):
 
     name: str
     when: str = "True"  # the plants that have it
-    each: Literal["loops", "collectors", "valves"] | None = None  # it is repeated for these
+    # It is repeated for "loops", "collectors" or "valves", or for a list of tables that the plant model gives.
+    each: str | None = None
+    # Only plants that ask for it have it. Others may use its name, and its address is always the one written here.
+    optional: bool = False
 
 
 class ShippedSignal(Template, SignalEntry):
@@ -45,6 +49,8 @@ class ShippedSignal(Template, SignalEntry):
     needed: str = ""  # why the plant cannot do without it
     needed_when: str = "True"
     stand_in: Choices | None = None
+    delivers: str = "False"  # where true, heat reaches the customer only while this output is on
+    stores: bool = False  # it opens the storage
 
 
 class ShippedValue(Template):
@@ -103,9 +109,10 @@ def shipped() -> Shipped:
         found["let"] |= file.pop("let", {})
         found["tighten"] |= file.pop("tighten", {})
         likes |= file.pop("like", {})
-        plants = file.pop("when", "True")
+        plants, optional = file.pop("when", "True"), file.pop("optional", False)
         for kind, entries in file.items():
             for entry_name, entry in entries.items():
                 entry = (likes[entry.pop("like")] if "like" in entry else {}) | entry
-                found[kind].append({"name": entry_name} | entry | {"when": f"({plants}) and ({entry.get('when', 1)})"})
+                entry = {"name": entry_name, "optional": optional} | entry
+                found[kind].append(entry | {"when": f"({plants}) and ({entry.get('when', 1)})"})
     return Shipped.model_validate(found)

@@ -4,14 +4,14 @@ from solarbop.config.plant import Plant
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.faults import Kind
 from solarbop.plant_sim.liquid import LiquidCircuit
-from solarbop.plant_sim.parts import air, boiling, fixed, steam
+from solarbop.plant_sim.parts import air, boiling, consumers, fixed, steam
 from solarbop.plant_sim.parts.customer import LiquidCustomer
 from solarbop.plant_sim.parts.fixed.scorecard import FixedScorecard, TankScorecard
 from solarbop.plant_sim.parts.steam.scorecard import SteamScorecard
 from solarbop.plant_sim.process import Consumer, Process
 from solarbop.plant_sim.scorecard import Scorecard
 
-PART_FAULTS: dict[str, Kind] = air.FAULTS | steam.FAULTS | boiling.FAULTS | fixed.FAULTS
+PART_FAULTS: dict[str, Kind] = air.FAULTS | steam.FAULTS | boiling.FAULTS | fixed.FAULTS | consumers.FAULTS
 
 
 def process_of(plant: Plant, deviations: Deviations, start_s: float) -> Process:
@@ -25,7 +25,7 @@ def process_of(plant: Plant, deviations: Deviations, start_s: float) -> Process:
 
 def scorecards_of(plant: Plant) -> list[Scorecard]:
     kinds = ((plant.steam, SteamScorecard), (plant.tank, TankScorecard), (plant.stagnation, FixedScorecard))
-    return [scorecard(plant) for section, scorecard in kinds if section]
+    return [scorecard(plant) for section, scorecard in kinds if section] + consumers.scorecards(plant)
 
 
 def omitted(plant: Plant) -> set[str]:

@@ -25,9 +25,9 @@ def changed(process, changes):
     fields = {}
     for name, value in changes.items():
         table = "_".join(name.split("_")[-2:])
-        if table in tables and (valve := name.removesuffix(table) + "pct") in VALVES:
+        if table in tables and (valve := name.removesuffix(table) + "pct").endswith(("valve_pct", DAMPER)):
             tables[table][valve] = value
-        elif name in VALVES:
+        elif name.endswith(("valve_pct", DAMPER)):
             tables["sent"][name] = value
         elif hasattr(process, name):
             fields[name] = value

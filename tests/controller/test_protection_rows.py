@@ -1,5 +1,6 @@
 """Each row by itself, so that no other can hide what it does or leaves undone."""
 
+import re
 from dataclasses import replace
 from math import nan
 
@@ -11,7 +12,8 @@ from solarbop.config.load import examples, load_plant
 from solarbop.controller.commands import Commands
 from solarbop.controller.protection.layer import Protection
 from tests.controller.beliefs import DISCHARGE, EXCHANGER, FAN, FEED_PUMP, PLANTS, STOP, VALVES, design_of, healthy
-from tests.controller.causes import CAUSES, KETTLE, edges_of, named
+from tests.controller.causes import KETTLE, edges_of, named
+from tests.controller.stated import CAUSES
 
 DRIVES = (*VALVES, FEED_PUMP, STOP, FAN)
 PARTS = set(DRIVES[3:])
@@ -60,7 +62,8 @@ def raised(cause, latched=(), **more):
 def test_every_row_of_every_example_is_stated_and_every_shipped_row_is_on_one_of_these_plants():
     plants = [load_plant(name) for name in examples()] + [design_of(name).plant for name in PLANTS]
     assert {row.name for plant in plants for row in interlocks(plant)} == {cause.name for cause in CAUSES}
-    assert {entry.name for entry in shipped().interlock} - {cause.name for cause in CAUSES} == {"{valve}_stuck"}
+    for entry in shipped().interlock:
+        assert any(re.fullmatch(re.sub(r"\{\w+\}", ".+", entry.name), cause.name) for cause in CAUSES), entry.name
 
 
 @every_edge
