@@ -17,7 +17,7 @@ class Derived(NamedTuple):
 def derived_of(plant: Plant, read: Callable[[str], float]) -> dict[str, Derived]:
     """`read` gives a trusted reading of the scan in hand."""
     described, sun, light = catalogue(plant), plant.sun(), sun_signal(plant)
-    collectors = [signal for signal in described.signals.values() if signal.collector]
+    collectors = [signal for signal in described.signals.values() if signal.collector and signal.type == "float"]
     temps = [signal.name for signal in collectors]
     ends = [signal.name for signal in collectors if signal.collector == plant.field.collectors_per_loop]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from solarbop.config import options
 from solarbop.config.keys import Keys, Problem
 from solarbop.config.limits import ORDERED
 from solarbop.config.parts import air, boiling, consumers, fixed, flash, steam, superheater
@@ -18,6 +19,7 @@ def field_problems(keys: Keys) -> Iterator[Problem]:
         yield from keys.unused("a field that tracks", "field.tilt_deg")
     if keys.value("field.kind") == "fresnel":
         yield from keys.needed("a linear Fresnel field", "collector.transversal_modifier")
+    yield from options.subfield_problems(keys)
 
 
 def plant_problems(keys: Keys) -> Iterator[Problem]:
@@ -37,5 +39,5 @@ def plant_problems(keys: Keys) -> Iterator[Problem]:
         blanket = ("expansion_tank.blanket_bar", "limits.min_nitrogen_bar", "nitrogen could not flow into the tank")
         yield from keys.ordered([blanket])
     yield from keys.ordered(ORDERED)
-    for part in (air, steam, boiling, superheater, flash, fixed, consumers):
+    for part in (air, steam, boiling, superheater, flash, fixed, consumers, options):
         yield from part.problems(keys)

@@ -1,7 +1,10 @@
 """The part of a plant file that describes the field. It is all that a check of performance needs."""
 
 import hashlib
+import math
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -69,10 +72,23 @@ class FieldFile(sections.Section):
         total_m = sum(self.field.loop_lengths_m)
         return [length_m / total_m for length_m in self.field.loop_lengths_m]
 
-    def rows(self) -> Rows:
+    @property
+    def subfield_loops(self) -> list[range]:
+        """The loops of each subfield, counted from zero."""
+        ends = accumulate((subfield.loops for subfield in self.field.subfield), initial=0)
+        return [range(first, end) for first, end in pairwise(ends)]
+
+    @property
+    def axes_deg(self) -> list[float]:
+        """By loop."""
+        field = self.field
+        given = [subfield.axis_azimuth_deg for subfield in field.subfield for _ in range(subfield.loops)]
+        return [field.axis_azimuth_deg if math.isnan(axis) else axis for axis in given or [math.nan] * self.loops]
+
+    def rows(self, loop: int = 0) -> Rows:
         field, collector = self.field, self.collector
         return Rows(
-            field.axis_azimuth_deg if field.tracks else (field.azimuth_deg - 90) % 360,
+            self.axes_deg[loop] if field.tracks else (field.azimuth_deg - 90) % 360,
             collector.aperture_width_m / field.row_pitch_m,
             tuple(collector.incidence_modifier),
             field.max_shaded_pct / 100,
@@ -83,7 +99,18 @@ class FieldFile(sections.Section):
         )
 
     def sun(self) -> Sun:
-        return Sun(self.site.latitude_deg, self.site.longitude_deg, self.rows())
+        """As the whole field sees it."""
+        return self._sun(dict(enumerate(self.loop_shares)))
+
+    def subfield_suns(self) -> list[Sun]:
+        return [self._sun({loops[0]: 1.0}) for loops in self.subfield_loops]
+
+    def _sun(self, shares: dict[int, float]) -> Sun:
+        alike = defaultdict[Rows, float](float)
+        for loop, share in shares.items():
+            alike[self.rows(loop)] += share
+        parts = tuple(alike.items()) if len(alike) > 1 else ((next(iter(alike)), 1.0),)
+        return Sun(self.site.latitude_deg, self.site.longitude_deg, *parts)
 
     def moved_to(self, latitude_deg: float, longitude_deg: float) -> Self:
         site = self.site.model_copy(update={"latitude_deg": latitude_deg, "longitude_deg": longitude_deg})

@@ -46,6 +46,16 @@ def load_field(plant: str | Path, overrides: Mapping[str, Any] | None = None) ->
     the field boils, as it would then pass for one that heats a liquid.
     """
     file = _parsed(plant, overrides)
+    found = _field_of(file)
+    if len({axis_deg % 180 for axis_deg in found.axes_deg}) > 1:
+        raise BadInput(
+            f"{file.place('field.subfield')}: field.subfield gives several axes, and a check of performance holds for "
+            "one. Describe one subfield in a file of its own, and check it with its own flow meter."
+        )
+    return found
+
+
+def _field_of(file: TomlFile) -> FieldFile:
     if "pump" not in file.data:
         return _checked(file, FieldFile)
     try:

@@ -98,6 +98,33 @@ class Plant(FieldFile):
         return self.expansion_tank is not None and self.expansion_tank.kind == "nitrogen"
 
     @property
+    def demand(self) -> sections.Demand:
+        """That of the main consumer."""
+        return self.steam or present(self.customer)
+
+    @property
+    def has_handshake(self) -> bool:
+        return self.demand.handshake
+
+    @property
+    def pumps(self) -> list[dict[str, int]]:
+        """For the catalogue to repeat an entry. A lone pump has no number."""
+        return [{"number": number} for number in range(1, self.pump.standby + 2) if self.pump.standby]
+
+    @property
+    def subfields(self) -> list[dict[str, float]]:
+        """For the catalogue to repeat an entry. `first` and `end` are its first and last loop."""
+        return [
+            {
+                "number": number,
+                "first": own[0] + 1,
+                "end": own[-1] + 1,
+                "share": sum(self.loop_shares[own[0] : own.stop]),
+            }
+            for number, own in enumerate(self.subfield_loops, 1)
+        ]
+
+    @property
     def has_heater(self) -> bool:
         return self.frost is not None and self.frost.heater_kw > 0
 

@@ -1,8 +1,9 @@
 """The sections of a plant file that describe equipment. Each key ends in its unit."""
 
 import math
+from datetime import datetime
 from itertools import pairwise
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -18,7 +19,8 @@ Clock = Annotated[str, Field(pattern=r"^(([01]\d|2[0-3]):[0-5]\d|24:00)$")]
 Names = Annotated[list[Annotated[str, Field(max_length=100)]], Field(max_length=1500)]
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
-MOST_LOOPS = 100
+MOST_LOOPS, MOST_SUBFIELDS, MOST_STANDBY = 100, 20, 3
+WEEK_H = 168
 
 
 class Section(BaseModel):
@@ -60,6 +62,13 @@ class Site(Section):
         return name
 
 
+class Subfield(Section):
+    """The next loops of `loop_lengths_m`, behind one valve and one flow meter."""
+
+    loops: int = Field(ge=1, le=MOST_LOOPS)
+    axis_azimuth_deg: float = absent(ge=0, le=360)  # else the field's
+
+
 class SolarField(Section):
     kind: Literal["trough", "fresnel", "fixed"] = added("trough")
     loop_lengths_m: list[Annotated[float, Field(ge=5, le=2000)]] = Field(min_length=1, max_length=MOST_LOOPS)
@@ -73,6 +82,26 @@ class SolarField(Section):
     tilt_deg: float = absent(ge=0, le=90)
     azimuth_deg: float = added(180, ge=0, le=360)  # where a fixed field faces
     rows: int | None = added(None, ge=1, le=1000)  # of a fixed field, one behind the other; else one for each loop
+    defocus: Literal["gradual", "by_collector", "by_loop"] = added("gradual")
+    commands: Literal["loop", "collector"] = added("loop")  # what has a command and a status of its own
+    dwell_s: float = added(120, ge=0, le=3600)
+    max_switchings_per_h: int = added(12, ge=2, le=600)  # of one collector, into focus and out of it
+    reports_faults: bool = added(False)  # each loop has a fault contact. A collector with its own command always has
+    wash_position: bool = added(False)
+    backup_defocus: bool = added(False)  # springs or weights, which need neither drive nor mains
+    backup_defocus_s: float = added(10, ge=1, le=60)
+    loop_flow_switches: bool = added(False)
+    subfield: list[Subfield] = added([], max_length=MOST_SUBFIELDS)
+    subfield_valve_stroke_s: float = added(20, ge=1, le=120)
+
+    @property
+    def steps(self) -> int:
+        """Into how many parts a loop's focus is divided. Zero where it is gradual."""
+        return {"gradual": 0, "by_loop": 1, "by_collector": self.collectors_per_loop}[self.defocus]
+
+    @property
+    def commands_collectors(self) -> bool:
+        return self.commands == "collector"
 
     @property
     def tracks(self) -> bool:
@@ -146,6 +175,22 @@ class Pump(Section):
     design_head_bar: float = Field(gt=0, le=40)
     lag_s: float = Field(default=5, ge=0.1, le=30)
     run_on_s: float = Field(default=60, ge=0, le=3600)
+    standby: int = added(0, ge=0, le=MOST_STANDBY)
+    rotate_h: float = added(100, ge=1, le=10_000)  # by which the duty pump's run hours may lead
+    exercise_after_h: float = absent(ge=0, le=10_000)  # else a week with a standby pump. 0 is never
+    flow_control: Literal["speed", "valve"] = added("speed")
+    valve_drop_bar: float = absent(gt=0, le=20)  # wide open, at the design flow. It is on top of design_head_bar
+    valve_stroke_s: float = added(15, ge=1, le=120)
+
+    @property
+    def is_throttled(self) -> bool:
+        return self.flow_control == "valve"
+
+    @property
+    def may_stand_s(self) -> float:
+        """How long a pump or a valve may stand before it is exercised."""
+        hours = WEEK_H * bool(self.standby) if math.isnan(self.exercise_after_h) else self.exercise_after_h
+        return 3600 * hours or math.inf
 
 
 class Exchanger(Section):
@@ -173,6 +218,19 @@ class Sink(NamedTuple):
 class Demand(Section):
     demand_kw: NotNegative
     shift: list[Shift] = Field(default_factory=list, max_length=200)
+    handshake: bool = added(False)
+
+    def kw_at(self, utc_s: float, time_zone: str) -> float:
+        """By its weekly profile."""
+        local = datetime.fromtimestamp(utc_s, ZoneInfo(time_zone))
+        days, clock = get_args(Day), f"{local.hour:02}:{local.minute:02}"
+        today, yesterday = days[local.weekday()], days[local.weekday() - 1]
+        for shift in reversed(self.shift):
+            overnight = shift.end <= shift.start
+            begun = today in shift.days and shift.start <= clock and (overnight or clock < shift.end)
+            if begun or (overnight and yesterday in shift.days and clock < shift.end):
+                return shift.demand_kw
+        return self.demand_kw
 
     @property
     def peak_demand_kw(self) -> float:
@@ -195,6 +253,10 @@ class _Stream(Section):
 
 class Customer(Demand, _Stream):
     """Takes its heat in a liquid or, where there is a fan, in air."""
+
+    # Between these, the handshake's remote setpoint counts. Else they are the limits of an operator's.
+    remote_min_temp_c: TempC = absent()
+    remote_max_temp_c: TempC = absent()
 
     @property
     def peak_flow_m3h(self) -> float:
@@ -236,6 +298,7 @@ class Sensors(Section):
     twin_tolerance_k: float = Field(default=6, ge=1, le=15)
     frozen_after_s: float = Field(default=120, ge=20, le=3600)
     dni_forecast: bool = False
+    second_anemometer: bool = added(False)  # cabinet 1 reads it too, and stows the field by itself
     # Signals by name. * matches any text.
     absent: Names = added([])  # not fitted
     switches: Names = added([])  # transmitters for which a switch stands

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from solarbop.config.catalogue import valve_strokes_s
-from solarbop.config.catalogue.names import feedback, focus_commands
+from solarbop.config.catalogue.names import collector_signal, feedback, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
@@ -18,6 +18,13 @@ def as_found(plant: Plant, values: Mapping[str, float]) -> Commands:
         return clamp(known(values.get(name, math.nan), 0.0), 0.0, high)
 
     found = Commands([read(feedback(name)) for name in focus_commands(plant)])
+    for loop in range(plant.trackers * plant.field.commands_collectors):
+        for place in range(1, plant.field.steps + 1):
+            lit = read(collector_signal(loop + 1, place, "in_focus"))
+            found.set(collector_signal(loop + 1, place, "focus"), lit)
+            found.focus_pct[loop] += 100 * lit / plant.field.steps
+    for pump in plant.pumps:
+        found.set("pump{number}_run".format(**pump), read("pump{number}_running".format(**pump)))
     found.tracking = max(found.focus_pct, default=0) > IN_FOCUS_PCT
     for name in valve_strokes_s(plant):
         found.set(name, read(feedback(name)))

@@ -5,19 +5,31 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
-from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER, HEARTBEAT_WRAP, focus_commands
+from solarbop.config.catalogue.model import Response
+from solarbop.config.catalogue.names import (
+    CHARGE,
+    DISCHARGE,
+    EXCHANGER,
+    HEARTBEAT_WRAP,
+    WASH_POSITION,
+    focus_command,
+    focus_commands,
+)
 from solarbop.config.plant import Plant
 from solarbop.controller.as_found import as_found
 from solarbop.controller.assembly import changes_of, consumer_of, other_parts, regulator_of
 from solarbop.controller.blocks import clamp
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
+from solarbop.controller.drivers.assembly import drivers_of
 from solarbop.controller.events import Event
 from solarbop.controller.followers import Followers
+from solarbop.controller.maintenance import LOCK_OUT, STORAGE, WASH, Maintenance, without
 from solarbop.controller.manual import Manual
 from solarbop.controller.modes import FIELD_ON, Mode, Modes
 from solarbop.controller.protection.layer import Protection
 from solarbop.controller.regulation.curve import ValveCurve
+from solarbop.controller.regulation.subfields import Balancing
 from solarbop.controller.sensing.observer import Observer
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.interfaces.link import Inputs, Now, Outputs
@@ -41,10 +53,13 @@ class Controller:
         self._assemble()
         self._protection = Protection(design, latched, self._events)
         self._setpoints, self._manual = design.setpoints, Manual(plant, self._events)
+        self._maintenance, self._bypassed = Maintenance(plant, self._events), ""
+        self._drivers = drivers_of(design, self._events)
         outputs = [signal for signal in design.catalogue.signals.values() if signal.direction == "output"]
-        self._resting = {signal.name: 0.0 for signal in outputs if signal.role in ("valve", "drive")}
+        self._resting = {s.name: 0.0 for s in outputs if s.role in ("valve", "drive") or s.optional}
+        self._unwired = [signal.name for signal in outputs if not signal.wired]
         self._circuit_valves = [name for name in (EXCHANGER, CHARGE, DISCHARGE) if name in self._resting]
-        self._own_outputs = [signal.name for signal in outputs if signal.own]
+        self._own_outputs = [signal.name for signal in outputs if signal.own or signal.role == "status"]
         self._followers, self._last_outputs = Followers(design.catalogue), dict[str, float]()
         self._focus_names, self._has_heater = focus_commands(plant), plant.has_heater
         self._overrun_s = (plant.cabinet.heartbeat_scans - 1) * plant.control.scan_s
@@ -55,7 +70,8 @@ class Controller:
         self._started = True
         self._process = ProcessState(0.0)
         self._earlier_pump_trim = 0.0
-        self._has_looked = self._shadow = self._was_manual = False
+        self._has_looked = self._shadow = self._was_manual = self._refitted = False
+        self._driver_fault = ""
 
     @property
     def mode(self) -> str:
@@ -67,9 +83,16 @@ class Controller:
         return tuple(self._protection.causes.latch.causes)
 
     def command(self, command: Command) -> None:
-        """It takes effect in the next scan. A stopped plant still protects itself from frost."""
+        """It takes effect in the next scan. A stopped plant still protects itself from frost.
+
+        Raises ValueError for a start while the plant is locked out.
+        """
         if command == "reset":
             self._protection.ask_reset()
+            for driver in self._drivers:
+                driver.reset()
+        elif command == "start" and LOCK_OUT in self._maintenance.out:
+            raise ValueError("The plant is locked out. End the lock-out first.")
         elif command in ("start", "stop"):
             self._started = command == "start"
             self._events.append(Event("command", command, "Done."))
@@ -88,10 +111,17 @@ class Controller:
         """Hold an output, under the interlocks, until a timeout, trip or stop. Raises ValueError if refused."""
         if self.latched:
             raise ValueError("The plant is tripped. Reset it first.")
+        if LOCK_OUT in self._maintenance.out:
+            raise ValueError("The plant is locked out. End the lock-out first.")
         self._manual.take(name, value, for_s, self._elapsed_s, self._objection)
 
     def _objection(self, name: str, value: float) -> str:
         """Why the plant cannot have this output at this value now, as a sentence."""
+        barred = dict(self._process.barred) | self._maintenance.barred
+        loop = self._design.catalogue.signals[name].loop
+        ways = (name, focus_command(loop), "tracking") if loop else (name,)
+        if value and (why := next((barred[way] for way in ways if way in barred), "")):
+            return f"{why}."
         if cause := self._protection.objection(name, value):
             return f"An interlock forbids it: {cause}."
         pumps = self._manual.held.get("pump_run", (self._sent.pump_run,))[0]
@@ -112,7 +142,10 @@ class Controller:
 
     def step(self, inputs: Inputs, now: Now) -> Outputs:
         process = self._begin(now)
+        self._maintenance.tell(process)
         try:
+            if self._bypassed != self._maintenance.bypassed:
+                self._refit(self._maintenance.bypassed)
             if self._shadow and inputs.values:
                 self._sent = as_found(self._plant, inputs.values)
                 inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
@@ -122,6 +155,12 @@ class Controller:
             if not self._has_looked and process.link_up and not process.blind:
                 self._has_looked = True
                 self._rejoin(process)
+            elif self._refitted and process.link_up and not process.blind:
+                self._refitted = False
+                self._observer.rejoin(process, self._sent)
+                self._take_over(process)
+            if process.link_up and (self._drivers or process.out_of_service):
+                self._observe_equipment(process)
         except Exception as error:
             process.software_fault, process.blind = repr(error), True
         try:
@@ -137,6 +176,7 @@ class Controller:
                 process.now_s, 0, process.link_up, software_fault=repr(error), blind=True, signal=process.signal
             )
             process.by_hand = bool(self._manual.held)
+            self._maintenance.tell(process)
             self._sent = self._protection.protect(Commands.at_rest(self._plant.trackers), process, self._sent)
         self._process = process
         causes, acting = self._protection.causes.latch.causes, self._protection.causes.acting
@@ -145,21 +185,82 @@ class Controller:
             self._manual.release_all("the plant has tripped")
             with suppress(Exception):  # the trip stands, whether or not the state machine can follow
                 self._modes.trip(causes[0], process.now_s)
+        if self._drivers:
+            self._drive(process)
         if self._own_outputs:
             self._followers.drive(self._sent, process, self._manual.held, acting)
         if process.by_hand and not causes:
             self._manual.compare(self._sent, process.now_s, self._objection)
         self._last_outputs = self._outputs()
-        return self._last_outputs.copy()
+        outputs = self._last_outputs.copy()
+        for name in self._unwired:
+            del outputs[name]
+        return outputs
+
+    def _observe_equipment(self, process: ProcessState) -> None:
+        if STORAGE in process.out_of_service:
+            process.storage_has_heat = process.storage_has_room = False
+        stows = self._protection.response >= Response.STOW or WASH in process.out_of_service
+        process.available = self._started and not stows
+        process.unattended = self._started and not (process.by_hand or process.out_of_service)
+        for driver in self._drivers:
+            driver.observe(process, self._sent, self._manual.held)
+        if process.pump_restarts:
+            self._observer.flows.restart(process)
+
+    def _drive(self, process: ProcessState) -> None:
+        """A driver that fails leaves the plant at rest, and trips it in the next scan."""
+        process.faulted = process.tripped or any(row.priority != "low" for row in self._protection.causes.acting)
+        process.available = process.available and not process.tripped
+        try:
+            if self._plant.has_handshake and process.link_up and not process.blind:
+                metered = not self._design.catalogue.values["delivered_kw"].missing
+                process.parts["delivered_kw"] = self._consumer.delivered_kw(process) if metered else math.nan
+            for driver in self._drivers:
+                driver.drive(self._sent, process, self._manual.held)
+        except Exception as error:
+            self._driver_fault, self._sent = repr(error), Commands.at_rest(self._plant.trackers)
+
+    def _take_out(self, name: str) -> None:
+        self._maintenance.take_out(name)
+        if name == LOCK_OUT:  # it also stays stopped when that ends
+            self._started = False
+            self._manual.release_all("the plant was locked out")
+
+    def _refit(self, bypassed: str) -> None:
+        """Runs on as a plant that lacks this instrument, much as after a restart, and with what it has learnt."""
+        kept = self._retained()
+        self._design = design = Design(without(self._plant, bypassed) if bypassed else self._plant, self._setpoints)
+        self._observer, self._followers = Observer(design, self._events), Followers(design.catalogue)
+        self._protection.refit(design)
+        self._assemble()
+        for driver in self._drivers:
+            driver.refit(design)
+        for name, value in kept.items():
+            self._recall_learnt(name, value, 0.0)
+        self._bypassed, self._refitted = bypassed, self._has_looked
 
     def _assemble(self) -> None:
         self._consumer = consumer_of(self._design)
         self._parts = [self._consumer, *other_parts(self._design, self._events)]
+        if self._plant.field.subfield:
+            self._parts.append(Balancing(self._design))
         self._regulator = regulator_of(self._design, self._events, self._consumer)
 
     def _recall(self, name: str, value: float, age_s: float) -> None:
         """One of the figures that `View.retained` gave, `age_s` ago."""
         self._protection.causes.latch.recall(name, value, age_s)
+        for driver in self._drivers:
+            driver.recall(name, value, age_s)
+        self._recall_learnt(name, value, age_s)
+
+    def _retained(self) -> dict[str, float]:
+        """What the estimates and the regulation have learnt."""
+        kept = self._observer.retained() | self._regulator.retained()
+        kept |= {name: value for curve in self._curves for name, value in curve.retained().items()}
+        return {name: value for name, value in kept.items() if math.isfinite(value)}
+
+    def _recall_learnt(self, name: str, value: float, age_s: float) -> None:
         self._observer.recall(name, value, age_s)
         self._regulator.recall(name, value)
         for curve in self._curves:
@@ -175,7 +276,7 @@ class Controller:
 
     def _rejoin(self, process: ProcessState) -> None:
         found = as_found(self._plant, process.signal)
-        if not found.pump_run or self.latched or process.signal["cabinet_ok"] != 1:
+        if not found.pump_run or self.latched or process.locked_out or process.signal["cabinet_ok"] != 1:
             return
         if self._started:
             self._modes.rejoin(process)
@@ -184,6 +285,8 @@ class Controller:
         found.pump_speed_pct = min(found.pump_speed_pct * (1 + self._earlier_pump_trim), 100.0)
         self._sent = found
         self._observer.rejoin(process, found)
+        for driver in self._drivers:
+            driver.take_over(process, found)
         self._take_over(process)
 
     def _take_over(self, process: ProcessState) -> None:
@@ -204,15 +307,21 @@ class Controller:
             self._process.tripped,
             self._process.alarmed,
         )
+        process.software_fault, self._driver_fault = self._driver_fault, ""
         return process
 
     def _request(self, process: ProcessState) -> Commands:
         regulator = self._regulator
         if process.blind:
             return Commands.at_rest(self._plant.trackers)
-        if process.link_up:
+        if process.locked_out and not self.latched:
+            self._modes.lock_out(process.now_s)
+        elif process.link_up:
+            response = self._protection.response
+            if WASH in process.out_of_service:
+                response = max(response, Response.STOW)
             storage_kgs = regulator.storage_kgs + self._consumer.storing * self._plant.pump.design_flow_kgs
-            self._modes.update(process, self._started, self._protection.response, storage_kgs, regulator.focus)
+            self._modes.update(process, self._started, response, storage_kgs, regulator.focus)
         by_hand = process.by_hand and self._manual.holds_the_field
         if self._was_manual and not by_hand and process.link_up:
             self._take_over(process)
@@ -223,6 +332,10 @@ class Controller:
         if process.link_up:
             for part in self._parts:
                 part.regulate(requested, self._modes.state, process, self._sent)
+            for driver in self._drivers:
+                driver.request(requested, self._modes.state, process, self._sent)
+            if WASH in process.out_of_service:
+                requested.parts[WASH_POSITION] = 1.0
             if self._manual.held:
                 self._manual.override(requested, self._consumer.may_heat_by_hand(process))
         valves_pct = requested.exchanger_valve_pct + requested.charge_valve_pct + requested.discharge_valve_pct
@@ -251,7 +364,7 @@ class Controller:
         if self._has_heater:
             outputs["heater_on"] = float(sent.heater_on)
         for name in self._own_outputs:
-            outputs[name] = sent.parts[name]
+            outputs[name] = sent.parts.get(name, 0.0)
         outputs["cabinet_reset"] = float(self._protection.resetting_cabinet)
         outputs["heartbeat"] = float(self._scans % HEARTBEAT_WRAP)
         return outputs

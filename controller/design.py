@@ -11,9 +11,9 @@ MIN_RISE_K = 3  # keeps the balance finite when the inlet is as hot as the setpo
 
 
 class Design:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, setpoints: Setpoints | None = None) -> None:
         self.plant, self.catalogue, self.sink = plant, catalogue(plant), plant.sink
-        self.setpoints = Setpoints(plant)  # the design point stays the plant file's
+        self.setpoints = setpoints or Setpoints(plant)  # the design point stays the plant file's
         self.fluid = fluid = fluid_of(plant.fluid)
         collector, pump = plant.collector, plant.pump
         inlet_c, outlet_c = plant.design_inlet_c, plant.control.setpoint_c

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from solarbop.config.catalogue import signal_list
+from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.names import EXCHANGER, focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.commands import Commands
@@ -21,7 +21,7 @@ class Manual:
     def __init__(self, plant: Plant, events: list[Event]) -> None:
         self._plant, self._events = plant, events
         self._loops = {name: loop for loop, name in enumerate(focus_commands(plant))}
-        outputs = [s for s in signal_list(plant) if s.direction == "output" and s.role != "link"]
+        outputs = [s for s in catalogue(plant).signals.values() if s.direction == "output" and s.role != "link"]
         self._outputs = {signal.name: signal for signal in outputs}
         self._switches = [signal.name for signal in outputs if signal.type == "bool"]
         self._slowest_pct = math.ceil(100 * FLOW_MARGIN * plant.limits.min_flow_m3h / plant.pump.full_speed_flow_m3h)
@@ -38,6 +38,8 @@ class Manual:
             raise ValueError(f"{name}: use 0 or 1, not {value:g}.")
         if not low <= value <= signal.high:
             raise ValueError(f"{name}: use {low:g} to {signal.high:g} {signal.unit}, not {value:g}.")
+        if name in self._loops and (steps := self._plant.field.steps):
+            value = 100 * math.floor(value * steps / 100 + 0.01) / steps
         if not 0 < for_s <= LONGEST_S:
             raise ValueError(f"Manual control lasts up to {LONGEST_S} s, not {for_s:g}.")
         if self.held.get(name, (None,))[0] != value:  # not a renewal
@@ -67,12 +69,14 @@ class Manual:
 
     @property
     def holds_the_field(self) -> bool:
-        return any(self._outputs[name].role in ("pump", "focus") for name in self.held)
+        return any(self._outputs[name].role in ("pump", "focus", "collector") for name in self.held)
 
     def override(self, requested: Commands, may_heat: bool) -> None:
-        for name, (value, _) in self.held.items():
+        for name, (value, _) in sorted(self.held.items(), key=lambda held: held[0] not in self._loops):
             if name in self._loops:
                 requested.focus_pct[self._loops[name]] = value
+            elif self._outputs[name].role == "collector":
+                self._make_room(requested, self._outputs[name].loop)
             elif name == EXCHANGER and not may_heat:
                 requested.exchanger_valve_pct = min(value, requested.exchanger_valve_pct)
             else:
@@ -81,12 +85,20 @@ class Manual:
             requested.tracking = self.held.get("tracking", (0,))[0] == 1
         requested.pump_speed_pct = max(requested.pump_speed_pct, self._slowest_pct) if requested.pump_run else 0.0
 
+    def _make_room(self, requested: Commands, loop: int) -> None:
+        """Protection knows only the loop's share. The driver gives that first to the collectors that are wanted."""
+        own = (value for name, (value, _) in self.held.items() if self._outputs[name].loop == loop)
+        wanted = sum(value == 1 for value in own)
+        requested.focus_pct[loop - 1] = max(requested.focus_pct[loop - 1], 100 * wanted / self._plant.field.steps)
+
     def compare(self, sent: Commands, now_s: float, objection: Objection) -> None:
         """Raises an alarm for an order that protection has come to overrule, or that has not come true in time."""
         unmet, reason = {}, ""
         for name, (value, _) in self.held.items():
             got = sent.focus_pct[self._loops[name]] if name in self._loops else sent.get(name)
-            if abs(got - value) > 0.5 and (sent.pump_run or name != "pump_speed_pct"):
+            if abs(got - value) > 0.5 and (
+                sent.pump_run or not (name == "pump_speed_pct" or self._outputs[name].role == "duty")
+            ):
                 unmet[name] = since_s = self._unmet_since_s.get(name, now_s)
                 late = now_s - since_s > SEQUENCE_S + self._plant.pump.run_on_s
                 if why := objection(name, value) or ("Protection keeps it there." if late else ""):

@@ -17,7 +17,7 @@ from solarbop.controller.controller import Controller
 from solarbop.controller.modes import Mode
 
 _PACKAGES = ("solarbop.controller.", "simple_pid")
-_FIXED = {"_design", "_events", "_changes", "table", "_rows", "_delay_s", "situation", "_consumer"}
+_FIXED = {"_design", "_events", "_changes", "table", "_rows", "_delay_s", "situation", "_consumer", "_estimator"}
 _MODE = "._modes.state"
 # Where checkpoints of earlier releases have what is now elsewhere.
 _MOVED = {
@@ -55,6 +55,8 @@ def recall(controller: Controller, checkpoint: str) -> None:
     stored = json.loads(checkpoint)
     if stored["loops"] != controller._plant.loops:
         raise ValueError(f"it is of a plant with {stored['loops']} loops")
+    if bypassed := stored["values"].get("._bypassed"):
+        controller._refit(bypassed)
     rows = {row.name: row for row in controller._protection.causes.table}
     try:
         values = _ASSUMED | {_present(path): _decode(value, rows) for path, value in stored["values"].items()}

@@ -243,6 +243,7 @@ class Modes:
         rejoin(Mode.REGULAR, conditions=["_field_can_run", "_line_is_hot"])
         rejoin(Mode.PREHEAT, conditions=["_field_can_run", "_sun_is_up"])
         rejoin(Mode.STORAGE_ALONE, conditions="_storage_can_serve", unless="_field_can_run")
+        machine.add_transition("find_locked_out", "*", Mode.SHUTDOWN, after=partial(self._announce, "locked out"))
         machine.add_transition("find_tripped", "*", Mode.TRIPPED, after="_announce_trip")
         return machine
 
@@ -278,6 +279,11 @@ class Modes:
     def trip(self, cause: str, now_s: float) -> None:
         if self.state is not Mode.TRIPPED:
             self._machine.dispatch("find_tripped", now_s, cause)
+
+    def lock_out(self, now_s: float) -> None:
+        """In place of `update`."""
+        if self.state is not Mode.SHUTDOWN:
+            self._machine.dispatch("find_locked_out", now_s)
 
     def resume(self, mode: Mode) -> None:
         """For a replay that starts from a checkpoint."""

@@ -6,7 +6,10 @@ from solarbop.controller.controller import Controller
 
 
 class Order(NamedTuple):
-    action: Literal["start", "stop", "reset", "setpoint", "manual", "auto", "limit", "shadow", "pump_trim", "recall"]
+    action: Literal[
+        "start", "stop", "reset", "setpoint", "manual", "auto", "limit", "shadow", "pump_trim", "recall",
+        "take_out", "put_back", "bypass", "end_bypass",
+    ]  # fmt: skip
     name: str = ""
     value: float = 0.0
     for_s: float = 0.0
@@ -23,6 +26,14 @@ def carry_out(controller: Controller, order: Order) -> None:
             controller.set_auto(order.name)
         case "limit":  # the plant file's own value restores it
             controller._protection.tighten(order.name, order.value)
+        case "take_out":  # one of maintenance.subjects
+            controller._take_out(order.name)
+        case "put_back":
+            controller._maintenance.put_back(order.name)
+        case "bypass":
+            controller._maintenance.bypass(order.name, order.for_s, controller._elapsed_s)
+        case "end_bypass":
+            controller._maintenance.end_bypass()
         case "shadow":
             controller._follow()
         case "recall":

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from solarbop.config.parts.boiling import LEAST_SUPERHEAT_K
 from solarbop.config.plant import Plant
-from solarbop.controller.blocks import known
+from solarbop.config.sections import present
+from solarbop.controller.blocks import clamp, known
 
 OUTLET, SUPPLY = "control.setpoint_c", "customer.supply_temp_c"
+REMOTE_RAMP_KS = 0.1
 MARGIN_K = 5  # to the first stage of protection, and to the temperature at which the field couples
 
 
@@ -40,13 +42,22 @@ def ranges(plant: Plant) -> dict[str, Range]:
     return allowed
 
 
+def remote_range(plant: Plant) -> tuple[float, float]:
+    """Within which the customer's own setpoint counts."""
+    customer, allowed = present(plant.customer), ranges(plant)[SUPPLY]
+    return known(customer.remote_min_temp_c, allowed.low_c), known(customer.remote_max_temp_c, allowed.high_c)
+
+
 class Setpoints:
+    """`supply_c` is the one in force: an operator's, else the customer's, else the plant file's."""
+
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self.outlet_c, self.supply_c = plant.control.setpoint_c, plant.sink.supply_c
+        self._local_c = self.supply_c
 
     def values(self) -> dict[str, float]:
-        return {OUTLET: self.outlet_c} | ({SUPPLY: self.supply_c} if self._plant.customer else {})
+        return {OUTLET: self.outlet_c} | ({SUPPLY: self._local_c} if self._plant.customer else {})
 
     def set(self, name: str, value_c: float) -> None:
         allowed = ranges(self._plant).get(name)
@@ -57,4 +68,10 @@ class Setpoints:
         if name == OUTLET:
             self.outlet_c = value_c
         else:
-            self.supply_c = value_c
+            self.supply_c = self._local_c = value_c
+
+    def follow(self, remote_c: float, dt_s: float) -> None:
+        """It is NaN where it does not count."""
+        if self._local_c == self._plant.sink.supply_c:
+            reach_k = REMOTE_RAMP_KS * dt_s
+            self.supply_c += clamp(known(remote_c, self._local_c) - self.supply_c, -reach_k, reach_k)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from solarbop.config.catalogue.model import Interlock, Response
 from solarbop.controller.blocks import clamp
 from solarbop.controller.controller import Controller
+from solarbop.controller.drivers.handshake import Handshake
 from solarbop.controller.learnt import Learnt
+from solarbop.controller.maintenance import WASH
 from solarbop.controller.modes import FROST_BAND_K, Mode
 from solarbop.controller.sensing.observer import SIGNAL_ADVICE
 from solarbop.controller.sensing.process_state import ProcessState
@@ -23,7 +25,7 @@ class SignalAlarm(NamedTuple):
 class View:
     def __init__(self, controller: Controller) -> None:
         self._controller, self._plant = controller, controller._plant
-        self._causes = controller._protection.causes
+        self._causes, self._maintenance = controller._protection.causes, controller._maintenance
         self.actuators: Sequence[str] = controller._manual.actuators
 
     @property
@@ -74,15 +76,40 @@ class View:
     def learnt(self) -> list[Learnt]:
         controller = self._controller
         of_valves = (learnt for curve in controller._curves for learnt in curve.learnt())
-        return [*controller._regulator.learnt(), *of_valves, *controller._observer.learnt()]
+        of_drivers = (learnt for driver in controller._drivers for learnt in driver.learnt())
+        return [*of_drivers, *controller._regulator.learnt(), *of_valves, *controller._observer.learnt()]
 
     @property
     def retained(self) -> dict[str, float]:
         """What a restart should not lose. The order `recall` gives each figure back."""
         controller = self._controller
-        kept = self._causes.latch.retained() | controller._observer.retained() | controller._regulator.retained()
-        kept |= {name: value for curve in controller._curves for name, value in curve.retained().items()}
-        return {name: value for name, value in kept.items() if math.isfinite(value)}
+        of_drivers = {name: value for driver in controller._drivers for name, value in driver.retained().items()}
+        return self._causes.latch.retained() | of_drivers | controller._retained()
+
+    @property
+    def commands(self) -> Mapping[str, float]:
+        """The last scan's outputs, with those that a driver turns into others."""
+        return self._controller._last_outputs
+
+    @property
+    def out_of_service(self) -> tuple[str, ...]:
+        """Of `maintenance.subjects`, with the lock-out and the wash position."""
+        return self._maintenance.out
+
+    @property
+    def bypass(self) -> tuple[str, float] | None:
+        """The instrument that is bypassed, and the seconds left."""
+        held = self._maintenance
+        return (held.bypassed, max(held.bypass_ends_s - self._controller._elapsed_s, 0.0)) if held.bypassed else None
+
+    @property
+    def handshake(self) -> Handshake | None:
+        return next((driver for driver in self._controller._drivers if isinstance(driver, Handshake)), None)
+
+    @property
+    def supply_setpoint_c(self) -> float:
+        """In force, which may be the customer's own."""
+        return self._controller._setpoints.supply_c
 
     @property
     def setpoints(self) -> dict[str, float]:
@@ -135,7 +162,13 @@ class View:
             yield f"the coldest fluid to pass {self._plant.frost.circulate_below_c + FROST_BAND_K:g} °C"
         for part in self._controller._parts:
             yield from part.waiting_for(modes.state, process)
-        if not self.started:
+        if self.handshake and not self.handshake.released:
+            yield "the customer's release"
+        if WASH in self.out_of_service:
+            yield "the washing to end"
+        if process.locked_out:
+            yield "the lock-out to be ended, and then the start command"
+        elif not self.started:
             yield "the start command"
         elif not self._plant.field.tracks:
             return  # its own part has said it

@@ -8,6 +8,7 @@ from solarbop.config.plant import Plant
 from solarbop.controller.modes import COUPLED
 from solarbop.hil.outcome import Outcome
 from solarbop.hil.scenarios.load import Script
+from solarbop.hil.switchings import Switchings
 from solarbop.interfaces.link import Outputs
 from solarbop.physics.exchanger import hot_side_outlet_c
 from solarbop.plant_sim.parts import omitted, scorecards_of
@@ -45,6 +46,7 @@ class Judge:
         self._speed_pct: float | None = None
         self._starved_s = 0.0
         self._awaited: set[str] = set()
+        self._switchings = Switchings(plant) if plant.field.steps else None
         self.outcome = Outcome()
 
     def scan(self, time_s: float, dt_s: float, mode: str, outputs: Outputs, truth: Truth) -> None:
@@ -58,6 +60,8 @@ class Judge:
         if self._speed_pct is not None:
             quality.pump_travel += abs(speed_pct - self._speed_pct) / 100
         self._speed_pct = speed_pct
+        if self._switchings:
+            outcome.switchings = max(outcome.switchings, self._switchings.most_in_the_last_hour(time_s, outputs))
         suffices = truth.field_power_kw >= truth.demand_kw or truth.storage_hot_temp_c >= self._sufficient_c
         if delivering and suffices and truth.demand_kw > 1 and self._scores_supply:
             quality.add_supply(truth.supply_temp_c - self._supply_c, dt_s)

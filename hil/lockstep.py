@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from datetime import datetime, timedelta, timezone
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, get_args
 
 from solarbop.controller.breakable import BreakableController
 from solarbop.controller.controller import Command
 from solarbop.controller.events import Event
+from solarbop.controller.orders import Order, carry_out
+from solarbop.controller.view import View
 from solarbop.hil.job import Job
 from solarbop.hil.judge import SUNLIT_WM2, Judge
 from solarbop.hil.outcome import Outcome
@@ -85,6 +87,7 @@ class _Lockstep:
     def __init__(self, job: Job, plant: PlantEnd, link: Link, watcher: Watcher) -> None:
         self._job, self._plant, self._link, self._watcher = job, plant, link, watcher
         self._controller = BreakableController(job.plant)
+        self._view, self._refused_kwh = View(self._controller), 0.0
         self._judge = Judge(job.plant, job.script)
         self._scored_from_s = job.weather.start_s + job.lead_in_s
         self._sky, self._sun = Sky(job.weather), job.plant.sun()
@@ -118,8 +121,8 @@ class _Lockstep:
                 self._close_month(time_s)
             inputs = link.read()
             if not self._stalled or not outputs:
-                outputs = controller.step(inputs, Now(scans * scan_s, time_s))
-                link.write(outputs)
+                link.write(controller.step(inputs, Now(scans * scan_s, time_s)))
+                outputs = self._view.commands
             for event in controller.take_events():
                 self._note(time_s, event)
             mode, truth = controller.mode, plant.truth
@@ -147,7 +150,7 @@ class _Lockstep:
     def _give(self, cue: "_Cue", time_s: float) -> None:
         fault = cue.what
         if not isinstance(fault, Fault):
-            self._controller.command(fault)
+            self._order(fault, time_s)
             return
         unused = "" if FAULTS[fault.name].value else ", a value that this fault does not use"
         value = "" if fault.value is None else f" ({fault.value:g}{unused})"
@@ -159,6 +162,14 @@ class _Lockstep:
         elif fault.name == "software_fault":
             self._controller.broken = cue.on
 
+    def _order(self, order: Order, time_s: float) -> None:
+        try:
+            carry_out(self._controller, order)
+            if order.action not in get_args(Command):  # the controller tells of those itself
+                self._note(time_s, Event("command", f"{order.action} {order.name}".strip(), "Done."))
+        except ValueError as refusal:
+            self._note(time_s, Event("command", f"{order.action} {order.name}".strip(), f"Refused: {refusal}"))
+
     def _note(self, time_s: float, event: Event) -> None:
         if time_s >= self._scored_from_s and event.kind != "cleared":
             self._judge.outcome.events.append((time_s, event))
@@ -166,12 +177,14 @@ class _Lockstep:
 
     def _close_month(self, time_s: float) -> None:
         outcome, books = self._judge.outcome, self._plant.books()
+        refused_kwh = handshake.refused.kwh if (handshake := self._view.handshake) else 0.0
         if self._books:
+            outcome.refused_kwh += refused_kwh - self._refused_kwh
             outcome.books += books - self._books
             outcome.delivered_kwh_by_month[self._month - 1] += (books - self._books).delivered_kwh
         local = datetime.fromtimestamp(time_s, timezone(timedelta(seconds=self._job.weather.utc_offset_s)))
         first = local.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
-        self._books, self._month = books, local.month
+        self._books, self._month, self._refused_kwh = books, local.month, refused_kwh
         self._month_ends_s = (first + timedelta(days=32)).replace(day=1).timestamp()
 
     def _idle_scans(self, time_s: float, outputs: Outputs, truth: Truth) -> int:
@@ -205,7 +218,7 @@ class _Lockstep:
 
 class _Cue(NamedTuple):
     at_s: float
-    what: Fault | Command
+    what: Fault | Order
     on: bool = True
 
 

@@ -18,6 +18,8 @@ class Outcome(Totals):
     hottest_fluid_c: float = -math.inf
     hottest_supply_c: float = -math.inf
     longest_starved_s: float = 0.0
+    switchings: int = 0  # the most of one collector within an hour
+    refused_kwh: float = 0.0  # as the controller estimates it
     violations: dict[str, str] = field(default_factory=dict)
     # From the first fault to: defocus_commanded, defocused, pump_stopped.
     responses_s: dict[str, float] = field(default_factory=dict)
@@ -57,6 +59,7 @@ class Outcome(Totals):
         self.hottest_fluid_c = max(self.hottest_fluid_c, later.hottest_fluid_c)
         self.hottest_supply_c = max(self.hottest_supply_c, later.hottest_supply_c)
         self.longest_starved_s = max(self.longest_starved_s, later.longest_starved_s)
+        self.switchings, self.refused_kwh = max(self.switchings, later.switchings), self.refused_kwh + later.refused_kwh
         for name, (low, high) in later.ranges.items():
             self.widen(name, low, high)
         self.violations = later.violations | self.violations

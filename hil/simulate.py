@@ -91,6 +91,8 @@ def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
         "collected_kwh": books.collected_kwh,
         "delivered_kwh": books.delivered_kwh,
         "delivered_kwh_by_month": outcome.delivered_kwh_by_month,
+        **({"refused_kwh": outcome.refused_kwh} if plant.has_handshake else {}),
+        **({"most_switchings_per_h": outcome.switchings} if plant.field.steps else {}),
         "energy_balance": {name: value for name, value in asdict(books).items() if name.endswith("_kwh")},
         "energy_residual_pct": books.residual_pct,
         **{key: value for scorecard in scorecards_of(plant) for key, value in scorecard.figures(outcome).items()},

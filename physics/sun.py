@@ -17,8 +17,9 @@ _STEP_S = 60
 class Sun:
     """Reads a table that pvlib computes for a day at a time."""
 
-    def __init__(self, latitude_deg: float, longitude_deg: float, rows: Rows) -> None:
-        self._field = (latitude_deg, longitude_deg, rows)
+    def __init__(self, latitude_deg: float, longitude_deg: float, *fields: Rows | tuple[Rows, float]) -> None:
+        """Rows that face several ways are given each with its share of the aperture."""
+        self._field = (latitude_deg, longitude_deg, tuple((f, 1.0) if isinstance(f, Rows) else f for f in fields))
         self._midnight_s = -math.inf
         self._tables: tuple[list[float], ...] = ()
 
@@ -64,15 +65,16 @@ def position_deg(utc_s: Array, latitude_deg: float, longitude_deg: float) -> tup
     return sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
 
 
-@lru_cache(maxsize=8)
-def _day(latitude_deg: float, longitude_deg: float, rows: Rows, day: float) -> tuple[list[float], ...]:
+@lru_cache(maxsize=64)
+def _day(
+    latitude_deg: float, longitude_deg: float, fields: tuple[tuple[Rows, float], ...], day: float
+) -> tuple[list[float], ...]:
     utc_s = day * DAY_S + np.arange(0, DAY_S + 2 * _STEP_S, _STEP_S, dtype=np.float64)
     zenith_deg, azimuth_deg = position_deg(utc_s, latitude_deg, longitude_deg)
-    angles = rows.angles(zenith_deg, azimuth_deg)
-    tables = (
-        rows.beam_share(angles),
-        clear_dni_wm2(zenith_deg),
-        np.nan_to_num(np.maximum(np.cos(np.radians(angles.incidence_deg)), 0.0)),
-        np.maximum(np.cos(np.radians(zenith_deg)), 0.0),
-    )
+    beam_share, cosine = np.zeros(len(utc_s)), np.zeros(len(utc_s))
+    for rows, share in fields:
+        angles = rows.angles(zenith_deg, azimuth_deg)
+        beam_share += share * rows.beam_share(angles)
+        cosine += share * np.nan_to_num(np.maximum(np.cos(np.radians(angles.incidence_deg)), 0.0))
+    tables = (beam_share, clear_dni_wm2(zenith_deg), cosine, np.maximum(np.cos(np.radians(zenith_deg)), 0.0))
     return tuple(table.tolist() for table in tables)

@@ -1,10 +1,10 @@
-"""Valves and trackers: they answer late, travel at a fixed speed, and can stick."""
+"""Valves: they answer late, travel at a fixed speed, and can stick."""
 
 import math
 from collections.abc import Mapping
 
 from solarbop.config.catalogue import valve_strokes_s
-from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER, feedback, focus_command, focus_commands
+from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER, feedback
 from solarbop.config.parts.air import DAMPER
 from solarbop.config.parts.fixed import MIXING_VALVE
 from solarbop.config.plant import Plant
@@ -42,19 +42,15 @@ class _Valve:
 
 class Actuators:
     def __init__(self, plant: Plant, habits: Habits) -> None:
-        self.focus_names = focus_commands(plant)
         strokes_s, three_way = valve_strokes_s(plant), {EXCHANGER, CHARGE, DISCHARGE, DAMPER, MIXING_VALVE}
         self._valves = {name: _Valve(name, name in three_way, habits) for name in strokes_s}
         self._strokes_s = {name: s * habits.of("valve_stroke_factor", name) for name, s in strokes_s.items()}
-        self._strokes_s |= dict.fromkeys(self.focus_names, plant.field.defocus_s)
-        self._deploy_s = habits.of("tracker_deploy_s")
         self._drives = self._slowed({})
         self._reversed: list[str] = []
         self._time_s = 0.0
         self.position_pct = dict.fromkeys(self._strokes_s, 0.0)
         self.effect_pct = dict(self.position_pct)  # the share of the flow or the light that each position gives
         self.feedback_pct: dict[str, float] = {}
-        self.deployed = 0.0
         self.stuck: dict[str, float] = {}
         for name in self._strokes_s:
             self._place(name, 0.0)
@@ -64,10 +60,10 @@ class Actuators:
         """How far each port is open, to someone who stands beside it."""
         return self.position_pct | {name: 100 - self.position_pct[name] for name in self._reversed}
 
-    def _slowed(self, factors: Mapping[str, float]) -> list[tuple[str, float, _Valve | None]]:
-        """Each actuator, its speed, and its valve if it is one."""
+    def _slowed(self, factors: Mapping[str, float]) -> list[tuple[str, float, _Valve]]:
+        """Each valve, with its name and its speed."""
         return [
-            (name, 100 / (stroke_s * factors.get(name, 1)), self._valves.get(name))
+            (name, 100 / (stroke_s * factors.get(name, 1)), self._valves[name])
             for name, stroke_s in self._strokes_s.items()
         ]
 
@@ -78,22 +74,15 @@ class Actuators:
             for fault in faults.all
             if fault.name == "valve_stuck"
         }
-        self.stuck |= {name: now[name] for name in map(focus_command, faults.loops_with("tracker_stuck"))}
         self._drives = self._slowed({f.signal: faults.value(f) for f in faults.all if f.name == "slow_actuator"})
         self._reversed = [fault.signal for fault in faults.all if fault.name == "valve_reversed"]
-        for name, position_pct in self.position_pct.items():
-            self._place(name, position_pct)
+        for name in self._valves:
+            self._place(name, self.position_pct[name])
 
-    def advance(self, dt_s: float, commands: Mapping[str, float], valves_live: bool, field_live: bool) -> None:
-        tracking = field_live and commands.get("tracking", 0.0) > 0.5
-        if self.deployed != tracking:
-            self.deployed = min(max(self.deployed + (dt_s if tracking else -dt_s) / self._deploy_s, 0.0), 1.0)
+    def advance(self, dt_s: float, commands: Mapping[str, float], live: bool) -> None:
         position, stuck = self.position_pct, self.stuck
         for name, speed_pct_s, valve in self._drives:
-            if valve:
-                wanted_pct = valve.aim_pct(commands[name] if valves_live else 0.0, self._time_s, dt_s)
-            else:
-                wanted_pct = commands[name] if self.deployed == 1 else 0.0
+            wanted_pct = valve.aim_pct(commands[name] if live else 0.0, self._time_s, dt_s)
             if stuck:
                 wanted_pct = stuck.get(name, wanted_pct)
             if wanted_pct != position[name]:
@@ -104,8 +93,7 @@ class Actuators:
         self._time_s += dt_s
 
     def _place(self, name: str, position_pct: float) -> None:
-        valve, open_pct = self._valves.get(name), 100 - position_pct if name in self._reversed else position_pct
-        end_pct = valve.end_pct if valve else 0.0
+        valve, open_pct = self._valves[name], 100 - position_pct if name in self._reversed else position_pct
         self.position_pct[name] = position_pct
-        self.effect_pct[name] = valve.effect_pct(open_pct) if valve else open_pct
-        self.feedback_pct[feedback(name)] = end_pct + position_pct * (1 - end_pct / 50)
+        self.effect_pct[name] = valve.effect_pct(open_pct)
+        self.feedback_pct[feedback(name)] = valve.end_pct + position_pct * (1 - valve.end_pct / 50)

@@ -9,7 +9,6 @@ from solarbop.plant_sim.habits import Habits
 
 # Each drive's running contact, with the commands that start it and set its speed.
 _WIRES = {
-    "pump_running": ("pump_run", "pump_speed_pct"),
     "fan_running": ("fan_run", "fan_speed_pct"),
     "tank_pump_running": ("tank_pump_run", "tank_pump_speed_pct"),
     "cooler_running": (COOLER_FAN, COOLER_FAN),
@@ -17,43 +16,53 @@ _WIRES = {
 }
 
 
-class _Drive:
+class Motor:
     def __init__(self, contact: str, habits: Habits) -> None:
-        self.contact, (self._run, self._speed) = contact, _WIRES[contact]
-        self._wake_s, self.coast_s = habits.of("drive_wake_s", contact), habits.of("drive_coast_s", contact)
+        self._wake_s, self._coast_s = habits.of("drive_wake_s", contact), habits.of("drive_coast_s", contact)
         self._ramp_s = habits.of("drive_ramp_s", contact)
         self.start_s = self._wake_s + self._ramp_s
         self._on_s = self._speed_pct = 0.0
-        self.turned_s = -math.inf
+        self._turned_s = -math.inf
+        self.is_driven = False
 
-    def obey(self, dt_s: float, commands: dict[str, float], live: bool) -> None:
-        on = live and commands[self._run] > (0 if self._run == self._speed else 0.5)
+    def turn(self, dt_s: float, on: bool, wanted_pct: float) -> float:
+        """The speed that its drive gives it."""
         self._on_s = self._on_s + dt_s if on else 0.0
         awake_s = min(self._on_s - self._wake_s, dt_s)
-        if awake_s <= 0:
-            commands[self._run] = self._speed_pct = 0.0
-        elif self._speed and self._ramp_s:
-            reach_pct, wanted_pct = 100 * awake_s / self._ramp_s, min(max(commands[self._speed], 0.0), 100.0)
-            self._speed_pct = min(max(wanted_pct, self._speed_pct - reach_pct), self._speed_pct + reach_pct)
-            commands[self._speed] = self._speed_pct
+        self.is_driven = awake_s > 0
+        if not self.is_driven:
+            self._speed_pct = 0.0
+            return 0.0
+        reach_pct = 100 * awake_s / self._ramp_s if self._ramp_s else 100.0
+        self._speed_pct = min(max(wanted_pct, 0.0, self._speed_pct - reach_pct), 100.0, self._speed_pct + reach_pct)
+        return self._speed_pct
+
+    def reports_running(self, time_s: float, runs: bool) -> bool:
+        if runs:
+            self._turned_s = time_s
+        return runs or time_s - self._turned_s < self._coast_s
 
 
 class Drives:
-    def __init__(self, contacts: Collection[str], habits: Habits) -> None:
-        self._pump, *self._others = self._all = [_Drive(name, habits) for name in _WIRES if name in contacts]
-        self.pump_start_s = self._pump.start_s
+    """Those of the parts."""
 
-    def obey(self, dt_s: float, commands: Mapping[str, float], pump_live: bool, mains: bool) -> dict[str, float]:
+    def __init__(self, contacts: Collection[str], habits: Habits) -> None:
+        self._all = [(name, *wires, Motor(name, habits)) for name, wires in _WIRES.items() if name in contacts]
+
+    def obey(self, dt_s: float, commands: Mapping[str, float], mains: bool) -> Mapping[str, float]:
         """The commands, as the motors get them."""
+        if not self._all:
+            return commands
         obeyed = dict(commands)
-        self._pump.obey(dt_s, obeyed, pump_live)
-        for drive in self._others:
-            drive.obey(dt_s, obeyed, mains)
+        for _, run, speed, motor in self._all:
+            on = mains and commands[run] > (0 if run == speed else 0.5)
+            speed_pct = motor.turn(dt_s, on, commands[speed] if speed else 0.0)
+            if not motor.is_driven:
+                obeyed[run] = 0.0
+            elif speed:
+                obeyed[speed] = speed_pct
         return obeyed
 
     def coast(self, time_s: float, true: dict[str, float]) -> None:
-        for drive in self._all:
-            if true[drive.contact]:
-                drive.turned_s = time_s
-            elif time_s - drive.turned_s < drive.coast_s:
-                true[drive.contact] = 1.0
+        for contact, _, _, motor in self._all:
+            true[contact] = float(motor.reports_running(time_s, bool(true[contact])))

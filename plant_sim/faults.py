@@ -27,9 +27,11 @@ SIGNAL_FAULTS = {
     "forced": Kind("The signal shows a constant", "the constant, in the signal's unit"),
     "valve_stuck": Kind("The actuator of this output stops moving", "where it jams, in %; else where it is"),
 }
+_WHICH_PUMP = "with a standby, the pump from 1; else the one that runs"
+
 PLANT_FAULTS = {
-    "pump_trip": Kind("The pump's drive trips, and says so"),
-    "pump_dead": Kind("The pump ignores its command, and its drive reports no fault"),
+    "pump_trip": Kind("The pump's drive trips, and says so", _WHICH_PUMP),
+    "pump_dead": Kind("The pump ignores its command, and its drive reports no fault", _WHICH_PUMP),
     "loop_blocked": Kind("No flow passes one loop", "the loop, from 1", 1),
     "filter_clogged": Kind("The filter clogs over a minute", "its resistance, as a multiple of clean", 300),
     "demand_lost": Kind("The customer stops the flow through the exchanger"),
@@ -50,6 +52,14 @@ PLANT_FAULTS = {
     "tracker_stuck": Kind(
         "A loop stays on the sun and ignores every command", "the loop, from 1", 1, lambda plant: plant.trackers
     ),
+    "tracker_fault": Kind(
+        "A loop, or its second collector where each reports singly, leaves its focus and reports a fault",
+        "the loop, from 1",
+        1,
+        lambda plant: plant.field.reports_faults or plant.field.commands_collectors,
+    ),
+    "backup_defocus_dead": Kind("The backup defocus does not release", fits=lambda plant: plant.field.backup_defocus),
+    "heat_refused": Kind("The customer withdraws the release", fits=lambda plant: plant.has_handshake),
     "soiling": Kind("Dirt on the mirrors", "the light lost: a share up to 1, or per cent above that", 0.15),
     "wind": Kind("The wind blows at least this hard", "m/s", 22),
 }

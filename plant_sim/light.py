@@ -17,17 +17,21 @@ class Light:
         self._clean = plant.collector.eta0b * plant.simulation.optics_factor * deviations.cleanliness
         self._efficiency = self._clean
         self._loops = list(zip(focus_commands(plant), deviations.cloud_lead_s, strict=plant.field.tracks))
+        self._subfields = list(zip(plant.subfield_suns(), plant.subfield_loops, strict=True)) or [
+            (self._sun, range(plant.loops))
+        ]
 
     def soil(self, soiling: float) -> None:
         self._efficiency = self._clean * (1 - (soiling if soiling <= 1 else soiling / 100))
 
     def absorbed_wm2(self, time_s: float, focus_pct: Mapping[str, float]) -> list[float]:
         """By loop."""
-        gain, dni_wm2 = self._efficiency * self._sun.beam_share(time_s) / 100, self._sky.dni_wm2.at
-        return [
-            gain * focus_pct[name] * dni_wm2(time_s + lead_s) if focus_pct[name] else 0.0
-            for name, lead_s in self._loops
-        ]
+        absorbed_wm2, dni_wm2 = [], self._sky.dni_wm2.at
+        for sun, loops in self._subfields:
+            gain = self._efficiency * sun.beam_share(time_s) / 100
+            for name, lead_s in self._loops[loops.start : loops.stop]:
+                absorbed_wm2.append(gain * focus_pct[name] * dni_wm2(time_s + lead_s) if focus_pct[name] else 0.0)
+        return absorbed_wm2
 
     def usable_wm2(self, time_s: float) -> float:
         """Per m² of aperture, after the incidence modifier and shading."""

@@ -10,6 +10,7 @@ from solarbop.plant_sim.deviations import Deviations
 SHUT_OFF_HEAD = 1.25  # times the head at full speed and flow
 CLEAN_FILTER = 0.05  # of the design head
 FITTINGS = 0.3  # of a design pressure drop: bends and valves, which do not feel the viscosity
+RANGEABILITY = 45  # of an equal-percentage throttle valve: its widest opening over its narrowest
 ROUGHNESS_M = 4.5e-5
 PLATE_BORE_M, PLATE_REYNOLDS = 0.02, 10_000  # stand in for the risers and headers of a fixed field
 
@@ -63,10 +64,12 @@ class Pump:
         self._pipes = tubes(pipes_bar, inlet_c, plant.pipeline.inner_diameter_mm, 1)
         self._field_factor = habits.of("pressure_drop_factor", "field", deviations.field_drop)
         self._pipes_factor = habits.of("pressure_drop_factor", "pipes", 1.0)
+        self._valve_bar = pump.valve_drop_bar if pump.is_throttled else 0.0
         self._storage_bar = field_bar * self._field_factor
 
         full = pump.full_speed_flow_m3h / 3600 * self._design_density / pump.design_flow_kgs
         head_bar = self._field.drop_bar(full, mean_c) + self._pipes.drop_bar(full, inlet_c) + self._filter_bar * full**2
+        head_bar += self._valve_bar * full**2
         head_bar *= habits.of("pump_head_factor")
         self._shut_off_bar, self._droop_bar = SHUT_OFF_HEAD * head_bar, (SHUT_OFF_HEAD - 1) * head_bar / full**2
         self._clogging = 1.0
@@ -92,6 +95,8 @@ class Pump:
         pump_c, field_c = temps_c
         density = self._fluid.density_kgm3(pump_c) / self._design_density
         filter_bar, droop_bar = self._filter_bar * self._clogging / density, self._droop_bar / density
+        # It sits between the pump and the gauge behind it, so it adds to the pump's own droop.
+        droop_bar += self._valve_bar * RANGEABILITY ** (2 * self.throttle) / density
         given_bar = self._shut_off_bar * density * self.speed**2
         flow, in_loops = max(self.flow_kgs / self._design_kgs, 0.01), max(1 - discharge, 1e-3) / open_loops
         for _ in range(2 if dt_s > 2 or flow < 0.05 else 1):  # the friction factor is that of the last flow

@@ -32,7 +32,7 @@ def _instrument(plant: Plant, habits: Habits, signal: Signal) -> dict[str, float
         lag_s = 0.0
     elif signal.role == "forecast":
         lag_s, noise = 0.0, FORECAST_NOISE_WM2
-    elif unit == "°C":
+    elif unit == "°C" and signal.role != "request":
         lag_s, step = habits.of("thermometer_lag_s", name, lag_s), habits.of("temp_step_k")
         class_b = habits.of("thermometer_class_b", name) * habits.random(f"sign of {name}").choice((-1, 1))
     elif unit in ("m³/h", "kg/s") and signal.role != "request":

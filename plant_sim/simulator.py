@@ -16,18 +16,20 @@ from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.drives import Drives
 from solarbop.plant_sim.faults import ActiveFaults, Fault
+from solarbop.plant_sim.headers import Headers
 from solarbop.plant_sim.hydraulics import CompressedAir
 from solarbop.plant_sim.light import FixedLight, Light
 from solarbop.plant_sim.parts import PART_FAULTS, process_of
 from solarbop.plant_sim.process import Drive, Report
+from solarbop.plant_sim.pump_set import PumpSet
 from solarbop.plant_sim.safety_chain import SafetyChain
 from solarbop.plant_sim.sensors import Contacts, Sensors
+from solarbop.plant_sim.storm import Storm
 from solarbop.plant_sim.surroundings import Sky
+from solarbop.plant_sim.trackers import Trackers
 from solarbop.plant_sim.wiring import Wiring
 from solarbop.readers.weather import Weather
 
-BLOCKED_LOOP_SEEPAGE = 1e-3
-BACKWARDS_PUMP = 0.55  # assumed: a centrifugal pump that turns backwards still gives this share of its flow
 PLANT_FAULTS = kinds.PLANT_FAULTS | PART_FAULTS
 _KINDS = PLANT_FAULTS | kinds.SIGNAL_FAULTS | kinds.SIGNAL_DEFECTS | kinds.PLANT_DEFECTS | kinds.HANDS
 
@@ -69,7 +71,9 @@ class Simulator:
         self._process = process_of(plant, self.deviations, self.time_s)
         habits, contacts = self.deviations.habits, [signal.name for signal in inputs if signal.type == "bool"]
         self._actuators, self._drives = Actuators(plant, habits), Drives([*contacts, *catalogue(plant).absent], habits)
-        self._chain, self._air = SafetyChain(plant, self._drives.pump_start_s), CompressedAir(plant)
+        self._trackers = Trackers(plant, habits, self._actuators.position_pct, self._actuators.effect_pct)
+        self._pumps, self._headers, self._storm = PumpSet(plant, habits), Headers(plant, self.deviations), Storm(plant)
+        self._chain, self._air = SafetyChain(plant, self._pumps.start_s), CompressedAir(plant)
         self._sensors, self._contacts = Sensors(plant, analog, seed, habits), Contacts(contacts, habits)
         self._analog = itemgetter(*(signal.name for signal in analog))
         self._served = {signal.name: parse(signal.simulated) for signal in inputs if signal.simulated}
@@ -83,9 +87,8 @@ class Simulator:
         self._commands = dict(self._sent)
         self._true: dict[str, float] = {}
         self._readings: dict[str, float] = {}
-        self._pump_driven = False
         self._scans = 0
-        self._share_flow()
+        self._process.share_flow(self._headers.weights)
         self._measure(0.0)
         if self._faults.update(self.time_s):
             self._apply_faults()
@@ -129,17 +132,18 @@ class Simulator:
 
     def look(self) -> dict[str, float]:
         """What someone in the field would find: each command as it arrives, each true value, and what has no signal."""
-        faults, actuators = self._faults.plant, self._actuators
+        faults, actuators, trackers = self._faults.plant, self._actuators, self._trackers
         return {
             **self._commands,
             **self._true,
             **actuators.visible_pct,
             "pump_turns": float(self.truth.pump_speed_pct > 2),
             "pump_turns_forward": float(self.truth.pump_speed_pct > 2 and "pump_backwards" not in faults),
-            "field_on_sun": float(actuators.deployed == 1),
-            "field_stowed": float(actuators.deployed == 0),
+            "field_on_sun": float(trackers.deployed == 1),
+            "field_stowed": float(trackers.deployed == trackers.washing == 0),
+            "field_at_wash": float(trackers.washing == 1),
             "focus_pct": self.truth.focus_pct,
-            "most_focus_pct": max((actuators.position_pct[name] for name in actuators.focus_names), default=100.0),
+            "most_focus_pct": max((actuators.position_pct[name] for name in trackers.names), default=100.0),
             "ventilation_works": float("ventilation_dead" not in faults),
             "extinguisher_works": float("extinguisher_dead" not in faults),
             "tight": float("leak" not in faults),
@@ -152,41 +156,35 @@ class Simulator:
         self._input_wiring.update(self._faults, self._readings)
         self._output_wiring.update(self._faults, self._commands)
         self._actuators.jam(self._faults, {**self._commands, "pump_speed_pct": self.truth.pump_speed_pct})
+        self._trackers.jam(self._faults)
+        self._pumps.fail(self._faults)
         self._light.soil(self._faults.plant.get("soiling", 0.0))
         self._drive.faults = self._faults.plant
-        self._share_flow()
-
-    def _share_flow(self) -> None:
-        blocked = self._faults.loops_with("loop_blocked")
-        weights = [
-            share * imbalance * (BLOCKED_LOOP_SEEPAGE if loop in blocked else 1)
-            for loop, (share, imbalance) in enumerate(zip(self._shares, self.deviations.loop_flow, strict=True), 1)
-        ]
-        self._process.share_flow(weights)
-        self._loop_flows = [weight / sum(weights) / share for weight, share in zip(weights, self._shares, strict=True)]
+        self._headers.block(self._faults.loops_with("loop_blocked"))
+        self._process.share_flow(self._headers.weights)
 
     def _step(self, dt_s: float) -> None:
         faults, commands, drive = self._faults.plant, self._commands, self._drive
-        chain, actuators = self._chain, self._actuators
+        chain, actuators, trackers = self._chain, self._actuators, self._trackers
         drive.time_s = self.time_s + dt_s / 2
         self.time_s += dt_s
 
-        focus_wanted = commands.get("tracking", 0.0) > 0.5 and max(map(commands.__getitem__, actuators.focus_names)) > 0
-        needs_flow = focus_wanted if actuators.focus_names else commands["pump_run"] > 0.5
+        if trackers.names:
+            needs_flow = commands["tracking"] > 0.5 and trackers.is_wanted(commands)
+        else:
+            needs_flow = commands["pump_run"] > 0.5
         if cause := chain.advance(dt_s, commands, needs_flow, self._process.switches(), faults):
             self.cabinet_trips.append((self.time_s, cause))
         drive.mains = "power_lost" not in faults
         closed = chain.open_for is None and drive.mains
         drive.powered = closed and chain.hears_heartbeat
-        actuators.advance(dt_s, commands, self._air.moves_valves and chain.hears_heartbeat, drive.powered)
-
-        pump_live = closed and chain.allows_pump and not ("pump_trip" in faults or "pump_dead" in faults)
+        actuators.advance(dt_s, commands, self._air.moves_valves and chain.hears_heartbeat)
+        trackers.advance(dt_s, commands, drive.powered and not self._storm.stows)
+        if self._plant.field.subfield and self._headers.throttle(actuators.effect_pct):
+            self._process.share_flow(self._headers.weights)
         commands = commands | actuators.stuck if actuators.stuck else commands
-        drive.commands = self._drives.obey(dt_s, commands, pump_live, drive.mains)
-        self._pump_driven = drive.commands["pump_run"] > 0.5
-        drive.pump_speed = min(max(drive.commands["pump_speed_pct"], 0.0), 100.0) / 100 if self._pump_driven else 0.0
-        if "pump_backwards" in faults:
-            drive.pump_speed *= BACKWARDS_PUMP
+        drive.commands, drive.light = self._drives.obey(dt_s, commands, drive.mains), trackers.light
+        drive.pump_speed = self._pumps.speed(dt_s, commands, closed and chain.allows_pump)
         drive.absorbed_wm2 = self._light.absorbed_wm2(drive.time_s, drive.position_pct)
         drive.ambient_c = self._sky.temp_c.at(drive.time_s)
         self._process.advance(dt_s, drive)
@@ -204,9 +202,13 @@ class Simulator:
         state = self._process.read(true, report)
         true.update(self._actuators.feedback_pct)
         true["ambient_temp_c"], true["air_pressure_bar"] = self._drive.ambient_c, self._air.pressure_bar
-        true["wind_speed_ms"] = max(self._sky.wind_ms.at(self.time_s), faults.get("wind", 0.0))
-        true["pump_running"] = float(self._pump_driven and state.pump_speed_pct > 2)
-        true["pump_ok"] = float("pump_trip" not in faults)
+        wind_ms = max(self._sky.wind_ms.at(self.time_s), faults.get("wind", 0.0))
+        true["wind_speed_ms"] = true["wind_twin_speed_ms"] = wind_ms
+        self._storm.advance(dt_s, wind_ms, self._trackers.deployed == 1, report.harm)
+        self._trackers.read(true)
+        self._pumps.read(self.time_s, state.pump_speed_pct, true)
+        self._headers.read(state.flow_m3h, true)
+        true["heat_release"] = float("heat_refused" not in faults)
         true["emergency_stop_ok"] = float("emergency_stop" not in faults)
         true["fire_ok"] = float("fire" not in faults)
         true["power_ok"] = float("power_lost" not in faults)
@@ -221,8 +223,8 @@ class Simulator:
         readings["cabinet_heartbeat"] = true["cabinet_heartbeat"] = float(self._scans % HEARTBEAT_WRAP)
         self._input_wiring.corrupt(readings)
 
-        focus_pct, starved_pct = 0.0 if self._actuators.focus_names else 100.0, 0.0
-        for name, share, flow in zip(self._actuators.focus_names, self._shares, self._loop_flows, strict=False):
+        focus_pct, starved_pct = 0.0 if self._trackers.names else 100.0, 0.0
+        for name, share, flow in zip(self._trackers.names, self._shares, self._headers.flows, strict=False):
             focus_pct += share * position[name]
             if flow * state.flow_m3h < self._plant.cabinet.min_flow_m3h:
                 starved_pct = max(starved_pct, position[name])

@@ -2,12 +2,9 @@
 
 from bisect import bisect_right
 from copy import copy
-from datetime import datetime
-from typing import get_args
-from zoneinfo import ZoneInfo
 
 from solarbop.config.plant import Plant
-from solarbop.config.sections import Day, Demand
+from solarbop.config.sections import Demand
 from solarbop.physics.fluid import Array
 from solarbop.readers.weather import Weather
 
@@ -55,22 +52,12 @@ class Week:
 
     def __init__(self, plant: Plant, demand: Demand) -> None:
         self._demand = demand
-        self._zone = ZoneInfo(plant.site.time_zone)
+        self._zone = plant.site.time_zone
         self._minute = -1.0
         self._kw = 0.0
 
     def demand_kw(self, time_s: float) -> float:
         if time_s // 60 != self._minute:
             self._minute = time_s // 60
-            self._kw = self._demand_kw(datetime.fromtimestamp(time_s, self._zone))
+            self._kw = self._demand.kw_at(time_s, self._zone)
         return self._kw
-
-    def _demand_kw(self, local: datetime) -> float:
-        days, clock = get_args(Day), f"{local.hour:02}:{local.minute:02}"
-        today, yesterday = days[local.weekday()], days[local.weekday() - 1]
-        for shift in reversed(self._demand.shift):
-            overnight = shift.end <= shift.start
-            begun = today in shift.days and shift.start <= clock and (overnight or clock < shift.end)
-            if begun or (overnight and yesterday in shift.days and clock < shift.end):
-                return shift.demand_kw
-        return self._demand.demand_kw

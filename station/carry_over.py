@@ -9,7 +9,7 @@ from solarbop.station.retained import Retained
 
 REFRESH_S = 60
 UNKNOWN_AGE_S = 1e9
-_OF_ANY_PLANT = "latch."  # the rest describes the equipment, which another plant file may have changed
+_OF_ANY_PLANT = ("latch.", "count.")  # the rest describes the equipment, which another plant file may have changed
 
 
 class CarryOver:

@@ -15,6 +15,7 @@ from typing import Any
 
 from solarbop.config.load import examples, load_plant
 from solarbop.controller.controller import Controller
+from solarbop.controller.orders import carry_out
 from solarbop.hil.campaign.plan import plan
 from solarbop.hil.job import Job, opened_job, prepare
 from solarbop.hil.scenarios.load import Scenario, library
@@ -74,7 +75,7 @@ def _scan(
     controller: Controller, time_s: float, commands: list[Any], values: dict[str, float]
 ) -> tuple[dict[str, float], list[tuple[str, str]]]:
     for command in commands:
-        controller.command(command)
+        carry_out(controller, command)
     outputs = dict(controller.step(Inputs(values), Now(time_s, time_s)))
     return outputs, [(event.kind, event.name) for event in controller.take_events()]
 

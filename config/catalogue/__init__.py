@@ -25,7 +25,8 @@ def catalogue(plant: Plant) -> Catalogue:
 
 
 def signal_list(plant: Plant) -> tuple[Signal, ...]:
-    return tuple(catalogue(plant).signals.values())
+    """Those that pass between controller and cabinet."""
+    return tuple(signal for signal in catalogue(plant).signals.values() if signal.wired)
 
 
 def interlocks(plant: Plant) -> tuple[Interlock, ...]:

@@ -34,7 +34,7 @@ def _sources(entry: ShippedValue, scope: Scope, fitting: Fitting) -> list[list[s
 
 def _value(name: str, entry: ShippedValue, scope: Scope, fitting: Fitting) -> Value:
     def fitted(patterns: list[str]) -> list[str]:
-        return [name for name in fitting.matching(patterns) if name in fitting.fitted]
+        return [name for name in fitting.matching(map(scope.text, patterns)) if name in fitting.fitted]
 
     sources = _sources(entry, scope, fitting)
     missing = tuple(name for name in sources[0] if name not in fitting.fitted)
@@ -51,10 +51,10 @@ def _value(name: str, entry: ShippedValue, scope: Scope, fitting: Fitting) -> Va
 
 def risks_of(fitting: Fitting) -> Iterator[Risk]:
     for name, entry, scope in expanded(shipped().risk, Scope(fitting.plant, is_shipped=True), fitting.possible):
-        missing = tuple(name for name in fitting.matching(entry.unless) if name not in fitting.fitted)
+        missing = tuple(name for name in fitting.matching(map(scope.text, entry.unless)) if name not in fitting.fitted)
         if missing or not entry.unless:
             violations = tuple(" ".join(map(scope.text, entry.violations)).split())
-            yield Risk(name, entry.text, tuple(map(tuple, entry.faults)), violations, missing)
+            yield Risk(name, entry.text, tuple(map(tuple, entry.faults)), violations, missing, entry.option)
 
 
 def least_to_add(fitting: Fitting) -> dict[str, str]:

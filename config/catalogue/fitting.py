@@ -102,6 +102,7 @@ def fitting_of(plant: Plant, problems: Problems) -> Fitting:
     instruments = [name for name, signal in fitting.possible.items() if not signal.replaces]
     switched = _named("switches", [name for name in instruments if fitting.switches_for(name)], fitting, problems)
     absent = _named("absent", fitting.matching(instruments), fitting, problems)
+    absent |= {name for name in fitting.matching(instruments) if not fitting.possible[name].wired}
     fitting.fitted = {*instruments} - absent - switched
     fitting.fitted |= {name for name, signal in fitting.possible.items() if signal.replaces in switched}
     return fitting
@@ -114,7 +115,7 @@ def _signal(name: str, entry: ShippedSignal, scope: Scope) -> Signal:
         replaces=scope.text(entry.replaces), stroke_s=scope.number(entry.stroke_s),
         max_rate=scope.number(entry.max_rate), must_show=scope.number(entry.must_show), cautious=entry.cautious,
         optional=entry.optional or scope.item.get("optional", False), delivers=bool(scope.constant(entry.delivers)),
-        stores=entry.stores,
+        stores=entry.stores, wired=bool(scope.constant(entry.wired)),
     )  # fmt: skip
     if entry.range:
         low, high = map(scope.number, entry.range)

@@ -15,7 +15,7 @@ UNITS = {
 # Where a value comes from or goes to, in the order in which signals are listed.
 Role = Literal[
     "measurement", "weather", "forecast", "request", "position", "contact",
-    "pump", "valve", "focus", "drive", "field", "follower", "link",
+    "pump", "duty", "valve", "focus", "collector", "drive", "field", "status", "follower", "link",
 ]  # fmt: skip
 Coverage = Literal["full", "degraded", "unavailable"]
 
@@ -42,6 +42,7 @@ class Signal(_Shared):
     role: Role = "measurement"
     own: bool = False  # added by the plant file
     optional: bool = False  # asked for by a key that the first releases lacked
+    wired: bool = True  # else it is a command that a driver turns into others, and that no cabinet has
     loop: int = 0
     collector: int = 0
     of: str = ""  # the output that it reports on, or the instrument whose twin it is
@@ -150,6 +151,7 @@ class Risk(NamedTuple):
     faults: tuple[tuple[str, ...], ...]  # all must come together, and each is one of several. * matches any text
     violations: tuple[str, ...]
     missing: tuple[str, ...]  # fit these to end it
+    option: str = ""  # or this hardware
 
 
 @dataclass(frozen=True, eq=False)

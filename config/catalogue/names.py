@@ -4,10 +4,15 @@ from solarbop.config.plant import Plant
 
 HEARTBEAT_WRAP = 32_768  # fits a PLC's signed 16-bit integer
 EXCHANGER, CHARGE, DISCHARGE = "exchanger_valve_pct", "charge_valve_pct", "discharge_valve_pct"
+THROTTLE, FOCUS_ENABLE, WASH_POSITION = "throttle_valve_pct", "focus_enable", "wash_position"
 
 
 def sun_signal(plant: Plant) -> str:
     return "dni_wm2" if plant.field.tracks else "plane_global_wm2"
+
+
+def wind_signals(plant: Plant) -> list[str]:
+    return ["wind_speed_ms", *["wind_twin_speed_ms"] * plant.sensors.second_anemometer]
 
 
 def collector_temp(loop: int, collector: int) -> str:
@@ -16,6 +21,11 @@ def collector_temp(loop: int, collector: int) -> str:
 
 def focus_command(loop: int) -> str:
     return f"loop{loop}_focus_pct"
+
+
+def collector_signal(loop: int, collector: int, what: str) -> str:
+    """Where each collector has its own signals: `focus`, `in_focus` or `ok`."""
+    return f"loop{loop}_collector{collector}_{what}"
 
 
 def focus_commands(plant: Plant) -> list[str]:

@@ -25,6 +25,8 @@ _TRUTHS = {"true": True, "false": False}
 
 def hides_blocked_loop(plant: Plant) -> bool:
     """Whether it has so many loops that the drop across the field hardly shows one that is blocked."""
+    if plant.field.subfield:  # their valves change the drop
+        return True
     return plant.loops > 1 and 0.9 * math.pow(1 - min(plant.loop_shares), -FLOW_EXPONENT) < plant.blocked_drop_ratio
 
 

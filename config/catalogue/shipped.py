@@ -13,10 +13,12 @@ from solarbop.config.sections import Section
 
 # The order of the files is that of the signals and of the interlocks.
 FILES = (
-    "catalogue/field_signals", "catalogue/cabinet_interlocks", "catalogue/circuit_interlocks",
+    "catalogue/field_signals", "catalogue/pumps", "catalogue/subfields",
+    "catalogue/cabinet_interlocks", "catalogue/circuit_interlocks",
     "catalogue/field_interlocks", "parts/customer", "parts/air", "parts/steam", "parts/boiling", "parts/fixed",
     "parts/consumers", "parts/superheater", "parts/flash",
-    "catalogue/circuit_signals", "catalogue/storage_interlocks", "catalogue/weather_interlocks", "catalogue/values",
+    "catalogue/circuit_signals", "catalogue/storage_interlocks", "catalogue/weather_interlocks",
+    "catalogue/trackers", "catalogue/handshake", "catalogue/values",
     "catalogue/risks",
 )  # fmt: skip
 
@@ -50,6 +52,8 @@ class ShippedSignal(Template, SignalEntry):
     needed_when: str = "True"
     stand_in: Choices | None = None
     delivers: str = "False"  # where true, heat reaches the customer only while this output is on
+    # Where false, other signals do its work. An input then counts as not fitted, and a command stays in the controller.
+    wired: str = "True"
     stores: bool = False  # it opens the storage
 
 
@@ -86,6 +90,7 @@ class ShippedInterlock(Template, InterlockEntry):
 class ShippedRisk(Template):
     text: str
     unless: list[str] = Field(default_factory=list)
+    option: str = ""  # the key of the hardware that ends it
     faults: list[list[str]]
     violations: list[str]
 

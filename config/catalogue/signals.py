@@ -30,7 +30,7 @@ _TAKEN = {
     "focus_pct",
     "parts",
     *FUNCTIONS,
-    *Plant.model_fields,
+    *(Plant.model_fields.keys() - {"superheater", "flash", "consumers"}),  # older files were free to use these
 }
 _RANK = {role: max(rank, get_args(Role).index("request")) for rank, role in enumerate(get_args(Role))}
 

@@ -23,4 +23,6 @@ def protections_in_words(catalogue: Catalogue) -> Iterator[str]:
 
 def risk_in_words(risk: Risk) -> str:
     remedy = f"To end it, fit {listed(risk.missing)}" if risk.missing else "No instrument ends it"
+    if risk.option:
+        remedy = f"{remedy + ', or' if risk.missing else 'To end it, fit'} the hardware of {risk.option}"
     return f"{risk.text}. A campaign may find {', '.join(risk.violations)}. {remedy}."

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from solarbop.config.catalogue import catalogue
-from solarbop.config.catalogue.model import Frost, Interlock, Response
+from solarbop.config.catalogue.model import Catalogue, Frost, Interlock, Response
 from solarbop.config.plant import Plant
 from solarbop.controller.events import Event
 from solarbop.controller.formulas import formula
@@ -25,19 +25,26 @@ class Causes:
         self._chattering: set[str] = set()
         self._gone_since_s: dict[str, float] = {}
         self.confirmed = {row.name: row for row in table if row.name in latched}
-        self.use(table)
         self.unproven: dict[str, Verdict] = {}  # the rows that are not safe in this scan
+        self._adopt(table)
         self._has_looked = False
         self.latch = Latch(plant.restart, latched)
         self.acting: list[Interlock] = []
         self.circulating = False  # against frost, in spite of the trip
 
-    def use(self, table: Sequence[Interlock]) -> None:
-        """The same rows with other limits. What is confirmed or being timed stays so."""
+    def use(self, described: Catalogue) -> None:
+        """Of the same plant with other limits or instruments. What is confirmed or being timed stays so."""
+        self._catalogue = described
+        self._adopt(described.interlocks)
+
+    def _adopt(self, table: Sequence[Interlock]) -> None:
         self.table, self._rows = table, {row.name: row for row in table}
         self._doubts = doubts(tuple(table), self._catalogue)
         self._doubts_without_inputs = doubts(tuple(row for row in table if row.without_inputs), self._catalogue)
-        self.confirmed = {name: self._rows[name] for name in self.confirmed}
+        self.confirmed = {name: self._rows[name] for name in self.confirmed if name in self._rows}
+        for noted in (self._unsafe_s, self._safe_since_s, self._gone_since_s, self.unproven):
+            for name in noted.keys() - self._rows.keys():
+                del noted[name]
 
     @property
     def trips_present(self) -> list[str]:

@@ -17,16 +17,21 @@ class FrostGuard:
         self._below_c, self._hot_c = circulate_below_c(plant), plant.control.setpoint_c
         self._air_c = plant.frost.heat_below_c if plant.frost else -math.inf
         self._needed = Frost.HEAT if plant.has_heater else Frost.CIRCULATE
-        self._has_air = "ambient_temp_c" in catalogue(plant).signals
+        self.refit(plant)
         self._mild = math.nan  # as last seen
-        self._flow_signal = "flow_ok" if "flow_ok" in catalogue(plant).signals else "flow_m3h"
         self._min_flow_m3h = plant.limits.min_flow_m3h
         self._starved_s, self._barred = 0.0, False
         self.allowed = Frost.HEAT
         self.circulates = False  # in spite of a trip
 
+    def refit(self, plant: Plant) -> None:
+        self._has_air = "ambient_temp_c" in catalogue(plant).signals
+        self._flow_signal = "flow_ok" if "flow_ok" in catalogue(plant).signals else "flow_m3h"
+
     def update(self, causes: Causes, process: ProcessState) -> None:
         self.allowed = self._allowed(causes, process) if causes.latch.causes else Frost.HEAT
+        if process.locked_out:
+            self.allowed = Frost.NOTHING
         cold = process.coldest_c < self._below_c + (FROST_BAND_K if self.circulates else 0)
         wanted = cold and not process.collector_peak_c > self._hot_c
         self.circulates = wanted and bool(causes.latch.causes) and self.allowed >= Frost.CIRCULATE

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from solarbop.config.catalogue import interlocks
+from solarbop.config.catalogue import catalogue, interlocks
 from solarbop.config.catalogue.model import Frost, Response
-from solarbop.config.catalogue.names import focus_commands
+from solarbop.config.catalogue.names import FOCUS_ENABLE, WASH_POSITION, focus_commands
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -25,7 +25,7 @@ class Protection:
     def __init__(self, design: Design, latched: Sequence[str], events: list[Event]) -> None:
         self._design, self._plant, self._events = design, design.plant, events
         self.causes = Causes(interlocks(design.plant), design.plant, latched, events)
-        self._sees_loops = design.catalogue.values["field_drop_ratio"].coverage != "unavailable"
+        self._sees_loops = _sees_loops(design)
         self._blocked_ratio = design.plant.blocked_drop_ratio
         self.frost = FrostGuard(design.plant)
         self.response = Response.TRIP if latched else Response.NONE
@@ -33,6 +33,14 @@ class Protection:
         self._reset_scans = 0
         self._lit_s = -math.inf
         self.tightened: dict[str, float] = {}
+        self._loops = {name: loop for loop, name in enumerate(focus_commands(design.plant))}
+
+    def refit(self, design: Design) -> None:
+        """To the same plant with other instruments. What is latched stays so."""
+        self._design, self._sees_loops = design, _sees_loops(design)
+        self.frost.refit(design.plant)
+        self.tightened = {key: limit for key, limit in self.tightened.items() if key in design.catalogue.tightens}
+        self.apply_limits()
 
     def tighten(self, key: str, value: float) -> None:
         """The plant file's own value restores the limit. Raises ValueError for one that is looser."""
@@ -45,7 +53,7 @@ class Protection:
 
     def apply_limits(self) -> None:
         self._plant = tightened(self._design.plant, self.tightened)
-        self.causes.use(interlocks(self._plant))
+        self.causes.use(catalogue(self._plant))
 
     @property
     def stops_heartbeat(self) -> bool:
@@ -56,7 +64,7 @@ class Protection:
 
     def objection(self, output: str, value: float) -> str:
         """The cause that forbids this output at this value now, if there is one."""
-        is_focus = output in focus_commands(self._plant)
+        is_focus = output in self._loops or self._design.catalogue.signals[output].role == "collector"
         least = Response.STOW if output == "tracking" else Response.DEFOCUS if is_focus else math.inf
         for row in self.causes.acting if value else ():
             if row.response >= least or output in row.shuts or (row.stops_pump and output == "pump_run"):
@@ -76,6 +84,8 @@ class Protection:
         if self.causes.latch.causes:  # also a cause that an older release latched under another name
             self.response = Response.TRIP
 
+        for output, _ in process.barred:
+            self._shut(requested, output)
         if self.response >= Response.STOW:
             requested.tracking = False
         if self.response is Response.TRIP:
@@ -88,11 +98,14 @@ class Protection:
             self._cool(requested, process, requested.tracking or runs_on)
         for row in acting:
             for output in row.shuts:
-                requested.set(output, 0.0)
+                self._shut(requested, output)
             if row.stops_all:
                 requested.parts = {}
             if row.stops_pump:
                 requested.pump_run, requested.pump_speed_pct, requested.exchanger_valve_pct = False, 0.0, 0.0
+
+        if process.locked_out and not (runs_on and sent.pump_run):  # once the pump stands, nothing starts it
+            requested = Commands([0.0] * len(self._loops), parts={WASH_POSITION: requested.get(WASH_POSITION)})
 
         flow_proven = (
             in_service
@@ -102,11 +115,23 @@ class Protection:
         )
         unblocked = process.field_drop_ratio <= self._blocked_ratio or not self._sees_loops
         in_every_loop = flow_proven and process.flow_due and unblocked
-        if not (in_every_loop and requested.tracking and self.response < Response.DEFOCUS):
+        if not (may_focus := in_every_loop and requested.tracking and self.response < Response.DEFOCUS):
             requested.focus_pct = [0.0] * len(requested.focus_pct)
+        if self._plant.field.backup_defocus:
+            requested.parts[FOCUS_ENABLE] = (
+                may_focus and requested.parts.get(FOCUS_ENABLE, 1) and not process.lit_and_dry
+            )
+        if self._plant.field.wash_position and (requested.tracking or self.response >= Response.STOW):
+            requested.parts[WASH_POSITION] = 0.0
         if not flow_proven or self.frost.allowed < Frost.HEAT:
             requested.heater_on = False
         return requested
+
+    def _shut(self, requested: Commands, output: str) -> None:
+        if output in self._loops:
+            requested.focus_pct[self._loops[output]] = 0.0
+        else:
+            requested.set(output, False if output in ("tracking", "pump_run") else 0.0)
 
     def _cool(self, requested: Commands, process: ProcessState, lit: bool) -> None:
         """Flow rises to full across the first stage, and a hot loop's focus falls to none across the second."""
@@ -155,6 +180,10 @@ class Protection:
         else:
             self._events.append(Event("command", "reset", "Done."))
             self.causes.latch.reset()
+
+
+def _sees_loops(design: Design) -> bool:
+    return design.catalogue.values["field_drop_ratio"].coverage != "unavailable"
 
 
 def _progress(temp_c: float, start_c: float, end_c: float) -> float:

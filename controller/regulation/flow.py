@@ -49,6 +49,8 @@ class FlowLoop:
         # The error is taken against the flow that the meter should show by now, so that the PI
         # does not pile onto what the feedforward is already doing.
         dt_s, starts = process.dt_s, not self._asked_m3h
+        if process.pump_restarts:
+            self._drive.value = 0.0
         driven_m3h = self._drive(self._asked_m3h, self.most_m3h * dt_s / process.pump_ramp_s)
         self.coming_m3h += (driven_m3h - self.coming_m3h) * weight(dt_s, self._lag_s)
         self._due_m3h += (self.coming_m3h - self._due_m3h) * weight(dt_s, process.flow_lag_s)

@@ -37,7 +37,7 @@ class Predictive:
         self._tuning = design.plant.control.predictive
         self._low, self._high = cooling_range_kgs(design)
         self.profile = Profile(design)
-        unsensed = sum(signal.collector > 0 for signal in design.catalogue.absent.values())
+        unsensed = sum(signal.collector > 0 and signal.type == "float" for signal in design.catalogue.absent.values())
         collectors = design.plant.loops * design.plant.field.collectors_per_loop
         self._unsensed_s = UNSENSED_S * unsensed / collectors
         self._to_go = np.linspace(1, 0, self.profile.spans + 1)[:-1]
@@ -94,6 +94,10 @@ class Predictive:
         gap_k = clamp(process.outlet_c - self.profile.sensed_outlet_c, -5, 5)
         self._outlet_bias(OUTLET_VOTE * gap_k, dt_s)
 
+    def outlook(self, process: ProcessState) -> tuple[float, float] | None:
+        """The beam to plan with, and what to add to an estimated temperature. None unless the estimate is new."""
+        return (self._sun_ahead(process)[0], self._outlet_bias.value) if self._watched_s == process.now_s else None
+
     def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs
         self._taken_over_s, self._taken_kgs = process.now_s, cooling_kgs
@@ -133,13 +137,13 @@ class Predictive:
     def _best_kgs(self, process: ProcessState, setpoint_c: float) -> float:
         """Columns are parcels, from the inlet on, mixed over the loops. Rows are candidates."""
         design, profile, tuning, to_go = self._design, self.profile, self._tuning, self._to_go
-        pump, shares = design.plant.pump, profile.shares
+        pump, shares = design.plant.pump, np.array(process.lead) if process.lead else profile.shares
         oil_c = shares @ profile.oil_c
         steel_share = design.field_steel_jk / design.field_jk
         held_k = (shares @ profile.steel_c - oil_c) * steel_share  # heat that the steel has yet to give
         loss_w = shares @ profile.loss_w
         loss_to_go_w, last_loss_w = loss_w @ self._still_ahead, float(loss_w[-1])
-        gain_m2 = design.gain_m2 * float(shares @ profile.cleanliness[:, 0])
+        gain_m2 = design.gain_m2 * process.lead_sun * float(shares @ profile.cleanliness[:, 0])
         planned_wm2, feared_wm2 = self._sun_ahead(process)
         capacity = design.fluid.heat_capacity_jkgk
         capacity_jkgk = capacity(setpoint_c) + (oil_c[:-1] - setpoint_c) * (

@@ -4,6 +4,8 @@ The oil is carried along its characteristics, which is stable at any scan time. 
 pulls the estimate around it toward the truth, and a lasting error in sunshine is put down to the mirrors.
 """
 
+from typing import cast
+
 import numpy as np
 
 from solarbop.config.catalogue.names import collector_temp
@@ -45,6 +47,9 @@ class Profile:
         self.oil_c = self.steel_c = self._nodes.copy()
         self._sensed_c = np.zeros((plant.loops, per_loop))
         self._ones = np.ones((per_loop, 1))
+        self._flows = self._alike = np.ones((plant.loops, 1))
+        # The collector that each node belongs to, by what flows past it.
+        self.collector_of = np.maximum(np.arange(spans + 1) - 1, 0) // self._per_collector
         self._error = Lag(30, 0.0)
         self._properties_age_s = 0.0
 
@@ -55,7 +60,7 @@ class Profile:
 
     @property
     def sensed_outlet_c(self) -> float:
-        return float(self.shares @ self._sensed_c[:, -1])
+        return float((self.shares * self._flows[:, 0]) @ self._sensed_c[:, -1])
 
     def start(self, process: ProcessState) -> None:
         measured = np.array(process.collectors_c).reshape(self._sensed_c.shape)
@@ -72,12 +77,20 @@ class Profile:
         if self._properties_age_s >= PROPERTY_PERIOD_S:
             self._update_properties(process.ambient_c)
         gain_m2 = np.array(process.focus_pct)[:, None] * (design.gain_m2 / 100)
-        sun_w = gain_m2 * beam_wm2
+        sun_w, flow_kgs = gain_m2 * beam_wm2, cast("Array", process.field_now_kgs)
+        if process.collectors_pct:
+            lit_pct = np.array(process.collectors_pct).reshape(self._sensed_c.shape)
+            sun_w = lit_pct[:, self.collector_of] * (design.gain_m2 * beam_wm2 / 100)
+        if process.loop_sun:
+            gain_m2, sun_w = (each * np.array(process.loop_sun)[:, None] for each in (gain_m2, sun_w))
+        self._flows = np.array(process.loop_flow)[:, None] if process.loop_flow else self._alike
+        if process.loop_flow:
+            flow_kgs = flow_kgs * self._flows
 
-        came_from = np.maximum(self._nodes - self._spans_per_kg * (process.field_now_kgs * dt_s), self._inlets)
+        came_from = np.maximum(self._nodes - self._spans_per_kg * (flow_kgs * dt_s), self._inlets)
         oil_c = np.interp(came_from, self._nodes.ravel(), self.oil_c.ravel())
         steel_c = self.steel_c + (sun_w * self.cleanliness - self.loss_w) * (dt_s / design.field_steel_jk)
-        passed_jk = np.maximum(self.film_wk * (process.field_now_kgs**0.8 * dt_s), self._still_wk * dt_s)
+        passed_jk = np.maximum(self.film_wk * (flow_kgs**0.8 * dt_s), self._still_wk * dt_s)
         heat_j = (steel_c - oil_c) / (1 / passed_jk + self._per_jk)
         oil_c += heat_j / self.oil_jk
         steel_c -= heat_j / design.field_steel_jk
@@ -86,7 +99,7 @@ class Profile:
         at_sensors = oil_c[:, self._per_collector :: self._per_collector]
         self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, max(design.plant.sensors.lag_s, WELL_S))
         error_k = np.array(process.collectors_c).reshape(at_sensors.shape) - self._sensed_c
-        if process.bad_signals:
+        if process.bad_signals or process.idle_loops:
             error_k[np.isnan(error_k)] = 0.0
         if self._inferring is not None:
             error_k = np.einsum("lcs,ls->lc", self._inferring, error_k)
@@ -97,7 +110,7 @@ class Profile:
 
         if not process.focus_known:  # then an error says nothing of the model, or of the mirrors
             return
-        flat = error_k.ravel()
+        flat = (error_k * (np.array(process.lead)[:, None] > 0) if process.lead else error_k).ravel()
         self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])

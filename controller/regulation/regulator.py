@@ -15,6 +15,7 @@ from solarbop.controller.regulation.curve import LEARNING_PERIOD_S, Positioner, 
 from solarbop.controller.regulation.flow import FlowLoop
 from solarbop.controller.regulation.predictive import Predictive
 from solarbop.controller.regulation.profile import CLEANLINESS_RANGE
+from solarbop.controller.regulation.shedding import Shedding
 from solarbop.controller.regulation.strategies import MIN_FOCUS, Parallel, Series, Strategy, TemperaturePi
 from solarbop.controller.sensing.process_state import ProcessState
 
@@ -45,6 +46,12 @@ class Regulator(FieldRegulator):
     def __init__(self, design: Design, events: list[Event], consumer: Consumer) -> None:
         self._design, self._plant = design, design.plant
         self.strategy = _strategy(design, events)
+        # Steps of focus are chosen by the predictive estimate, whichever strategy sets the flow.
+        self._estimator = self.strategy if isinstance(self.strategy, Predictive) else None
+        self._shedding = None
+        if design.plant.field.steps:
+            self._estimator = self._estimator or Predictive(design, events)
+            self._shedding = Shedding(design, self._estimator)
         self._flow, self._consumer = FlowLoop(design), consumer
         self._needed, self._positioner = Lag(15), Positioner()
         self._exchanger = ValveCurve(EXCHANGER, consumer.heat_lag_s, three_way=True)
@@ -113,6 +120,12 @@ class Regulator(FieldRegulator):
         if mode in FIELD_ON:
             requested.tracking = True
             requested.focus_pct = [100 * self.focus] * self._loops
+            if shedding := self._shedding:
+                most_kgs = self._most_field_kgs(process)
+                requested.focus_pct = shedding.focus_pct(
+                    process, sent.focus_pct, self.setpoint_c, most_kgs, self.focus < 1
+                )
+                self.focus = shedding.share if mode in COUPLED else 1.0
         pump_kgs = self._share_out(requested, mode, process, sent, field_kgs)
         if requested.tracking and (open_pct := process.position_pct.get(DISCHARGE, 0.0)) > 1:
             # The discharge valve may be slower than the pump, and must not starve the field meanwhile.
@@ -128,6 +141,10 @@ class Regulator(FieldRegulator):
 
     def _least_kgs(self, process: ProcessState, margin: float) -> float:
         return margin * self._plant.limits.min_flow_m3h * process.density_kgm3 / 3600
+
+    def _most_field_kgs(self, process: ProcessState) -> float:
+        """The loops that are open get no more than they would with all open, or the pressure would rise."""
+        return min(self._most_kgs, self._plant.pump.max_flow_kgs * process.open_share[0])
 
     def _learn_curves(self, process: ProcessState, dt_s: float) -> None:
         flows = process.signal["pump_running"] == 1 and process.pump_m3h > self._plant.limits.min_flow_m3h
@@ -148,8 +165,9 @@ class Regulator(FieldRegulator):
         if target_c != self.setpoint_c:
             step_k = SETPOINT_RAMP_KS * process.dt_s
             self.setpoint_c += clamp(target_c - self.setpoint_c, -step_k, step_k)
-        if isinstance(strategy, Predictive) and mode in FIELD_ON:
-            strategy.watch(process, self._most_kgs)
+        most_kgs, per_kgs = self._most_field_kgs(process), process.lead_flow
+        if self._estimator and mode in FIELD_ON:
+            self._estimator.watch(process, most_kgs * per_kgs)
         least_kgs = self._least_kgs(process, FLOW_MARGIN)
         found_kgs, self._found_kgs = self._found_kgs, math.nan
         self.focus = 1.0
@@ -159,13 +177,18 @@ class Regulator(FieldRegulator):
             self._coupled = False
             if mode is Mode.ANTIFREEZE:
                 return max(pump.min_flow_kgs, least_kgs)
-            return pump.design_flow_kgs if mode in FIELD_ON else 0.0
+            return max(pump.design_flow_kgs * process.open_share[0], least_kgs) if mode in FIELD_ON else 0.0
         if not self._coupled:
             self._coupled = True
-            strategy.take_over(process, self.setpoint_c, known(found_kgs, pump.design_flow_kgs))
+            strategy.take_over(process, self.setpoint_c, known(found_kgs * per_kgs, pump.design_flow_kgs))
         cooling_kgs = strategy.cooling_kgs(process, self.setpoint_c)
-        self.focus = min(self._most_kgs / cooling_kgs, 1.0)
-        return max(min(cooling_kgs, self._most_kgs), least_kgs)
+        if self._shedding and self._shedding.is_short(process):
+            # The outlet is cool for want of collectors, and less flow would keep them from returning.
+            beam_wm2 = process.beam_wm2 * process.lead_sun
+            steady_kgs = self._design.balance_flow_kgs(beam_wm2, process.inlet_c, self.setpoint_c, process.ambient_c)
+            cooling_kgs = max(cooling_kgs, steady_kgs)
+        self.focus = min(most_kgs * per_kgs / cooling_kgs, 1.0)
+        return max(min(cooling_kgs / per_kgs, most_kgs), least_kgs)
 
     def _share_out(
         self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands, field_kgs: float

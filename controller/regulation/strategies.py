@@ -2,6 +2,7 @@
 
 Every strategy answers with a cooling flow: the flow that the field would need in full focus.
 What the pump cannot give of it is taken off the focus, so defocusing starts only at full flow.
+Where loops differ, it is the flow that the field would need if all were like those that lead.
 """
 
 import math
@@ -46,12 +47,12 @@ class TemperaturePi:
 
     def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         self._kgs = cooling_kgs
-        self._pi.start_at(math.log(cooling_kgs), process.outlet_c - setpoint_c)
+        self._pi.start_at(math.log(cooling_kgs), process.outlet_c + process.lead_k - setpoint_c)
 
     def cooling_kgs(self, process: ProcessState, setpoint_c: float) -> float:
         reset_s = integral_s(self._design, self._transits, self._kgs)
         stops = (self._kgs <= self._low, self._kgs >= self._high)
-        logarithm = self._pi(process.outlet_c - setpoint_c, process.dt_s, reset_s, *stops)
+        logarithm = self._pi(process.outlet_c + process.lead_k - setpoint_c, process.dt_s, reset_s, *stops)
         self._kgs = clamp(math.exp(min(logarithm, 20)), self._low, self._high)
         return self._kgs
 
@@ -75,7 +76,7 @@ class Series:
         return clamp(wanted_kgs + self._gap(0.0, process.dt_s), self._low, self._high)
 
     def _wanted_kgs(self, process: ProcessState, setpoint_c: float, dt_s: float) -> float:
-        beam_wm2 = self._optics * self._beam(process.beam_wm2, dt_s)
+        beam_wm2 = self._optics * process.lead_sun * self._beam(process.beam_wm2, dt_s)
         return self._design.balance_flow_kgs(beam_wm2, process.inlet_c, setpoint_c, process.ambient_c)
 
 
@@ -91,14 +92,14 @@ class Parallel(Series):
 
     def take_over(self, process: ProcessState, setpoint_c: float, cooling_kgs: float) -> None:
         # The integral starts empty. Seeded with the preheating flow, it would take an hour to unwind.
-        error_k = process.outlet_c - setpoint_c
+        error_k = process.outlet_c + process.lead_k - setpoint_c
         self._pi.start_at(self._kgs_per_k * error_k, error_k)
         super().take_over(process, setpoint_c, cooling_kgs)
 
     def _wanted_kgs(self, process: ProcessState, setpoint_c: float, dt_s: float) -> float:
         reset_s = integral_s(self._design, self._transits, self._kgs)
         # The cold oil that a cloud leaves behind says nothing about the balance, so the integral ignores it.
-        cold = process.outlet_c < setpoint_c - INTEGRAL_BAND * self._design.rise_k
+        cold = process.outlet_c + process.lead_k < setpoint_c - INTEGRAL_BAND * self._design.rise_k
         stops = (self._kgs <= self._low or cold, self._kgs >= self._high)
-        offset_kgs = self._pi(process.outlet_c - setpoint_c, dt_s, reset_s, *stops)
+        offset_kgs = self._pi(process.outlet_c + process.lead_k - setpoint_c, dt_s, reset_s, *stops)
         return super()._wanted_kgs(process, setpoint_c, dt_s) + offset_kgs

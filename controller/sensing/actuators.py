@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from solarbop.config.catalogue.names import feedback, focus_commands
-from solarbop.controller.blocks import OnDelay, Ramp
+from solarbop.config.catalogue.names import collector_signal, feedback, focus_commands
+from solarbop.controller.blocks import OnDelay, Ramp, clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.learnt import Learnt
@@ -27,8 +27,10 @@ OFF_SWITCH_PCT, CLEAR_OF_SWITCH_PCT = (
 class Travel:
     """Keeps the span within which a healthy actuator must be, however slow."""
 
-    def __init__(self, stroke_s: float, dead_s: float) -> None:
+    def __init__(self, stroke_s: float, dead_s: float, step_pct: float = 100.0) -> None:
+        """Where it is made of parts that move at once, each is `step_pct` of it and takes the whole `stroke_s`."""
         self._speed_pct_s, self._dead_s = SLOWEST * 100 / stroke_s, dead_s
+        self._stroke_s, self._step_pct = stroke_s, step_pct
         self._earlier: list[tuple[float, float]] = []  # commands that it may still be following, each with its end
         self._command_pct = self._low_pct = self._high_pct = math.nan
 
@@ -46,6 +48,10 @@ class Travel:
             if self._dead_s and self._command_pct == self._command_pct:
                 earlier.append((process.now_s + self._dead_s, self._command_pct))
             self._command_pct = command_pct
+            if self._step_pct < 100:
+                self._speed_pct_s = (
+                    SLOWEST * max(self._step_pct, known(self._high_pct, 0.0) - command_pct) / self._stroke_s
+                )
         low_pct = high_pct = command_pct
         if earlier:
             while earlier and earlier[0][0] <= process.now_s + process.dt_s / 2.0:
@@ -122,9 +128,19 @@ class Actuators:
         reports = {signal.of: signal.name for signal in signals}
         self._valves = [_Valve(s.name, s.stroke_s, reports.get(s.name, "")) for s in signals if s.role == "valve"]
         self._focus_names = list(map(feedback, focus_commands(plant)))
-        self._unreported = [loop for loop, name in enumerate(focus_commands(plant)) if name not in reports]
+        field, self._steps = plant.field, plant.field.steps
+        # Each collector's command, and its status if that is fitted.
+        self._own = [
+            (name := collector_signal(loop + 1, place + 1, "focus"), reports.get(name, ""))
+            for loop in range(plant.trackers * field.commands_collectors)
+            for place in range(self._steps)
+        ]
+        unreported = (loop for loop, name in enumerate(focus_commands(plant)) if name not in reports)
+        self._unreported = [] if self._own else list(unreported)
         self._guesses = [Ramp() for _ in self._unreported]
-        self._trackers = [Travel(plant.field.defocus_s, 0) for _ in self._focus_names]
+        dead_s = field.defocus_s / SLOWEST if self._own else 0  # a status shows nothing until the move is over
+        self._trackers = [Travel(field.defocus_s, dead_s, 100 / (self._steps or 1)) for _ in self._focus_names]
+        self._seen_pct = [0.0] * len(self._own or self._trackers)
         self._deployed, self._focus_pct_s = OnDelay(DEPLOY_S), 100 / plant.field.defocus_s
 
     def lose_sight(self) -> None:
@@ -142,6 +158,15 @@ class Actuators:
             process.focus_known = deployed or not sent.tracking
             for loop, guess in zip(self._unreported, self._guesses, strict=True):
                 focus_pct[loop] = guess(sent.focus_pct[loop], self._focus_pct_s * process.dt_s)
+        if self._own:
+            self._read_collectors(process, sent, deployed, focus_pct)
+        elif self._steps > 1:
+            steps = range(self._steps)
+            process.collectors_pct = [
+                clamp(pct * self._steps - 100 * at, 0.0, 100.0) for pct in focus_pct for at in steps
+            ]
+        if not self._own:
+            self._remember(focus_pct, process.idle_loops)
         behind_pct = missing_pct = left_pct = 0.0
         for loop, travel in enumerate(self._trackers):
             command_pct, position_pct = sent.focus_pct[loop], focus_pct[loop]
@@ -155,6 +180,25 @@ class Actuators:
                 missing_pct = command_pct - position_pct
         process.defocus_behind_pct, process.focus_left_pct = behind_pct, left_pct
         process.focus_missing_pct = missing_pct
+
+    def _read_collectors(self, process: ProcessState, sent: Commands, deployed: bool, focus_pct: list[float]) -> None:
+        signal, steps, out = process.signal, self._steps, process.out_of_service
+        each_pct = [100 * (signal[status] if status else sent.parts.get(name, 0.0)) for name, status in self._own]
+        if out:
+            idle = (at for at, (name, _) in enumerate(self._own) if name.startswith(tuple(f"{part}_" for part in out)))
+            self._remember(each_pct, tuple(idle))
+        else:
+            self._seen_pct = each_pct
+        process.collectors_pct = each_pct
+        focus_pct[:] = [sum(each_pct[at : at + steps]) / steps for at in range(0, len(each_pct), steps)]
+        if not all(status for _, status in self._own):
+            process.focus_known = deployed or not sent.tracking
+
+    def _remember(self, positions_pct: list[float], idle: tuple[int, ...]) -> None:
+        """What is out of service may be switched off. It then counts as it was last seen."""
+        for at in idle:
+            positions_pct[at] = known(positions_pct[at], known(self._seen_pct[at], 0.0))
+        self._seen_pct = positions_pct
 
     def learnt(self) -> Iterator[Learnt]:
         for valve in self._valves:

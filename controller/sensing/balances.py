@@ -1,6 +1,7 @@
 """The field's heat balance and the circuit's oil balance, as checks on sensors and on the plant."""
 
 import math
+from itertools import repeat
 
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Lag, OnDelay, known, weight
@@ -42,7 +43,8 @@ class HeatBalance:
         taken_w = carried_w + stored_w + design.loss_w(mean_c - process.ambient_c)
         focus = 1.0
         if process.focus_pct:
-            focus = sum(share * pct for share, pct in zip(self._shares, process.focus_pct, strict=True)) / 100
+            lit = zip(self._shares, process.focus_pct, process.loop_sun or repeat(1.0), strict=False)
+            focus = sum(share * pct * sun for share, pct, sun in lit) / 100
         promised_w = design.gain_m2 * dni_wm2 * process.beam_share * focus
         # A few sensors cannot follow the heat in the fronts that a start sends through a fixed field.
         if (

@@ -44,6 +44,15 @@ class Flows:
     def lose_sight(self, process: ProcessState, sent: Commands) -> None:
         self._await_flow(process, sent, math.nan)
 
+    def restart(self, process: ProcessState) -> None:
+        """Another pump starts, so the flow has to be proven anew."""
+        process.flow_due = self._due = False
+        for timer in (self._settled, self._overdue, self._proven):
+            timer(False, process.now_s)
+        self._answer = Answer(self._plant.pump.lag_s)
+        self._slow_drive.value = self._slow_flow.value = 0.0
+        process.pump_answers, process.pump_flow_ratio, process.field_drop_ratio = True, 1.0, 1.0
+
     def rejoin(self, process: ProcessState, last: ProcessState, validation: Validation, found: Commands) -> None:
         """The flow that is found running needs no time to build up."""
         self._due = found.tracking
@@ -83,6 +92,8 @@ class Flows:
             return
         drop_holds = self._drop_slope(drop_bar, dt_s) > -0.01 * drop_bar
         # The pressure across a field that fills is mostly its height.
+        if process.open_share != last.open_share:
+            self._passed = (0.0, 0.0)
         judged = process.flow_due and drop_bar == drop_bar and not last.parts.get("filling")
         if judged and flow_m3h > self._plant.cabinet.min_flow_m3h and not self._is_as_passed(process):
             ordered = discharging or speed_pct < 0.97 * process.slowest_speed_pct or not drop_holds
@@ -117,7 +128,7 @@ class Flows:
             # A fall that we did not order is further on than a damped meter shows.
             most_m3h = max(most_m3h + min(smooth_m3h_s, 0.0) * max(0.7 * process.flow_lag_s - 2, 0.0), least_m3h)
         share = process.density_kgm3 / 3600 / self._plant.pump.design_flow_kgs
-        return least_m3h * share, most_m3h * share
+        return least_m3h * share / process.open_share[1], most_m3h * share / process.open_share[0]
 
     def _await_flow(self, process: ProcessState, sent: Commands, flow_m3h: float) -> None:
         """Flow is due once it has come, or has had the time that the slowest drive would need."""

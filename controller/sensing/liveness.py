@@ -5,7 +5,7 @@ Where nothing can say so, a reading that has lost its noise, or has rested far t
 
 import math
 
-from solarbop.config.catalogue.names import collector_temp, sun_signal
+from solarbop.config.catalogue.names import collector_temp, sun_signal, wind_signals
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -19,6 +19,7 @@ NO_SUN = "has shown no sun for six hours of daylight"
 SUNLESS_WM2, DAYLIGHT_WM2 = 15, 100
 LAG_S = 60  # two thermometers in one stream have long agreed by then
 TEMP_MOVE_K = 5
+WIND_GAP_MS = 8
 PIPE_TURNS = 3  # of its fluid, until a front has passed a pipe and its steel
 SPEED_MOVE, LONE_SPEED_MOVE_PCT = 0.08, 15  # where nothing else answers, the drive may be at its own least speed
 FIRST_PROBE, FIRST_PROBE_S = 0.01, 8  # of the flow: enough for most meters
@@ -34,6 +35,7 @@ class Liveness:
         self._pipe_m3 = plant.pipeline.length_m / 2 * bore_m2(plant.pipeline.inner_diameter_mm / 1e3)
         self._peers = [[collector_temp(loop + 1, at + 1) for loop in range(plant.loops)] for at in range(per_loop)]
         self._own_noise = {signal.name for signal in design.catalogue.signals.values() if signal.role in _OWN_NOISE}
+        self._winds = wind_signals(plant)
         self._has_drop = "field_drop_bar" in design.catalogue.signals
         self._doubts: dict[str, str] = {}
         self._sunless_s = self._discharge_pct = self._speed = 0.0
@@ -123,19 +125,22 @@ class Liveness:
         self, process: ProcessState, validation: Validation, clear_wm2: float, yielded: float, dt_s: float
     ) -> None:
         """`yielded` is the field's heat over what the sun's sensor promises."""
-        sun, wind = validation.channel[self._sun], validation.channel["wind_speed_ms"]
+        sun, winds = validation.channel[self._sun], [validation.channel[name] for name in self._winds]
         doubts = {
             channel.name: "has lost its noise"
             for channel in validation.channels
             if channel.still_s
             and channel.has_lost_its_noise(self._after_s)
-            and not (channel.frozen or channel.name in self._own_noise or channel is wind)
+            and not (channel.frozen or channel.name in self._own_noise or channel in winds)
             and (process.flow_due or channel is sun)
         }
-        if wind.has_lost_its_noise(5 * self._after_s):  # gusts do not end so, and nothing else would show a storm
-            wind.frozen = "frozen"
-        elif wind.still_s > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
-            doubts[wind.name] = f"has read {wind.last:g} m/s for hours, so a storm might go unnoticed"
+        for wind in winds:
+            if wind.has_lost_its_noise(5 * self._after_s):  # gusts do not end so, and nothing else would show a storm
+                wind.frozen = "frozen"
+            elif wind.still_s > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
+                doubts[wind.name] = f"has read {wind.last:g} m/s for hours, so a storm might go unnoticed"
+            elif any(other.last - wind.last > WIND_GAP_MS for other in winds):
+                doubts[wind.name] = "reads far less than the other anemometer"
         if validation.channel["ambient_temp_c"].still_s > 24 * HOUR_S:
             doubts["ambient_temp_c"] = "has not moved for a day"
         self._sunless_s = self._sunless_s + dt_s * (clear_wm2 > DAYLIGHT_WM2) if sun.last < SUNLESS_WM2 else 0.0

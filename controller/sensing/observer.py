@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 
-from solarbop.config.catalogue.names import sun_signal
+from solarbop.config.catalogue.names import sun_signal, wind_signals
 from solarbop.config.sections import present
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
@@ -17,6 +18,7 @@ from solarbop.controller.sensing.channel import NOISY
 from solarbop.controller.sensing.cross_checks import LowReadings
 from solarbop.controller.sensing.flows import Flows
 from solarbop.controller.sensing.liveness import NO_SUN, Liveness
+from solarbop.controller.sensing.loops import Loops
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.stand_ins import StandIns
 from solarbop.controller.sensing.temperatures import Temperatures
@@ -28,6 +30,7 @@ QUIET_S = 300  # a flickering signal is one alarm, until it has been good for th
 STORAGE_BAND_K = 10.0
 CLEAR_SKY_MARGIN = 1.1  # for a dead pyrheliometer: guessing too much sun only cools the outlet
 CLEAR_DIFFUSE = 0.15  # of the light in a fixed field's plane
+EVEN_HEATING = 0.9  # loops whose sun for their flow differs by more may well differ in temperature
 TELLING_CHANGES = 20  # fewer say little of a reading's resolution
 SIGNAL_ADVICE = {
     "bad_signal": "Check the sensor and its wiring.",
@@ -47,7 +50,7 @@ class Observer:
         self.flows, self._stand_ins = Flows(design), StandIns(design)
         self._low_readings, self._heat = LowReadings(plant), HeatBalance(design)
         self._oil = OilBalance(design) if plant.has_blanket else None
-        self._last = ProcessState(-math.inf)
+        self._loops, self._last = Loops(design), ProcessState(-math.inf)
         self._balanced_s = -math.inf
         self._last_bad_s: dict[str, float] = {}
         self._last_doubt_s: dict[str, float] = {}
@@ -77,7 +80,9 @@ class Observer:
             validation.distrust(self._sun_signal, "reads far below the heat that the field collects")
         stages = [self._stand_ins.fill] if self._design.catalogue.absent else []
         sun = self._sun if self._tracks else self._sun_in_plane
-        stages += (self._actuators.fill, self._temperatures.fill, sun, self.flows.fill)
+        stages += (self._loops.sort_out, self._actuators.fill, self._temperatures.fill, sun, self.flows.fill)
+        if process.out_of_service or self._loops.watches:
+            stages.append(self._loops.find_lead)
         for part in parts:
             stages.append(part.observe)
         if self._plant.storage:
@@ -114,6 +119,10 @@ class Observer:
 
     def _sun(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         process.beam_share = self._sun_table.beam_share(process.utc_s)
+        if self._plant.sensors.second_anemometer:
+            winds_ms = (validation.suspect.get(name, process.signal[name]) for name in wind_signals(self._plant))
+            trusted = any(not math.isnan(process.signal[name]) for name in wind_signals(self._plant))
+            process.parts["wind_peak_ms"] = max(known(ms, 0.0) for ms in winds_ms) if trusted else math.nan
         dni_wm2 = process.signal["dni_wm2"]
         if dni_wm2 != dni_wm2:
             dni_wm2 = CLEAR_SKY_MARGIN * self._sun_table.clear_dni_wm2(process.utc_s)
@@ -150,6 +159,11 @@ class Observer:
             readings = validation.trusted | validation.suspect
             mean_c = field_mean_c(process, self._plant.field.collectors_per_loop)
             even = max(process.focus_pct, default=0) - min(process.focus_pct, default=0) < 10
+            if process.loop_flow:
+                heating = [
+                    sun / flow for sun, flow in zip(process.loop_sun or repeat(1.0), process.loop_flow, strict=False)
+                ]
+                even = even and min(heating) > EVEN_HEATING * max(heating)
             if not self._plant.drum:  # both rest on a fluid that warms as it takes heat
                 self._low_readings.update(readings, process.flow_due, even, process.now_s, dt_s)
                 self._heat.update(process, mean_c, readings[self._sun_signal], dt_s)

@@ -23,6 +23,10 @@ class ProcessState:
     blind: bool = False  # an estimate has failed, so what is unknown may be only for that reason
     by_hand: bool = False  # an output is under manual control
     held_against_frost: bool = False  # the pump or the heater is held off by hand
+    locked_out: bool = False
+    unattended: bool = False  # the plant is started, and nobody is known to be working on it
+    out_of_service: tuple[str, ...] = ()  # such as loop2, loop1_collector3, pump2 and storage
+    barred: tuple[tuple[str, str], ...] = ()  # outputs that protection holds at zero, each with a sentence on why
     # Each input that passed validation, by signal name. The others are NaN.
     signal: Mapping[str, float] = field(default_factory=dict)
     bad_signals: Mapping[str, str] = field(default_factory=dict)
@@ -31,6 +35,8 @@ class ProcessState:
     sent: Mapping[str, float] = field(default_factory=dict)  # the last scan's outputs
     tripped: bool = False
     alarmed: bool = False
+    faulted: bool = False  # tripped, or a row of more than low priority acts
+    available: bool = False  # started, and neither tripped nor held in stow
 
     # For regulation: voted, and replaced by the next best reading or a careful guess where a sensor is dead.
     beam_share: float = nan
@@ -59,6 +65,20 @@ class ProcessState:
     position_pct: Mapping[str, float] = field(default_factory=dict)  # of each valve, from end to end
     focus_pct: Sequence[float] = ()
     focus_known: bool = True  # false while a loop without feedback may still be leaving stow
+    pump_restarts: bool = False  # another pump takes over in this scan
+    # Where loops differ. Each is empty while they are alike.
+    collectors_pct: Sequence[float] = ()  # the focus of each collector, where it comes in steps
+    usable: Sequence[tuple[int, ...]] = ()  # of each loop, the collectors that may focus, from 1
+    idle_loops: tuple[int, ...] = ()  # out of service, from 0
+    dry_loops: tuple[int, ...] = ()  # whose own flow is not proven
+    loop_sun: Sequence[float] = ()  # over the field's mean
+    loop_flow: Sequence[float] = ()  # over its share of the field's
+    open_share: tuple[float, float] = (1.0, 1.0)  # of the field, at least and at most
+    # The loops with the most sun for their flow lead: they are held at the setpoint, and the others run cooler.
+    lead: Sequence[float] = ()  # each loop's weight
+    lead_sun: float = 1.0
+    lead_flow: float = 1.0
+    lead_k: float = 0.0  # how much hotter they leave than the mix
     has_demand: bool = False
     storage_has_heat: bool = False
     storage_has_room: bool = False
@@ -91,6 +111,10 @@ class ProcessState:
     @property
     def software_ok(self) -> bool:
         return not self.software_fault
+
+    @property
+    def lit_and_dry(self) -> bool:
+        return any(not self.focus_pct[loop] <= IN_FOCUS_PCT for loop in self.dry_loops)
 
     @property
     def focused(self) -> float:

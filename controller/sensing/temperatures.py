@@ -64,6 +64,10 @@ class Temperatures:
         process.collectors_c = collectors_c = [*map(trusted.__getitem__, self._names)]
         ends_c = collectors_c[per_loop - 1 :: per_loop]
         loops_c = sum(map(operator.mul, self._shares, ends_c))
+        if process.loop_flow:
+            loops_c = sum(
+                s * f * c for s, f, c in zip(self._shares, process.loop_flow, ends_c, strict=True) if f > 0.01
+            )
         if self._has_outlet:
             process.outlet_c, process.outlet_peak_c = self._outlet.vote(validation, process, loops_c)
         else:
@@ -74,7 +78,7 @@ class Temperatures:
         process.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
         if self._plant.storage:
             process.storage_peak_c = max(trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
-        if validation.bad or self._has_gaps:
+        if validation.bad or self._has_gaps or process.idle_loops:
             peaks_c = self._fill_gaps(process, validation, collectors_c, last.field_kgs)
         else:
             process.cold_line_c, process.inlet_c, process.hot_line_c = lines_c = _lines(trusted)
@@ -94,7 +98,12 @@ class Temperatures:
             return max(_known([validation.suspect.get(name, trusted[name]) for name in names]), default=default)
 
         cold_line_c, inlet_c, hot_line_c = lines_c = _lines(trusted)
-        process.coldest_c = min(_known([*lines_c, process.outlet_c, *collectors_c]), default=math.nan)
+        # Circulating cannot warm a loop that is shut off.
+        idle, per_loop = process.idle_loops, self._per_loop
+        served_c = (
+            [temp_c for at, temp_c in enumerate(collectors_c) if at // per_loop not in idle] if idle else collectors_c
+        )
+        process.coldest_c = min(_known([*lines_c, process.outlet_c, *served_c]), default=math.nan)
         arriving_c = process.outlet_c if self._has_hot_line else self._piped_c(process, flow_kgs)
         discharge = known(process.position_pct.get(DISCHARGE, 0.0), 0.0) / 100
         storage_c = known(trusted.get("storage_hot_temp_c", math.nan), arriving_c)

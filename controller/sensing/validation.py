@@ -63,6 +63,11 @@ class Validation:
             self.bad[name] = reason
             self.suspect[name], self.trusted[name] = self.trusted[name], math.nan
 
+    def excuse(self, name: str) -> None:
+        """Of a bad signal that nothing needs just now. It stays unknown, and raises no alarm."""
+        self.bad.pop(name, None)
+        self.suspect.pop(name, None)
+
     @property
     def channels(self) -> Sequence[Channel]:
         return self._channels

@@ -54,7 +54,7 @@ def _ways_to_fail(signal: Signal) -> Iterator[tuple[str, float | None]]:
     yield "loose_wire", None
     if signal.direction == "output" and signal.type != "int":
         yield "forced", signal.high
-    if signal.direction == "output" and signal.type == "float" and not signal.own:
+    if signal.direction == "output" and signal.type == "float" and not signal.own and signal.role != "status":
         yield "valve_stuck", None
     if signal.direction == "input" and signal.type == "float":
         offset = 30 if signal.unit == "°C" else 0.2 * (signal.high - signal.low)

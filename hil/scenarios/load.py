@@ -14,7 +14,8 @@ from solarbop.config.catalogue import signal_list, valve_strokes_s
 from solarbop.config.catalogue.names import focus_commands
 from solarbop.config.plant import Plant
 from solarbop.config.toml_file import TomlFile, shipped_texts, text_of
-from solarbop.controller.controller import Command
+from solarbop.controller.maintenance import Maintenance
+from solarbop.controller.orders import Order
 from solarbop.hil.scenarios.model import FAULTS, ScenarioFile, Step
 from solarbop.plant_sim.faults import Fault
 from solarbop.readers.errors import BadInput
@@ -30,7 +31,7 @@ class Script:
     """Faults and commands in Unix time. Response times are measured from `watch_from_s`."""
 
     faults: tuple[Fault, ...] = ()
-    commands: tuple[tuple[float, Command], ...] = ()
+    commands: tuple[tuple[float, Order], ...] = ()
     watch_from_s: float = math.inf
 
     def __add__(self, later: "Script") -> "Script":
@@ -78,7 +79,9 @@ class Scenario:
             if end_s <= start_s:
                 problems.append(f"{place} ends before it begins. `until` is a time like `at`, and not a length.")
             if step.command:
-                commands.append((start_s, step.command))
+                commands.append((start_s, Order(step.command, step.part or step.signal or "", for_s=end_s - start_s)))
+                if step.part and step.until:
+                    commands.append((end_s, Order("put_back", step.part)))
             elif step.fault:
                 if step.fault == "scan_overrun" and not step.until:
                     end_s = start_s + OVERRUN_SCANS * plant.control.scan_s
@@ -119,6 +122,13 @@ def _signals_for(step: Step, plant: Plant) -> list[str]:
 def misfits(step: Step, plant: Plant) -> Iterator[str]:
     if step.fault and not FAULTS[step.fault].fits(plant):
         yield f"has the fault {step.fault}, for which this plant lacks the part. Remove it, or use another plant."
+    if step.part or step.command == "bypass":
+        trial = Maintenance(plant, [])
+        try:
+            trial.take_out(step.part) if step.part else trial.bypass(step.signal or "", 1, 0)
+        except ValueError as refusal:
+            yield f"would be refused. {refusal}"
+        return
     for name in filter(None, (step.signal, step.other)):
         if name not in (names := _signals_for(step, plant)):
             close = names if step.fault in _OF_ACTUATORS else difflib.get_close_matches(name, names)
@@ -126,8 +136,10 @@ def misfits(step: Step, plant: Plant) -> Iterator[str]:
             yield f"names {name!r}, which is not a signal that {step.fault} can act on. {remedy}."
     if step.value is None:
         return
-    if step.fault in ("loop_blocked", "tracker_stuck") and step.value not in range(1, plant.loops + 1):
+    if step.fault in ("loop_blocked", "tracker_stuck", "tracker_fault") and step.value not in range(1, plant.loops + 1):
         yield f"names loop {step.value:g}. Use 1 to {plant.loops}."
+    if step.fault in ("pump_trip", "pump_dead") and plant.pumps and step.value not in range(1, len(plant.pumps) + 1):
+        yield f"names pump {step.value:g}. Use 1 to {len(plant.pumps)}, or leave it out for the one that runs."
     low, high = {
         "valve_stuck": (0, 100), "soiling": (0, 100), "wind": (0, 100), "leak": (0, 1000),
         "overfill": (0, 1000), "filter_clogged": (1, 1e6), "slow_actuator": (0.1, 1000),

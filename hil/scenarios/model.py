@@ -31,7 +31,8 @@ class Step(Section):
     at: str
     until: str | None = None
     fault: str | None = None
-    command: Command | None = None
+    command: Literal[Command, "take_out", "bypass"] | None = None
+    part: str | None = None  # that is taken out of service
     signal: str | None = None
     other: str | None = None
     value: float | None = Field(default=None, ge=-1e6, le=1e6)
@@ -59,9 +60,14 @@ class Step(Section):
     def _complete(self) -> Self:
         if (self.fault is None) == (self.command is None):
             raise ValueError("must have either a fault or a command. Give one of them")
-        if self.fault in OF_SIGNALS and self.signal is None:
-            raise ValueError(f"has no signal, which {self.fault} needs. `solarbop signals` lists them")
-        if self.fault not in OF_SIGNALS and self.signal is not None:
+        of_a_signal = self.fault in OF_SIGNALS or self.command == "bypass"
+        if of_a_signal and self.signal is None:
+            raise ValueError(f"has no signal, which {self.fault or self.command} needs. `solarbop signals` lists them")
+        if (self.command == "take_out") != (self.part is not None):
+            raise ValueError('must name a `part`, such as "loop2", if, and only if, its command is take_out')
+        if self.command == "bypass" and self.until is None:
+            raise ValueError("has no `until`, which a bypass needs. Say when it ends")
+        if not of_a_signal and self.signal is not None:
             raise ValueError(f"has a signal, which {self.fault or self.command} does not take. Remove it")
         if (self.fault == "swapped") != (self.other is not None):
             raise ValueError("must name a second signal in `other` if, and only if, its fault is swapped")

@@ -9,6 +9,7 @@ from typing import get_args
 
 from solarbop.config.plant import Plant
 from solarbop.controller.modes import STORAGE_MODES
+from solarbop.controller.orders import Order
 from solarbop.hil.scenarios.load import Script
 from solarbop.hil.scenarios.model import Opening, Run
 from solarbop.plant_sim.faults import Fault
@@ -80,7 +81,7 @@ def open_in(plant: Plant, run: Run, seed: int) -> Opened:
     if name == "stagnation":  # demand returns later, so that resuming is tried too
         script = Script((Fault("demand_lost", start_s, zero_s + 120),))
     elif name == "tripped":
-        script = Script((Fault("emergency_stop", zero_s - 60, zero_s - 50),), ((zero_s + 60, "reset"),))
+        script = Script((Fault("emergency_stop", zero_s - 60, zero_s - 50),), ((zero_s + 60, Order("reset")),))
     elif name in ("overheat_protection", "night_cooling") and (plant.tank or not plant.field.tracks):
         script = Script((Fault("demand_lost", start_s, zero_s + 300),))
     start = {"start_fluid_temp_c": float(oil_c), "start_storage_temp_c": float(storage_c)}

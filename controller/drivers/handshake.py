@@ -1,0 +1,75 @@
+"""What the customer's control system may ask of the plant, and what it is told."""
+
+import math
+from collections.abc import Iterator
+
+from solarbop.controller.blocks import OnDelay, known
+from solarbop.controller.commands import Commands
+from solarbop.controller.design import Design
+from solarbop.controller.drivers.driver import Driver, Held
+from solarbop.controller.drivers.refused_heat import RefusedHeat
+from solarbop.controller.events import Event
+from solarbop.controller.learnt import Learnt
+from solarbop.controller.modes import Mode
+from solarbop.controller.sensing.process_state import ProcessState
+from solarbop.controller.setpoints import remote_range
+
+RELEASED_S = 10  # for which a release that was withdrawn must be back
+DELIVERS, DELIVERS_NO_MORE = 0.04, 0.02  # of the peak demand
+_WHY = "The customer has withdrawn the release"
+
+
+class Handshake(Driver):
+    def __init__(self, design: Design, events: list[Event]) -> None:
+        self._design, self._events, signals = design, events, design.catalogue.signals
+        self._barred = tuple((name, _WHY) for name, signal in signals.items() if signal.delivers)
+        self._remote_c = remote_range(design.plant) if "remote_setpoint_c" in signals else None
+        self._most_kw = signals["present_power_kw"].high
+        self._back, self._delivering = OnDelay(RELEASED_S), False
+        self._mode = Mode.SHUTDOWN
+        self.released, self.refused = True, RefusedHeat(design)
+
+    def observe(self, process: ProcessState, sent: Commands, held: Held) -> None:
+        """An unknown release is none."""
+        allowed, was = process.signal["heat_release"] == 1, self.released
+        self.released = self._back(allowed, process.now_s) or (allowed and was)
+        if self.released != was:
+            detail = "The customer allows heat again." if self.released else f"{_WHY}, or its signal is unknown."
+            self._events.append(Event("command", "heat_release", detail))
+        self.refused.count(process, sent, self._mode, self.released)
+        if not self.released:
+            process.barred += self._barred
+            process.has_demand = process.has_demand and self._design.plant.tank is not None  # which goes on charging
+        if self._remote_c:
+            asked_c = process.signal["remote_setpoint_c"]
+            process.parts["remote_setpoint_usable"] = usable = self._remote_c[0] <= asked_c <= self._remote_c[1]
+            self._design.setpoints.follow(asked_c if usable else math.nan, process.dt_s)
+
+    def request(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
+        self._mode = mode
+
+    def drive(self, sent: Commands, process: ProcessState, held: Held) -> None:
+        power_kw, peak_kw = process.parts.get("delivered_kw", math.nan), self._design.sink.peak_kw
+        is_open = any(sent.get(name) > 0 for name, _ in self._barred)
+        if power_kw == power_kw:  # two thermometers that differ show some heat where there is none
+            self._delivering = is_open and power_kw > peak_kw * (DELIVERS_NO_MORE if self._delivering else DELIVERS)
+        else:
+            self._delivering = is_open and process.link_up and process.has_demand
+        told = {
+            "plant_ready": process.link_up and process.available,
+            "delivering": self._delivering,
+            "common_fault": process.faulted,
+            "present_power_ok": power_kw == power_kw,
+            "present_power_kw": min(max(known(power_kw, 0.0), 0.0), self._most_kw),
+        }
+        sent.parts.update({name: float(held[name][0] if name in held else value) for name, value in told.items()})
+
+    def learnt(self) -> Iterator[Learnt]:
+        yield Learnt("heat_release", "heat that was refused, estimated", self.refused.kwh, "kWh")
+
+    def retained(self) -> dict[str, float]:
+        return {"count.refused_kwh": self.refused.kwh}
+
+    def recall(self, name: str, value: float, age_s: float) -> None:
+        if name == "count.refused_kwh":
+            self.refused.kwh = value
