@@ -9,6 +9,7 @@ from solarbop.config.catalogue.scope import hides_blocked_loop
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.controller.design import Design
+from solarbop.controller.drivers.throttle import SHUT_OFF_HEAD
 from solarbop.controller.parts import fixed, steam
 
 
@@ -25,11 +26,22 @@ def cautions(plant: Plant) -> Iterator[str]:
     known_to_c = Design(plant).fluid.data_range_c[1]
     if known_to_c < plant.limits.trip_temp_c and not plant.drum:
         yield f"The fluid's properties are known up to {known_to_c:.0f} °C, and extended in a straight line above."
-    if hides_blocked_loop(plant):
+    if hides_blocked_loop(plant) and not plant.field.loop_flow_switches:
         yield (
-            f"With {plant.loops} loops, one blocked loop hardly changes the field's pressure drop. "
-            "Only its temperatures will show it, and later. Give each loop a flow switch in cabinet 1."
+            f"With {plant.loops} loops{' in subfields' * bool(plant.subfields)}, one blocked loop hardly changes the field's pressure drop. "
+            "Only its temperatures will show it, and later. Fit field.loop_flow_switches."
         )
+    if plant.pump.is_throttled and plant.expansion_tank:
+        pump, fluid = plant.pump, fluid_of(plant.fluid)
+        design_kgm3 = fluid.density_kgm3(plant.design_inlet_c)
+        full = pump.full_speed_flow_m3h / 3600 * design_kgm3 / pump.design_flow_kgs
+        head_bar = SHUT_OFF_HEAD * (pump.design_head_bar + pump.valve_drop_bar) * full**2
+        head_bar *= fluid.density_kgm3(20) / design_kgm3
+        if (peak_bar := plant.expansion_tank.blanket_bar + 1.35 * head_bar) > plant.limits.max_pressure_bar:
+            yield (
+                f"Against its valve, a pump of fixed speed may press cold fluid to {peak_bar:.0f} bar, which is over "
+                "limits.max_pressure_bar. Put the gauge and the switch behind the valve, and rate the pipe before it."
+            )
     if plant.control.scan_s > 2:
         yield f"A scan of {plant.control.scan_s:g} s slows every interlock. It is for simulations, not for a plant."
     if plant.frost and not plant.frost.enabled:

@@ -54,9 +54,9 @@ class StrictService(AttributeService):
         self.refused: set[str] = set()
         self.writes: list[list[str]] = []
 
-    def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
+    def read(self, params: ua.ReadParameters, **user: Any) -> list[ua.DataValue]:
         self._check_cap(params.NodesToRead)
-        return super().read(params)
+        return super().read(params, **user)
 
     async def write(self, params: ua.WriteParameters, user: Any = None) -> list[ua.StatusCode]:
         if user.role.name == "Admin":

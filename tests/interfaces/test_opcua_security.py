@@ -160,6 +160,7 @@ async def test_a_secured_server_gives_no_session_without_encryption(cabinet):
     assert endpoint.SecurityMode == ua.MessageSecurityMode.SignAndEncrypt
     with pytest.MonkeyPatch.context() as patch:  # a client that ignores what is offered
         patch.setattr(Client, "find_endpoint", staticmethod(lambda *_: endpoint))
+        patch.setattr(Client, "_encrypt_password", lambda _, password, __: (password.encode(), None))
         with pytest.raises(ua.uaerrors.BadSecurityPolicyRejected):
             await client.connect()
 
