@@ -28,8 +28,9 @@ def cautions(plant: Plant) -> Iterator[str]:
         yield f"The fluid's properties are known up to {known_to_c:.0f} °C, and extended in a straight line above."
     if hides_blocked_loop(plant) and not plant.field.loop_flow_switches:
         yield (
-            f"With {plant.loops} loops{' in subfields' * bool(plant.subfields)}, one blocked loop hardly changes the field's pressure drop. "
-            "Only its temperatures will show it, and later. Fit field.loop_flow_switches."
+            f"With {plant.loops} loops{' in subfields' * bool(plant.subfields)}, one blocked loop hardly "
+            "changes the field's pressure drop. Only its temperatures will show it, and later. "
+            "Fit field.loop_flow_switches."
         )
     if plant.pump.is_throttled and plant.expansion_tank:
         pump, fluid = plant.pump, fluid_of(plant.fluid)

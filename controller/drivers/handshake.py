@@ -26,7 +26,7 @@ class Handshake(Driver):
         self._remote_c = remote_range(design.plant) if "remote_setpoint_c" in signals else None
         self._most_kw = signals["present_power_kw"].high
         self._back, self._delivering = OnDelay(RELEASED_S), False
-        self._mode = Mode.SHUTDOWN
+        self._mode, self._power_kw = Mode.SHUTDOWN, math.nan
         self.released, self.refused = True, RefusedHeat(design)
 
     def observe(self, process: ProcessState, sent: Commands, held: Held) -> None:
@@ -36,7 +36,7 @@ class Handshake(Driver):
         if self.released != was:
             detail = "The customer allows heat again." if self.released else f"{_WHY}, or its signal is unknown."
             self._events.append(Event("command", "heat_release", detail))
-        self.refused.count(process, sent, self._mode, self.released)
+        self.refused.count(process, self._mode, self.released, self._is_open(sent), self._power_kw)
         if not self.released:
             process.barred += self._barred
             process.has_demand = process.has_demand and self._design.plant.tank is not None  # which goes on charging
@@ -49,8 +49,8 @@ class Handshake(Driver):
         self._mode = mode
 
     def drive(self, sent: Commands, process: ProcessState, held: Held) -> None:
-        power_kw, peak_kw = process.parts.get("delivered_kw", math.nan), self._design.sink.peak_kw
-        is_open = any(sent.get(name) > 0 for name, _ in self._barred)
+        self._power_kw = power_kw = process.parts.get("delivered_kw", math.nan)
+        is_open, peak_kw = self._is_open(sent), self._design.sink.peak_kw
         if power_kw == power_kw:  # two thermometers that differ show some heat where there is none
             self._delivering = is_open and power_kw > peak_kw * (DELIVERS_NO_MORE if self._delivering else DELIVERS)
         else:
@@ -63,6 +63,9 @@ class Handshake(Driver):
             "present_power_kw": min(max(known(power_kw, 0.0), 0.0), self._most_kw),
         }
         sent.parts.update({name: float(held[name][0] if name in held else value) for name, value in told.items()})
+
+    def _is_open(self, sent: Commands) -> bool:
+        return any(sent.get(name) > 0 for name, _ in self._barred)
 
     def learnt(self) -> Iterator[Learnt]:
         yield Learnt("heat_release", "heat that was refused, estimated", self.refused.kwh, "kWh")

@@ -15,7 +15,7 @@ from solarbop.controller.parts.part import Part
 from solarbop.controller.sensing.actuators import Actuators
 from solarbop.controller.sensing.balances import OIL_LAG_S, HeatBalance, OilBalance, field_mean_c
 from solarbop.controller.sensing.channel import NOISY
-from solarbop.controller.sensing.cross_checks import LowReadings
+from solarbop.controller.sensing.cross_checks import EVEN_FOCUS_S, LowReadings
 from solarbop.controller.sensing.flows import Flows
 from solarbop.controller.sensing.liveness import NO_SUN, Liveness
 from solarbop.controller.sensing.loops import Loops
@@ -51,7 +51,7 @@ class Observer:
         self._low_readings, self._heat = LowReadings(plant), HeatBalance(design)
         self._oil = OilBalance(design) if plant.has_blanket else None
         self._loops, self._last = Loops(design), ProcessState(-math.inf)
-        self._balanced_s = -math.inf
+        self._balanced_s = self._uneven_s = -math.inf
         self._last_bad_s: dict[str, float] = {}
         self._last_doubt_s: dict[str, float] = {}
         self.announced: dict[str, dict[str, str]] = {alarm: {} for alarm in SIGNAL_ADVICE}  # each signal's first reason
@@ -173,7 +173,8 @@ class Observer:
             clear_wm2 = self._sun_table.clear_dni_wm2(process.utc_s)
             yielded = known(process.yield_ratio, self._heat.yield_ratio)
             self._liveness.watch_weather(process, validation, clear_wm2, yielded, dt_s)
-            self._liveness.watch_circuit(process, validation, sent, even, dt_s)
+            self._uneven_s = self._uneven_s if even else process.now_s
+            self._liveness.watch_circuit(process, validation, sent, process.now_s - self._uneven_s > EVEN_FOCUS_S, dt_s)
             process.sun_period_s = validation.channel[self._sun_signal].known_period_s
         else:
             process.sun_period_s = last.sun_period_s

@@ -311,10 +311,10 @@ def test_a_server_that_keeps_answering_late_stays_down(plc, monkeypatch):
     read, seen_up = plc.service.read, []
     with linked(plc.url, timeout_s=0.2) as link:
 
-        def read_late(parameters):
+        def read_late(parameters, **user):
             time.sleep(0.25)
             seen_up.append(link.wait_until_up(0))
-            return read(parameters)
+            return read(parameters, **user)
 
         with monkeypatch.context() as patch:
             patch.setattr(plc.service, "read", read_late)
