@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 from solarbop.config.catalogue.model import Response
@@ -157,7 +158,7 @@ class Controller:
                 self._rejoin(process)
             elif self._refitted and process.link_up and not process.blind:
                 self._refitted = False
-                self._observer.rejoin(process, self._sent)
+                self._observer.rejoin(process, replace(self._sent, tracking=self._process.flow_due))
                 self._take_over(process)
             if process.link_up and (self._drivers or process.out_of_service):
                 self._observe_equipment(process)
@@ -222,6 +223,10 @@ class Controller:
             self._driver_fault, self._sent = repr(error), Commands.at_rest(self._plant.trackers)
 
     def _take_out(self, name: str) -> None:
+        others = {"pump{number}".format(**pump) for pump in self._plant.pumps} - {name, *self._maintenance.out}
+        failed = all(self._process.parts.get(f"{other}_sound") == 0 for other in others)
+        if others and failed and self._sent.get(f"{name}_run"):
+            raise ValueError(f"No other pump can take over from {name}. Stop the plant first.")
         self._maintenance.take_out(name)
         if name == LOCK_OUT:  # it also stays stopped when that ends
             self._started = False

@@ -29,6 +29,10 @@ class _Pump:
         self.failed = False  # without a fault on its drive. That stands until a reset
         self.available = True
 
+    def is_free(self, process: ProcessState, held: Held) -> bool:
+        """No person keeps it from running."""
+        return self.name not in process.out_of_service and held.get(self.run, (1,))[0] == 1
+
 
 class Pumps(Driver):
     def __init__(self, design: Design, events: list[Event]) -> None:
@@ -58,9 +62,9 @@ class Pumps(Driver):
         for pump in self._pumps:
             if pump.reports_faults and signal[pump.ok] != 1:
                 pump.faulted_s = now_s
-            sound, out = not pump.failed and now_s - pump.faulted_s > HEALED_S, pump.name in process.out_of_service
-            pump.available = sound and not out and held.get(pump.run, (1,))[0] == 1
-            process.parts[f"{pump.name}_sound"] = float(sound or out)
+            sound = not pump.failed and now_s - pump.faulted_s > HEALED_S
+            pump.available = sound and pump.is_free(process, held)
+            process.parts[f"{pump.name}_sound"] = float(sound or pump.name in process.out_of_service)
         duty = self._pumps[self._duty]
         spares = [at for at, pump in enumerate(self._pumps) if pump.available and pump is not duty]
         failure = self._failure(duty, process, sent)
@@ -69,9 +73,8 @@ class Pumps(Driver):
             self._change_to(min(spares, key=lambda at: self._turn(at, held)), why, process, sent)
             duty = self._pumps[self._duty]
         # The last pump runs on for as long as its drive allows. The rows on the flow then decide.
-        process.parts["pump_ready"] = signal[duty.ok] if duty.reports_faults else 1.0
-        if duty.name in process.out_of_service or held.get(duty.run, (1,))[0] == 0:
-            process.barred += (("pump_run", "No pump is free to run"),)
+        ready = signal[duty.ok] if duty.reports_faults else 1.0
+        process.parts["pump_ready"] = ready if duty.is_free(process, held) else 0.0
 
     def _failure(self, duty: _Pump, process: ProcessState, sent: Commands) -> str:
         """Only what the pump itself can be blamed for: not what cabinet 1 or the mains have done to it."""
@@ -118,7 +121,7 @@ class Pumps(Driver):
 
     def drive(self, sent: Commands, process: ProcessState, held: Held) -> None:
         for at, pump in enumerate(self._pumps):
-            sent.parts[pump.run] = runs = float(sent.pump_run and at == self._duty)
+            sent.parts[pump.run] = runs = float(sent.pump_run and at == self._duty and pump.is_free(process, held))
             pump.run_s += runs * process.dt_s
             pump.spell_s = pump.spell_s + process.dt_s if runs else 0.0
             pump.stood_s = 0.0 if pump.spell_s >= EXERCISE_S else pump.stood_s + process.dt_s

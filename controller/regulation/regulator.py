@@ -143,7 +143,7 @@ class Regulator(FieldRegulator):
         return requested
 
     def _least_kgs(self, process: ProcessState, margin: float) -> float:
-        return margin * self._plant.limits.min_flow_m3h * process.density_kgm3 / 3600
+        return margin * self._plant.limits.min_flow_m3h / process.leanest_flow * process.density_kgm3 / 3600
 
     def _most_field_kgs(self, process: ProcessState) -> float:
         """The loops that are open get no more than they would with all open, or the pressure would rise."""

@@ -15,7 +15,7 @@ from solarbop.controller.sensing.process_state import ProcessState
 
 PERIOD_S = 4
 MOST_TRIM, TRIM_TRANSITS = 0.25, 3
-LEAST_FLOW = 1.45  # times its share of the flow that trips
+LEAST_FLOW = 1.6  # times its share of the flow that trips
 LEAST_SHARE, MOST_THROTTLE_PCT = 0.3, 88  # of the flow of the one that needs most
 VALVE_STROKES = 1.2  # the time in which a valve's loop closes, with the meter's lag on top
 STILL = 0.01
@@ -59,15 +59,17 @@ class Balancing(Part):
         wanted = [max(need / mean, least, LEAST_SHARE * max(needs) / mean) for need in needs]
         if coupled and process.beam_wm2 > TELLING_WM2:
             self._trim(process, leads, [want <= need / mean for want, need in zip(wanted, needs, strict=True)], dt_s)
-        excess = [
-            math.log(flow / want) if count else 0.0 for flow, want, count in zip(flows, wanted, best, strict=True)
-        ]
         pace = dt_s / (VALVE_STROKES * plant.field.subfield_valve_stroke_s + known(process.flow_lag_s, 0.0) + 10)
-        moved_pct = [
-            pct + pace * (105 - pct) * (each - clamp(each, -STILL, STILL))
-            for pct, each in zip(self._throttles_pct, excess, strict=True)
+        moved_pct = {}
+        for number, pct in enumerate(self._throttles_pct):
+            if best[number]:
+                excess = math.log(flows[number] / wanted[number])
+                moved_pct[number] = pct + pace * (105 - pct) * (excess - clamp(excess, -STILL, STILL))
+        least_pct = min(moved_pct.values(), default=0.0)
+        # One that cannot focus may be short of flow, so its valve opens.
+        self._throttles_pct = [
+            min(moved_pct.get(number, least_pct) - least_pct, MOST_THROTTLE_PCT) for number in range(len(best))
         ]
-        self._throttles_pct = [min(pct - min(moved_pct), MOST_THROTTLE_PCT) for pct in moved_pct]
 
     def _trim(self, process: ProcessState, leads: list[list[int]], free: list[bool], dt_s: float) -> None:
         """One that is held at its least flow is cool for want of sun, and has no say."""

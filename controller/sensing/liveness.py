@@ -140,7 +140,7 @@ class Liveness:
             elif wind.still_s > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
                 doubts[wind.name] = f"has read {wind.last:g} m/s for hours, so a storm might go unnoticed"
             elif any(other.last - wind.last > WIND_GAP_MS for other in winds):
-                doubts[wind.name] = "reads far less than the other anemometer"
+                doubts[wind.name] = "reads far less than the other anemometer, so one of them is wrong"
         if validation.channel["ambient_temp_c"].still_s > 24 * HOUR_S:
             doubts["ambient_temp_c"] = "has not moved for a day"
         self._sunless_s = self._sunless_s + dt_s * (clear_wm2 > DAYLIGHT_WM2) if sun.last < SUNLESS_WM2 else 0.0

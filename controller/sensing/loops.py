@@ -122,6 +122,9 @@ class Loops:
             return
         total = sum(f * s for f, s in zip(flows, shares, strict=True))
         process.loop_flow = [flow / total for flow in flows]
+        if self._subfields:
+            leanest = min((f for f, places in zip(process.loop_flow, process.usable, strict=True) if places), default=1)
+            process.leanest_flow = clamp(leanest, 0.25, 1.0)
         process.open_share = (max(1 - sum(shares[loop] for loop in doubtful), min(shares)), 1.0)
 
     def _meter(self, process: ProcessState, flows: list[float]) -> None:

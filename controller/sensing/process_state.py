@@ -73,6 +73,7 @@ class ProcessState:
     dry_loops: tuple[int, ...] = ()  # whose own flow is not proven
     loop_sun: Sequence[float] = ()  # over the field's mean
     loop_flow: Sequence[float] = ()  # over its share of the field's
+    leanest_flow: float = 1.0  # of any loop that may focus, over its share
     open_share: tuple[float, float] = (1.0, 1.0)  # of the field, at least and at most
     # The loops with the most sun for their flow lead: they are held at the setpoint, and the others run cooler.
     lead: Sequence[float] = ()  # each loop's weight
