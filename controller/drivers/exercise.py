@@ -38,9 +38,9 @@ class Exercise(Driver):
     def request(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
         free = mode in (Mode.SHUTDOWN, Mode.STAGNATION) and process.unattended and not process.alarmed
         self._rested_s = self._rested_s + process.dt_s if free and not (sent.pump_run or self._moving) else 0.0
+        self._moved_s += process.dt_s
         if self._rested_s >= RESTED_S:
             self._begin(process)
-        self._moved_s += process.dt_s
         if not free or (self._moving and self._moved_s > self._takes_s[self._moving]):
             self._moving = ""
         if self._moving == PUMP:

@@ -28,7 +28,7 @@ def problems(tmp_path, text):
 
 @pytest.mark.parametrize("name", examples())
 def test_each_example_is_valid_and_knows_its_name(name):
-    assert load_field(name).name == name
+    assert load_field(name, {"field.subfield": []}).name == name
 
 
 def test_a_file_stored_in_format_1_still_opens():

@@ -37,7 +37,7 @@ class Alone:
         self.events, self.now_s, self.loops = [], 0, design.plant.trackers
         self.protection, self.sent = Protection(design, latched, self.events), everything(self.loops)
         self.protection.causes.confirmed.clear()
-        self.protection.causes.use([row for row in interlocks(design.plant) if row.name == cause.name])
+        self.protection.causes._adopt([row for row in interlocks(design.plant) if row.name == cause.name])
         self.scan(0)
 
     def scan(self, after_s, edge=None, value=None, **more):
@@ -95,7 +95,10 @@ def test_its_effects_and_no_others(cause):
     assert rig.sent.pump_run is ("pump" not in stops and (runs_on or not trips))
     assert rig.sent.pump_run or not rig.sent.heater_on
     shut = {*cause.shuts, *([EXCHANGER] if "pump" in stops else []), *(PARTS if "parts" in stops else [])}
-    assert {name for name in DRIVES if not rig.sent.get(name)} - {DISCHARGE} == shut - {DISCHARGE}
+    assert {name for name in DRIVES if not rig.sent.get(name)} - {DISCHARGE} == shut & {*DRIVES} - {DISCHARGE}
+    if cause.response == "WARN" and "pump" not in stops:
+        dark = {f"loop{loop}_focus_pct" for loop, pct in enumerate(rig.sent.focus_pct, 1) if not pct}
+        assert dark == {name for name in shut if name.startswith("loop")}
     assert not (trips and rig.sent.discharge_valve_pct)
     for output in cause.shuts:
         assert rig.protection.objection(output, 1)
