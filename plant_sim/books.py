@@ -1,7 +1,9 @@
 """The balances of heat and water."""
 
 import operator
-from dataclasses import astuple, dataclass
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, field
+from itertools import starmap, zip_longest
 
 
 @dataclass(frozen=True)
@@ -19,12 +21,18 @@ class EnergyBooks:
     fed_kg: float = 0.0
     released_kg: float = 0.0
     gained_kg: float = 0.0
+    by_further_consumer: tuple[float, ...] = field(default=(), kw_only=True)  # their parts of `delivered_kwh`
 
     def __add__(self, other: "EnergyBooks") -> "EnergyBooks":
-        return EnergyBooks(*map(operator.add, astuple(self), astuple(other)))
+        return self._combined(other, operator.add)
 
     def __sub__(self, other: "EnergyBooks") -> "EnergyBooks":
-        return EnergyBooks(*map(operator.sub, astuple(self), astuple(other)))
+        return self._combined(other, operator.sub)
+
+    def _combined(self, other: "EnergyBooks", combine: Callable[[float, float], float]) -> "EnergyBooks":
+        (*ours, our_parts), (*theirs, their_parts) = astuple(self), astuple(other)
+        parts = tuple(starmap(combine, zip_longest(our_parts, their_parts, fillvalue=0.0)))
+        return EnergyBooks(*map(combine, ours, theirs), by_further_consumer=parts)
 
     @property
     def residual_pct(self) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solarbop.config.fluids import empty_collector_jm2k
+from solarbop.config.parts.consumers import numbered
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.physics import pipes
@@ -18,6 +19,7 @@ from solarbop.plant_sim.deviations import Deviations
 # Assumed: the pipework in the plant room, as metres of the pipeline.
 PUMP_PIPE_M = 30
 HOT_LINE_PIPE_M = 15
+BRANCH_PIPE_M = 10  # ahead of each further consumer
 ABSORBER_WM2K = 2000  # so high that absorber and fluid are as one, which is how ISO 9806 sees a collector
 
 
@@ -44,6 +46,11 @@ class Circuit:
         self._paths = _paths(plant, fluid, deviations)
         self._table = _table(fluid)
         self._loops = np.zeros(plant.loops, kernel.LOOP)
+        returns_c = [stream.return_temp_c for stream in numbered(plant.consumers).values()]
+        self.branches = np.zeros(len(returns_c), kernel.BRANCH)  # whoever plays the further consumers sets their flows
+        self.branches["return_c"] = returns_c
+        self._loop_paths = range(kernel.FIRST_LOOP, kernel.FIRST_LOOP + plant.loops)
+        self._branch_pipes = range(self._loop_paths.stop, self._loop_paths.stop + len(returns_c))
         self._totals = np.zeros(1, kernel.TOTALS)
         collector = plant.collector
         losses = [deviations.heat_loss * a for a in (collector.a1_wm2k, collector.a2_wm2k2, collector.a8_wm2k4)]
@@ -56,6 +63,8 @@ class Circuit:
             start_c[self._path_of_cell == kernel.STORAGE] = plant.storage.empty_temp_c if np.isnan(given_c) else given_c
         far_side_c = min(plant.sink.return_c, start_c[0]) if plant.kettle else plant.sink.return_c
         start_c[self._path_of_cell == kernel.EXCHANGER] = far_side_c
+        for path, return_c in enumerate(returns_c, self._branch_pipes.stop):
+            start_c[self._path_of_cell == path] = return_c
         self._cells = np.zeros(len(start_c), kernel.CELL)
         self._cells["solid_c"], self._cells["light"] = start_c, 1.0
         self._cells["content_jm3"] = np.interp(start_c, fluid.temp_c, fluid.heat_content_jm3.table)
@@ -70,7 +79,8 @@ class Circuit:
 
     def spread_light(self, weights: Sequence[float]) -> None:
         """Each collector's sunlight over the mean of its loop, loop by loop."""
-        light = self._cells["light"][self._paths["first"][kernel.FIRST_LOOP] :]
+        first, last = self._paths["first"][kernel.FIRST_LOOP], self._paths[self._loop_paths[-1]]
+        light = self._cells["light"][first : last["first"] + last["cells"]]
         light[:] = np.repeat(weights, len(light) // len(weights))
 
     def advance(
@@ -89,7 +99,7 @@ class Circuit:
         """
         self._loops["absorbed_wm2"] = absorbed_wm2
         return kernel.advance(
-            self._cells, self._paths, self._loops, self._table, self._constants, self._totals,
+            self._cells, self._paths, self._loops, self.branches, self._table, self._constants, self._totals,
             dt_s, pump_kgs, *valve_shares, *stream, heater_w, ambient_c,
         )  # fmt: skip
 
@@ -99,6 +109,12 @@ class Circuit:
         values: list[float] = self._out.tolist()
         count = len(Observed._fields)
         return Observed._make(values[:count]), values[count:]
+
+    def branch_ends_c(self) -> list[tuple[float, float]]:
+        """For each further consumer: the solar fluid that reaches its valve, and its own that leaves its exchanger."""
+        first, pipes = self._paths["first"], self._branch_pipes
+        inlets_c = self._cells["temp_c"][first[pipes.start : pipes.stop]].tolist()
+        return list(zip(inlets_c, self._cells["solid_c"][first[pipes.stop :]].tolist(), strict=True))
 
     def books(self) -> EnergyBooks:
         gained_j = self._heat_j() - self._start_heat_j
@@ -132,7 +148,8 @@ def _table(fluid: Fluid) -> kernel.Records:
 def _paths(plant: Plant, fluid: Fluid, deviations: Deviations) -> kernel.Records:
     fine = plant.simulation.cells_per_collector
     pipeline, collector, exchanger, storage = plant.pipeline, plant.collector, present(plant.exchanger), plant.storage
-    paths = np.zeros(kernel.FIRST_LOOP + plant.loops, kernel.PATH)
+    further, first_pipe = list(numbered(plant.consumers).values()), kernel.FIRST_LOOP + plant.loops
+    paths = np.zeros(first_pipe + 2 * len(further), kernel.PATH)
 
     def lay(number: int, cells: int, **whole: float) -> None:
         paths["cells"][number] = cells
@@ -154,16 +171,18 @@ def _paths(plant: Plant, fluid: Fluid, deviations: Deviations) -> kernel.Records
         (kernel.COLD_PIPE, half_cells, half_m),
         (kernel.HOT_PIPE, half_cells, half_m),
         (kernel.HOT_LINE, 1, HOT_LINE_PIPE_M),
+        *((first_pipe + place, 1, BRANCH_PIPE_M) for place in range(len(further))),
     ):
         steel = pipe(length_m, pipeline.inner_diameter_mm / 1e3, pipeline.steel_kjmk * 1e3)
         lay(number, cells, **steel, loss_wk=length_m * pipeline.heat_loss_wmk * deviations.heat_loss)
-    lay(
-        kernel.EXCHANGER,
-        fine + fine // 3,
-        volume_m3=exchanger.solar_side_m3,
-        solid_jk=exchanger.customer_side_mjk * 1e6,
-        still_wk=exchanger.ua_kwk * 1e3 * deviations.exchanger_ua,
-    )
+    for number, each in ((kernel.EXCHANGER, exchanger), *enumerate(further, first_pipe + len(further))):
+        lay(
+            number,
+            fine + fine // 3,
+            volume_m3=each.solar_side_m3,
+            solid_jk=each.customer_side_mjk * 1e6,
+            still_wk=each.ua_kwk * 1e3 * deviations.exchanger_ua,
+        )
     if storage:
         lay(
             kernel.STORAGE,

@@ -1,8 +1,11 @@
 """The simulator's inner loop: heat moving through cells of fluid and the solid around each.
 
-    pump ─┬─ cold pipe ─ loops ─ hot pipe ─┬─ hot line ─┬─ exchanger ──────────┬─ pump
+    pump ─┬─ cold pipe ─ loops ─ hot pipe ─┬─ hot line ─┬─ exchanger ──────────┬─ branches ─ pump
           └─ storage, cold end to hot ─────┘            ├─ storage, hot to cold┤
                                                         └─ bypass ─────────────┘
+
+A branch is a further consumer's: a pipe, and then an exchanger with its bypass. Their paths follow the loops',
+first all the pipes and then all the exchangers.
 
 A cell's state is the heat in a cubic metre of its fluid, and all that leaves one cell enters another,
 so energy is conserved. Mass flow is the same all along a path: expansion only moves the tank's level.
@@ -39,6 +42,7 @@ PATH = np.dtype(
     ]  # each per cell, but flow
 )
 LOOP = np.dtype(floats("share absorbed_wm2"))
+BRANCH = np.dtype(floats("share stream_wk return_c delivered_j"))
 TABLE = np.dtype(floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor"))
 CONSTANTS = np.dtype(floats("a1_wm2k a2_wm2k2 a8_wm2k4 collectors"))
 TOTALS = np.dtype(floats("absorbed_j heater_j lost_j collected_j delivered_j"))
@@ -149,8 +153,21 @@ def _pool_side(cells: Records, path: Any, pool_c: float, dt_s: float) -> float:
 
 
 @compiled
-def _longest_step_s(cells: Records, paths: Records, customer_wk: float) -> float:
+def _through_branches(cells: Records, paths: Records, branches: Records, entering_jkg: float, dt_s: float) -> float:
+    """Gives the enthalpy that reaches the pump."""
+    count = len(branches)
+    for branch in range(count):
+        entering_jkg = _carry(cells, paths[len(paths) - 2 * count + branch], entering_jkg, dt_s, False)
+        cooled_jkg = _carry(cells, paths[len(paths) - count + branch], entering_jkg, dt_s, False)
+        entering_jkg += branches[branch].share * (cooled_jkg - entering_jkg)
+    return entering_jkg
+
+
+@compiled
+def _longest_step_s(cells: Records, paths: Records, branches: Records, customer_wk: float) -> float:
     turnover_hz = max(customer_wk / paths[EXCHANGER].solid_jk, 1 / 120)
+    for branch in range(len(branches)):
+        turnover_hz = max(turnover_hz, branches[branch].stream_wk / paths[len(paths) - len(branches) + branch].solid_jk)
     for path in paths:
         for index in range(path.first, path.first + path.cells):
             turnover_hz = max(turnover_hz, abs(path.flow_kgs) / (path.volume_m3 * cells[index].density_kgm3))
@@ -162,6 +179,7 @@ def advance(
     cells: Records,
     paths: Records,
     loops: Records,
+    branches: Records,
     table: Records,
     constants: Records,
     totals: Records,
@@ -191,8 +209,12 @@ def advance(
     paths[STORAGE].flow_kgs = charge_kgs - discharge_kgs
     for loop in range(len(loops)):
         paths[FIRST_LOOP + loop].flow_kgs = field_kgs * loops[loop].share
+    first_pipe, first_exchanger = FIRST_LOOP + len(loops), len(paths) - len(branches)
+    for branch in range(len(branches)):
+        paths[first_pipe + branch].flow_kgs = pump_kgs
+        paths[first_exchanger + branch].flow_kgs = pump_kgs * branches[branch].share
 
-    steps = math.ceil(dt_s / _longest_step_s(cells, paths, 0.0 if pool else customer_wk))
+    steps = math.ceil(dt_s / _longest_step_s(cells, paths, branches, 0.0 if pool else customer_wk))
     dt_s /= steps
     for _ in range(steps):
         if pump_kgs > 0:
@@ -210,7 +232,8 @@ def advance(
             to_cold_w = exchanger_kgs * _carry(cells, paths[EXCHANGER], hot_jkg, dt_s, False)
             to_cold_w += bypass_kgs * hot_jkg + crossing_kgs * cold_jkg + (charge_kgs - crossing_kgs) * stored_jkg
             _carry(cells, paths[HOT_LINE], to_hot_w / pump_kgs, dt_s, False)
-            _carry(cells, paths[PUMP], to_cold_w / pump_kgs, dt_s, False)
+            returned_jkg = _through_branches(cells, paths, branches, to_cold_w / pump_kgs, dt_s)
+            _carry(cells, paths[PUMP], returned_jkg, dt_s, False)
             look_up(cells, table)
         cells[paths[PUMP].first].content_jm3 += heater_w * dt_s / paths[PUMP].volume_m3
         total.heater_j += heater_w * dt_s
@@ -218,10 +241,13 @@ def advance(
             passed_j += _pool_side(cells, paths[EXCHANGER], return_c, dt_s)
         else:
             passed_j += _customer_side(cells, paths[EXCHANGER], return_c, customer_wk, dt_s)
-        for number in range(len(paths)):
+        for branch in range(len(branches)):
+            own = branches[branch]
+            own.delivered_j += _customer_side(cells, paths[first_exchanger + branch], own.return_c, own.stream_wk, dt_s)
+        for number in range(first_exchanger):
             path = paths[number]
             if number != EXCHANGER:
-                absorbed_wm2 = loops[number - FIRST_LOOP].absorbed_wm2 if number >= FIRST_LOOP else 0.0
+                absorbed_wm2 = loops[number - FIRST_LOOP].absorbed_wm2 if FIRST_LOOP <= number < first_pipe else 0.0
                 total.absorbed_j += absorbed_wm2 * path.aperture_m2 * path.cells * dt_s
                 total.lost_j += _walls(cells, path, constant, absorbed_wm2, ambient_c, dt_s)
         look_up(cells, table)

@@ -10,6 +10,7 @@ from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.circuit import Circuit
 from solarbop.plant_sim.cooler import DryCooler
 from solarbop.plant_sim.deviations import Deviations
+from solarbop.plant_sim.further import FurtherConsumers
 from solarbop.plant_sim.hydraulics import ExpansionTank
 from solarbop.plant_sim.process import Consumer, Drive, Report, State, Switches, Vessel
 from solarbop.plant_sim.pump import Pump
@@ -23,6 +24,7 @@ class LiquidCircuit:
         self._fluid, self._collectors_c = self._circuit.observe()
         self._pump = Pump(plant, fluid, deviations)
         self._cooler = DryCooler(plant, fluid) if plant.cooler else None
+        self._further = FurtherConsumers(plant, self._circuit) if plant.consumers else None
         self._names = [collector_temp(loop + 1, at + 1) for loop in range(plant.loops) for at in range(per_loop)]
         self._outlets = slice(per_loop - 1, None, per_loop)
         self._heater_w = plant.frost.heater_kw * 1e3 if plant.frost else 0.0
@@ -51,6 +53,8 @@ class LiquidCircuit:
         heater_w = self._heater_w if drive.powered and drive.commands.get("heater_on", 0.0) > 0.5 else 0.0
         if self._cooler:
             heater_w -= self._cooler.duty_w(dt_s, drive, self._fluid.cold_line_c, pump.flow_kgs)
+        if self._further:
+            drive = self._further.advance(dt_s, drive)
         heat_j = self._circuit.advance(
             dt_s,
             drive.absorbed_wm2,
@@ -87,6 +91,9 @@ class LiquidCircuit:
         if self._cooler:
             self._cooler.read(true, report)
         supply_c, delivered_kw, demand_kw = self._consumer.read(true, report, fluid.supply_c)
+        if self._further:
+            further_kw, wanted_kw = self._further.read(true, report)
+            delivered_kw, demand_kw = delivered_kw + further_kw, demand_kw + wanted_kw
         if fluid.coldest_c < self._plant.fluid.freeze_temp_c:
             report.harm["frozen"] = (
                 f"The fluid fell under its freezing point of {self._plant.fluid.freeze_temp_c:g} °C."
@@ -99,4 +106,4 @@ class LiquidCircuit:
 
     def books(self) -> EnergyBooks:
         books = self._consumer.books(self._circuit.books())
-        return books + self._cooler.books() if self._cooler else books
+        return sum((part.books() for part in (self._cooler, self._further) if part), books)

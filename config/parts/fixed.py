@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from solarbop.config.keys import Keys, Problem
-from solarbop.config.sections import NotNegative, Positive, Section, TempC, absent
+from solarbop.config.sections import NotNegative, Positive, Section, TempC, absent, added
 from solarbop.physics.collector import stagnation_temp_c
 
 MIXING_VALVE, COOLER_FAN, DRAIN_LEVEL = "mixing_valve_pct", "cooler_fan_pct", "drain_tank_level_pct"
-TANK_TEMPS = ("tank_top_temp_c", "tank_middle_temp_c", "tank_bottom_temp_c")
+MOST_TANK_SENSORS = 20
 
 
 class Tank(Section):
@@ -23,6 +23,28 @@ class Tank(Section):
     boiling_temp_c: TempC = 100
     night_cooling_temp_c: TempC = absent()
     valve_stroke_s: float = Field(default=20, ge=1, le=120)
+    sensors: int = added(3, le=MOST_TANK_SENSORS)  # evenly spaced, from the top to the bottom
+
+    @field_validator("sensors")
+    @classmethod
+    def _at_both_ends(cls, count: int) -> int:
+        if count < 2:
+            raise ValueError(
+                f"({count}) is too few: the top shows that the tank overheats, and the bottom that it has room. "
+                f"Use 2 to {MOST_TANK_SENSORS}"
+            )
+        return count
+
+    @property
+    def inner_sensors(self) -> list[dict[str, int]]:
+        """Those that have a number for a name. The top's would be 1."""
+        return [] if self.sensors == 3 else [{"layer": layer} for layer in range(2, self.sensors)]
+
+    @property
+    def temps(self) -> list[str]:
+        """Its sensors' signals, from the top down."""
+        inner = ["middle"] if self.sensors == 3 else [f"layer{each['layer']}" for each in self.inner_sensors]
+        return [f"tank_{place}_temp_c" for place in ("top", *inner, "bottom")]
 
 
 class Cooler(Section):

@@ -16,9 +16,16 @@ from solarbop.controller.sensing.temperatures import Ahead
 from solarbop.controller.sensing.validation import Validation
 
 FLOW = "customer_flow_m3h"
+OTHER_SINKS = ("cooling", "further_open")
 DEMAND_ON, DEMAND_OFF = 0.08, 0.05  # of the customer's peak flow
 DEMAND_HOLDS = 0.8  # of its flow over the last minute
 FALL_BAND = 0.1  # of its peak flow: less may be noise
+
+
+def heading_m3h(flow_m3h: float, slope_m3hs: float, peak_m3h: float) -> float:
+    """The meter may be damped, so a reading that falls fast is taken to have fallen further."""
+    fall_m3h = -MOST_DAMPING_S * slope_m3hs - FALL_BAND * peak_m3h
+    return flow_m3h - fall_m3h if fall_m3h > 0.0 else flow_m3h
 
 
 class StreamCustomer(Consumer):
@@ -52,9 +59,8 @@ class StreamCustomer(Consumer):
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         process.has_demand = flow_m3h > needed_m3h and process.supply_c == process.supply_c
         usual_m3h = self._usual_demand(flow_m3h, process.dt_s)
-        # The meter may be damped, so a reading that falls fast is taken to have fallen further.
-        fall_m3h = -MOST_DAMPING_S * self._demand_slope(flow_m3h, process.dt_s) - FALL_BAND * self._peak_m3h
-        process.parts["demand_m3h"] = flow_m3h = flow_m3h - fall_m3h if fall_m3h > 0.0 else flow_m3h
+        flow_m3h = heading_m3h(flow_m3h, self._demand_slope(flow_m3h, process.dt_s), self._peak_m3h)
+        process.parts["demand_m3h"] = flow_m3h
         process.demand_holds = process.has_demand and flow_m3h > DEMAND_HOLDS * usual_m3h
 
     def _guessed_m3h(self) -> float:
@@ -77,7 +83,7 @@ class StreamCustomer(Consumer):
         pump_kgs, enthalpy_jkg = process.pump_m3h * process.density_kgm3 / 3600, self._design.fluid.enthalpy_jkg
         if self._metered:
             duty_w = 1e3 * self._carried_kw(process, process.return_c)
-        elif any(process.position_pct.get(valve) for valve in (CHARGE, DISCHARGE)) or process.parts.get("cooling"):
+        elif any(map(process.position_pct.get, (CHARGE, DISCHARGE))) or any(map(process.parts.get, OTHER_SINKS)):
             return math.nan
         else:  # nothing else takes heat from the solar fluid
             duty_w = pump_kgs * (enthalpy_jkg(process.hot_line_c) - enthalpy_jkg(process.cold_line_c))

@@ -1,9 +1,10 @@
 """Holds the customer's supply temperature: how much hot oil must pass the exchanger."""
 
 import math
+from typing import NamedTuple
 
 from solarbop.config.catalogue.names import EXCHANGER, feedback
-from solarbop.config.sections import present
+from solarbop.config.sections import Customer, Exchanger, present
 from solarbop.controller.blocks import OnDelay, Slope, clamp, weight
 from solarbop.controller.design import Design
 from solarbop.controller.regulation.pi import PI
@@ -39,10 +40,21 @@ class SoftStart:
             self.share = min(self.share + process.dt_s / SOFT_START_S, 1.0)
 
 
+class Duty(NamedTuple):
+    """A consumer's stream through its exchanger, and the solar fluid that is to heat it."""
+
+    flow_m3h: float
+    enters_c: float
+    wanted_c: float
+    leaves_c: float
+    hot_c: float
+
+
 class SupplyLoop:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, branch: tuple[Customer, Exchanger, str] | None = None) -> None:
+        """It is the main consumer's, unless `branch` gives another with its exchanger and its valve."""
         plant = design.plant
-        customer, exchanger = present(plant.customer), present(plant.exchanger)
+        customer, exchanger, valve = branch or (present(plant.customer), present(plant.exchanger), EXCHANGER)
         self._design = design
         self._enthalpy_jkg = design.fluid.enthalpy_jkg
         self._ua_wk = exchanger.ua_kwk * 1e3
@@ -50,7 +62,8 @@ class SupplyLoop:
         self._lags_s = plant.sensors.lag_s + exchanger.valve_stroke_s + 2 * plant.control.scan_s
         self._holdup_jk = exchanger.customer_side_mjk * 1e6
         self.guessed_m3h = self._peak_m3h = customer.peak_flow_m3h
-        self._gentle = not design.catalogue.absent.keys().isdisjoint(("customer_flow_m3h", feedback(EXCHANGER)))
+        absent = design.catalogue.absent
+        self._gentle = feedback(valve) in absent or (not branch and "customer_flow_m3h" in absent)
         self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
 
     def improve_guess(self, dt_s: float, may_rise: bool) -> None:
@@ -66,11 +79,14 @@ class SupplyLoop:
     def kgs_for(
         self, stream: tuple[float, float, float], process: ProcessState, valve_pct: float, can_give_more: bool
     ) -> float:
-        """`stream` is the customer's flow through the exchanger, and the temperatures it should and does leave at.
-
-        Infinite if no flow of oil this hot could do it.
-        """
+        """`stream` is the customer's flow through the exchanger, and the temperatures it should and does leave at."""
         flow_m3h, supply_c, leaves_c = stream
+        duty = Duty(flow_m3h, process.return_c, supply_c, leaves_c, process.hot_line_c)
+        return self.kgs_of(duty, process.dt_s, valve_pct, can_give_more)
+
+    def kgs_of(self, duty: Duty, dt_s: float, valve_pct: float, can_give_more: bool) -> float:
+        """Infinite if no flow of oil this hot could do it."""
+        flow_m3h, return_c, supply_c, leaves_c, hot_c = duty
         customer_wk = flow_m3h * self._wk_per_m3h
         if not customer_wk > 0:
             return 0.0
@@ -79,21 +95,24 @@ class SupplyLoop:
         if self._gentle:
             error_k -= clamp(error_k, -IGNORED_K, IGNORED_K)
             error_k -= clamp(error_k, -HALVED_K, HALVED_K) / 2
-        trim = self._pi(error_k, process.dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more)
-        duty_w = customer_wk * (supply_c - process.return_c) * (1 + clamp(trim, -1, TRIM))
+        trim = self._pi(error_k, dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more)
+        duty_w = customer_wk * (supply_c - return_c) * (1 + clamp(trim, -1, TRIM))
         if duty_w <= 0:
             return 0.0
-        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, process.hot_line_c, process.return_c, supply_c)
-        if not leaving_c < process.hot_line_c - 0.1:
+        leaving_c = hot_side_outlet_c(duty_w, self._ua_wk, hot_c, return_c, supply_c)
+        if not leaving_c < hot_c - 0.1:
             return math.inf
-        return duty_w / (self._enthalpy_jkg(process.hot_line_c) - self._enthalpy_jkg(leaving_c))
+        return duty_w / (self._enthalpy_jkg(hot_c) - self._enthalpy_jkg(leaving_c))
 
 
-def passing_kgs(design: Design, duty_w: float, hot_c: float, enters_c: float, leaves_c: float) -> float:
+def passing_kgs(
+    design: Design, duty_w: float, hot_c: float, enters_c: float, leaves_c: float, exchanger: Exchanger | None = None
+) -> float:
     """The hot flow that explains this duty, by the customer's two temperatures. NaN near the exchanger's limit."""
     if not (duty_w > 0 and hot_c - leaves_c > TELLING_K):
         return math.nan
-    leaving_c = hot_side_outlet_c(duty_w, present(design.plant.exchanger).ua_kwk * 1e3, hot_c, enters_c, leaves_c)
+    ua_wk = present(exchanger or design.plant.exchanger).ua_kwk * 1e3
+    leaving_c = hot_side_outlet_c(duty_w, ua_wk, hot_c, enters_c, leaves_c)
     if not leaving_c < (hot_c + enters_c) / 2:  # then the heat says more of the exchanger than of its flow
         return math.nan
     return duty_w / (design.fluid.enthalpy_jkg(hot_c) - design.fluid.enthalpy_jkg(leaving_c))

@@ -25,8 +25,11 @@ def changes(plant: Plant) -> list[Change]:
     collecting, collector, dwell_s = (refill, *FIELD_ON), plant.collector, plant.control.dwell_s
     restart_c, frost_c = present(plant.stagnation).restart_temp_c, circulate_below_c(plant)
 
+    def wanted(s: Situation) -> bool:
+        return s.process.has_demand or s.process.further_demand
+
     def has_sink(s: Situation) -> bool:
-        return s.process.has_demand or plant.cooler is not None
+        return wanted(s) or plant.cooler is not None
 
     def too_hot(s: Situation) -> bool:
         return s.response >= Response.STOW and not s.process.parts["field_c"] <= restart_c
@@ -47,10 +50,10 @@ def changes(plant: Plant) -> list[Change]:
         return cold(s) and collector.eta0b * s.process.beam_wm2 < loss_wm2
 
     def delivers(s: Situation) -> bool:
-        return s.process.has_demand and s.process.hot_line_c >= couple_c(plant, s.process)
+        return wanted(s) and s.process.hot_line_c >= couple_c(plant, s.process)
 
     def cannot_deliver(s: Situation) -> bool:
-        return not (s.process.has_demand and s.process.hot_line_c >= decouple_c(plant, s.process))
+        return not (wanted(s) and s.process.hot_line_c >= decouple_c(plant, s.process))
 
     def cooling(s: Situation) -> bool:
         return s.process.parts.get("cooling") == 1

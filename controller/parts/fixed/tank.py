@@ -1,8 +1,10 @@
 """A stratified tank: its pump matches the flow through the exchanger, and its valve mixes the supply down."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
-from solarbop.config.parts.fixed import MIXING_VALVE, TANK_TEMPS
+from solarbop.config.parts.fixed import MIXING_VALVE
 from solarbop.config.sections import present
 from solarbop.controller.blocks import OnDelay, clamp, known
 from solarbop.controller.commands import Commands
@@ -22,12 +24,22 @@ USEFUL_K = 2  # over the customer's return
 MIXING_TRIM = 0.3
 
 
+def mean_temp_c(temps_c: Sequence[float]) -> float:
+    """Of a tank with evenly spaced sensors, straight from each that works to the next. Unknown without its ends."""
+    if math.isnan(temps_c[0] + temps_c[-1]):
+        return math.nan
+    working = [(place, temp_c) for place, temp_c in enumerate(temps_c) if temp_c == temp_c]
+    layers = ((lower - upper) * (upper_c + lower_c) / 2 for (upper, upper_c), (lower, lower_c) in pairwise(working))
+    return sum(layers) / (len(temps_c) - 1)
+
+
 class Tank(StreamCustomer):
     """To the solar circuit, `has_demand` means room in the tank. The customer is served in every mode."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         self._tank = present(design.plant.tank)
+        self._temps = self._tank.temps
         customer, plant = self._customer, design.plant
         self._full_wk = self._tank.pump_flow_m3h * customer.density_kgm3 * customer.heat_capacity_kjkgk / 3.6
         self._mixing_s = 2 * plant.sensors.lag_s + self._tank.valve_stroke_s / 2 + 2 * plant.control.scan_s
@@ -36,12 +48,15 @@ class Tank(StreamCustomer):
 
     def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         super().observe(process, last, validation, sent)
-        top_c, middle_c, bottom_c = temps_c = [process.signal[name] for name in TANK_TEMPS]
-        readings_c = [validation.suspect.get(name, temp_c) for name, temp_c in zip(TANK_TEMPS, temps_c, strict=True)]
+        temps_c = [process.signal[name] for name in self._temps]
+        readings_c = [validation.suspect.get(name, temp_c) for name, temp_c in zip(self._temps, temps_c, strict=True)]
         parts = process.parts
         parts["tank_peak_c"] = max((temp_c for temp_c in readings_c if temp_c == temp_c), default=math.nan)
-        parts["tank_top_c"] = known(top_c, known(middle_c, bottom_c))
-        parts["tank_bottom_c"] = bottom_c = known(bottom_c, known(middle_c, top_c))
+        working_c = [temp_c for temp_c in temps_c if temp_c == temp_c] or [math.nan]
+        parts["tank_top_c"], parts["tank_bottom_c"] = working_c[0], (bottom_c := working_c[-1])
+        empty_c = self._customer.return_temp_c
+        stored = (mean_temp_c(temps_c) - empty_c) / (self._tank.full_temp_c - empty_c)
+        parts["tank_stored_pct"] = clamp(100 * stored, 0.0, 100.0)
         answers = self._answer(bool(sent.get("tank_pump_run")), process.signal["tank_pump_running"], process.now_s)
         parts["tank_pump_answers"] = float(answers == 1)
         process.has_demand = bottom_c < self._tank.full_temp_c - (FULL_K if last.has_demand else ROOM_K)

@@ -9,6 +9,8 @@ START_K, STOP_K = 10, 15
 
 
 def _sink_rise_k(plant: Plant, process: ProcessState) -> float:
+    if process.further_demand and not process.has_demand:  # the field runs for the further consumers alone
+        return max(process.parts["further_return_c"] - plant.sink.return_c, 0.0)
     rise_k = process.parts["tank_bottom_c"] - plant.customer.return_temp_c if plant.tank and plant.customer else 0.0
     return known(rise_k, 0.0)
 
@@ -33,4 +35,4 @@ def _with_cooler(plant: Plant, process: ProcessState, useful_c: float, margin_k:
     if plant.cooler is None:
         return useful_c
     needed_c = plant.cooler.hold_temp_c - margin_k
-    return min(useful_c, needed_c) if process.has_demand else needed_c
+    return min(useful_c, needed_c) if process.has_demand or process.further_demand else needed_c

@@ -69,9 +69,10 @@ class FieldWatch(Part):
 
     def waiting_for(self, mode: Mode, process: ProcessState) -> Iterator[str]:
         plant = self._plant
+        wanted = process.has_demand or process.further_demand
         if mode is Mode.REFILL:
             yield f"the pump to move another {self._to_pump_m3:.1f} m³"
-        elif mode is Mode.PREHEAT and process.has_demand:
+        elif mode is Mode.PREHEAT and wanted:
             yield f"the fluid from the field to reach {couple_c(plant, process):.0f} °C"
         elif mode is Mode.NIGHT_COOLING:
             yield f"the tank's bottom to cool to {present(plant.tank).night_cooling_temp_c:g} °C"
@@ -80,7 +81,7 @@ class FieldWatch(Part):
         elif mode in (Mode.SHUTDOWN, Mode.STAGNATION, Mode.PREHEAT):
             if process.beam_wm2 <= plant.control.start_beam_wm2:
                 yield f"sun: over {plant.control.start_beam_wm2:g} W/m² in the collectors, now {process.beam_wm2:.0f}"
-            if not process.has_demand:
+            if not wanted:
                 yield "room in the tank" if plant.tank else "the customer to take heat"
             elif mode is Mode.SHUTDOWN and process.collector_peak_c < start_c(plant, process):
                 yield f"the collectors to reach {start_c(plant, process):.0f} °C"

@@ -33,12 +33,11 @@ class EmptyingCircuit(Circuit):
         self._weights: Sequence[float] = ()
         super().__init__(plant, fluid, deviations)
         self._drain_tank, self._lifting_kgs = plant.drain_tank, LIFTING_FLOW * plant.pump.design_flow_kgs
-        self._loop_paths = range(liquid.FIRST_LOOP, len(self._paths))
         self._losses = tuple(self._constants[0].tolist()[:3])
         self._stores["liquid_jm3k"] = self._liquid_jm3k = fluid.heat_content_jm3(100) / 100
         self._stores["residual"] = 0 if plant.drain_tank else present(plant.stagnation).residual_liquid_pct / 100
         if plant.drain_tank:  # what stays full lies in a heated room
-            self._paths["loss_wk"][[liquid.PUMP, liquid.HOT_LINE]] = 0
+            self._paths["loss_wk"][[liquid.PUMP, liquid.HOT_LINE, *self._branch_pipes]] = 0
         self._laid = self._paths.copy()
         self._own = np.zeros(len(self._cells), kernel.CELL)
         for name in ("volume_m3", "solid_jk", "aperture_m2", "loss_wk"):
@@ -48,7 +47,7 @@ class EmptyingCircuit(Circuit):
         per_loop = plant.field.collectors_per_loop
         self._sensors = np.array([
             path["first"] + (at + 1) * path["cells"] // per_loop - 1
-            for path in self._paths[liquid.FIRST_LOOP :]
+            for path in self._paths[liquid.FIRST_LOOP : self._loop_paths.stop]
             for at in range(per_loop)
         ])  # fmt: skip
         self._inlet, self._per_loop = self._span(liquid.COLD_PIPE).stop - 1, per_loop

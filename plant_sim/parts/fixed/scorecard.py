@@ -14,8 +14,9 @@ NEAR_FROST_K = 20
 
 class TankScorecard(Scorecard):
     def charts(self, axis: TimeAxis, time_s: Array, true: dict[str, Array]) -> Iterator[Chart]:
-        layers = {place: true.pop(f"tank_{place}_temp_c") for place in ("top", "middle", "bottom")}
-        yield axis.chart("Tank, °C", time_s, layers, [(present(self.plant.tank).full_temp_c, "full")])
+        tank = present(self.plant.tank)
+        layers = {name.split("_")[1]: true.pop(name) for name in tank.temps}
+        yield axis.chart("Tank, °C", time_s, layers, [(tank.full_temp_c, "full")])
 
 
 class FixedScorecard(Scorecard):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solarbop.config.parts.fixed import MIXING_VALVE, TANK_TEMPS
+from solarbop.config.parts.fixed import MIXING_VALVE
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.plant_sim.books import EnergyBooks
@@ -15,7 +15,6 @@ from solarbop.plant_sim.parts.fixed.emptying import ROOM_C
 from solarbop.plant_sim.process import Drive, Report
 
 LAYERS = 20
-SENSOR_LAYERS = (0, LAYERS // 2, LAYERS - 1)
 PUMP_LAG_S = 3  # assumed
 
 
@@ -30,6 +29,8 @@ class StratifiedTank:
         start_c = plant.simulation.start_tank_temp_c
         self._start_c = float(customer.return_temp_c if math.isnan(start_c) else start_c)
         self._temps_c = np.full(LAYERS, self._start_c)
+        gaps = self._tank.sensors - 1
+        self._sensor_layers = {name: int(at * (LAYERS - 1) / gaps + 0.5) for at, name in enumerate(self._tank.temps)}
         self._speed = self._through_tank = self._delivered_j = self._lost_j = 0.0
         self._driven, self._thermostat_c = False, self._tank.max_temp_c
 
@@ -56,7 +57,7 @@ class StratifiedTank:
 
     def read(self, true: dict[str, float], report: Report, leaving_c: float) -> tuple[float, float, float]:
         temps_c = self._temps_c.tolist()
-        for name, layer in zip(TANK_TEMPS, SENSOR_LAYERS, strict=True):
+        for name, layer in self._sensor_layers.items():
             true[name] = report.truth[name] = temps_c[layer]
         true["tank_charge_temp_c"] = leaving_c
         true["tank_pump_running"] = float(self._driven and self._speed > 0.02)

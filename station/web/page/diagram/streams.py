@@ -2,10 +2,11 @@
 
 from solarbop.config.catalogue.names import feedback
 from solarbop.config.parts.air import DAMPER
-from solarbop.config.parts.fixed import MIXING_VALVE, TANK_TEMPS
+from solarbop.config.parts.fixed import MIXING_VALVE, Tank
 from solarbop.station.web.page.diagram.sheet import EXCHANGER_X, WIDTH, Box, Diagram, Label, Readout, Symbol
 
 FLOW = "customer_flow_m3h"
+LABELLED_SENSORS, SENSORS_IN_A_COLUMN = 3, 10
 
 
 def exchanger(d: Diagram, name: str = "Exchanger") -> tuple[int, int]:
@@ -47,7 +48,7 @@ def air(d: Diagram) -> None:
     d.read("Dryer asks for", "air_demand_m3h", d.width - 74, d.cold_y + 42)
 
 
-def tank(d: Diagram) -> None:
+def tank(d: Diagram, section: Tank) -> None:
     d.width, left, right, x = WIDTH + 290, 1020, 1120, 1170
     out_y, in_y = exchanger(d)
     top, bottom = d.middle_y - 100, d.middle_y + 100
@@ -59,10 +60,23 @@ def tank(d: Diagram) -> None:
     d.pipe(f"{FLOW} !{feedback(MIXING_VALVE)}", (x, in_y), (x, out_y))
     customer(d, x)
     d.boxes.append(Box(left, top, right - left, bottom - top))
-    for row, (label, signal) in enumerate(zip(("Tank, top", "Middle", "Bottom"), TANK_TEMPS, strict=True)):
-        d.read(label, signal, (left + right) / 2, top + 26 + 66 * row)
+    _tank_sensors(d, section.temps, (left + right) / 2, top)
     d.symbols.append(Symbol("pump", 945, in_y, "tank_pump_running"))
     d.read("Tank pump", "tank_pump_running", 936, in_y + 38, output="tank_pump_run")
     d.readouts.append(Readout("tank_pump_speed_pct", 936, in_y + 80, output="tank_pump_speed_pct"))
     d.read("Charge", "tank_charge_temp_c", 942, out_y - 36)
     d.valve("Mixing valve", MIXING_VALVE, (x, out_y), 270, (x, top - 20, "middle"))
+
+
+def _tank_sensors(d: Diagram, signals: list[str], x: float, top: int) -> None:
+    """Each at its height. Many stand in two columns, by turns, and without their unit."""
+    gaps, crowded = len(signals) - 1, len(signals) > SENSORS_IN_A_COLUMN
+    if len(signals) <= LABELLED_SENSORS:
+        for row, signal in enumerate(signals):
+            label = signal.split("_")[1].capitalize() if row else "Tank, top"
+            d.read(label, signal, x, top + 26 + 132 * row / gaps)
+        return
+    d.labels.append(Label("Tank", x, top - 8))
+    for row, signal in enumerate(signals):
+        aside, style = (22 if row % 2 else -22, "bare") if crowded else (0, "small")
+        d.readouts.append(Readout(signal, x + aside, round(top + 20 + 170 * row / gaps), style=style))
