@@ -1,12 +1,13 @@
 """What a procedure knows of a plant before it runs: the plant file's keys, and the lists that it can repeat over."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from solarbop.commissioning.healthy import allowances, step_of
 from solarbop.commissioning.values import shown
 from solarbop.config.catalogue import catalogue
-from solarbop.config.catalogue.model import Signal
+from solarbop.config.catalogue.model import Catalogue, Signal
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
@@ -63,15 +64,24 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
     inputs = [signal for signal in signals if signal.direction == "input"]
     twins = [s for s in {**described.signals, **described.absent}.values() if s.role == "measurement" and s.of]
     reports = {signal.of: signal.name for signal in possible.values() if signal.role == "position"}
+    tank_temps = [name for name in (plant.tank.temps if plant.tank else ()) if name in described.signals]
     return {
         "analog_inputs": [item_of(s) for s in inputs if s.type == "float"],
         "contacts": [item_of(s) for s in inputs if s.type == "bool"],
         "twins": [item_of(possible[s.of], twin=s.name) for s in twins],
         "valves": [item_of(s, feedback=reports[s.name], stroke_s=s.stroke_s) for s in signals if s.role == "valve"],
         "loops": [item_of(s, feedback=reports[s.name], number=s.loop) for s in signals if s.role == "focus"],
+        "consumers": [_consumer(each, described) for each in (plant.consumers.items if plant.consumers else ())],
+        "tank_sensors": [item_of(possible[lower], above=upper) for upper, lower in pairwise(tank_temps)],
         "part_outputs": [item_of(s) for s in signals if s.role == "drive"],
         "own_outputs": [item_of(s, **readings(s, low=s.low, high=s.high)) for s in signals if s.role == "follower"],
     }
+
+
+def _consumer(keys: Mapping[str, Any], described: Catalogue) -> Item:
+    name = f"consumer{keys['number']}"
+    more = {**keys, "thermometer": described.values[f"{name}_supply_peak_c"].instruments[0]}
+    return {"item": name} | {f"item.{key}": value for key, value in more.items() if key != "shift"}
 
 
 def readings(signal: Signal, **values: float) -> dict[str, Any]:

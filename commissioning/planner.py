@@ -260,7 +260,7 @@ class _Planner:
                     drawn.append(self._formula(formula))
             return list(dict.fromkeys(drawn))
         elif isinstance(value, list) and key == "trips":
-            for name in value:
+            for name in (value := list(map(self.names.filled, value))):
                 one_of(name, [row.name for row in interlocks(self.plant)], "a cause of this plant")
         elif isinstance(value, list) and key in ("auto", "restore"):
             return [target for name in value for target in self._targets(key, name)]

@@ -58,7 +58,7 @@ class Situation:
 
     @property
     def has_sink(self) -> bool:
-        return self.process.has_demand or self.process.storage_has_room
+        return self.process.has_demand or self.process.further_demand or self.process.storage_has_room
 
     @property
     def storage_can_serve(self) -> bool:
@@ -304,7 +304,9 @@ class Modes:
 
     def _field_can_run(self, _: float, process: ProcessState) -> bool:
         cools = self._plant.cooler is not None and not self._plant.field.tracks
-        return process.beam_share > 0 and (process.has_demand or process.storage_has_room or cools)
+        return process.beam_share > 0 and (
+            process.has_demand or process.further_demand or process.storage_has_room or cools
+        )
 
     def _line_is_hot(self, _: float, process: ProcessState) -> bool:
         return process.hot_line_c >= self._plant.control.decouple_temp_c

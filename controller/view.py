@@ -134,7 +134,8 @@ class View:
             if not math.isnan(process.outlet_c + inlet_c + process.field_kgs):
                 flowing_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
                 collected_kw = flowing_kgs * (enthalpy_jkg(process.outlet_c) - enthalpy_jkg(process.inlet_c)) / 1e3
-        return collected_kw, math.nan if values["delivered_kw"].missing else consumer.delivered_kw(process)
+        main_kw = math.nan if values["delivered_kw"].missing else consumer.delivered_kw(process)
+        return collected_kw, main_kw + process.parts.get("further_kw", 0.0)
 
     def waiting_for(self) -> list[str]:
         """Each completes the sentence "It is waiting for ..."."""

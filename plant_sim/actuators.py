@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from solarbop.config.catalogue import valve_strokes_s
 from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER, feedback
 from solarbop.config.parts.air import DAMPER
+from solarbop.config.parts.consumers import numbered, valve_of
 from solarbop.config.parts.fixed import MIXING_VALVE
 from solarbop.config.plant import Plant
 from solarbop.plant_sim.faults import ActiveFaults
@@ -43,6 +44,7 @@ class _Valve:
 class Actuators:
     def __init__(self, plant: Plant, habits: Habits) -> None:
         strokes_s, three_way = valve_strokes_s(plant), {EXCHANGER, CHARGE, DISCHARGE, DAMPER, MIXING_VALVE}
+        three_way.update(map(valve_of, numbered(plant.consumers)))
         self._valves = {name: _Valve(name, name in three_way, habits) for name in strokes_s}
         self._strokes_s = {name: s * habits.of("valve_stroke_factor", name) for name, s in strokes_s.items()}
         self._drives = self._slowed({})

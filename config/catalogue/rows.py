@@ -124,8 +124,9 @@ class Rows:
             row = replace(row, watches=(replace(scope, lacking=()).bind(entry.watches),), keys=keys)
         return replace(
             row, clear_text=scope.text(entry.clear_text), stops_pump=entry.stops_pump, stops_all=entry.stops_all,
-            stops_heartbeat=entry.stops_heartbeat, alarm_suppressed_by=tuple(entry.alarm_suppressed_by),
-            covered_by=entry.covered_by, frost=Frost[frost.upper()], without_inputs=entry.without_inputs,
+            stops_heartbeat=entry.stops_heartbeat, covered_by=scope.text(entry.covered_by),
+            alarm_suppressed_by=tuple(map(scope.text, entry.alarm_suppressed_by)), frost=Frost[frost.upper()],
+            without_inputs=entry.without_inputs,
         )  # fmt: skip
 
     def _seconds(self, key: str, formula: float | str, scope: Scope) -> float:

@@ -80,6 +80,7 @@ class ProcessState:
     lead_flow: float = 1.0
     lead_k: float = 0.0  # how much hotter they leave than the mix
     has_demand: bool = False
+    further_demand: bool = False  # of a consumer behind the main one
     storage_has_heat: bool = False
     storage_has_room: bool = False
     parts: dict[str, float] = field(default_factory=dict)  # what other parts work out, for their own use

@@ -140,6 +140,8 @@ def misfits(step: Step, plant: Plant) -> Iterator[str]:
         yield f"names loop {step.value:g}. Use 1 to {plant.loops}."
     if step.fault in ("pump_trip", "pump_dead") and plant.pumps and step.value not in range(1, len(plant.pumps) + 1):
         yield f"names pump {step.value:g}. Use 1 to {len(plant.pumps)}, or leave it out for the one that runs."
+    if step.fault == "consumer_demand_lost" and plant.consumers and step.value not in plant.consumers.numbered:
+        yield f"names consumer {step.value:g}. Use 2 to {max(plant.consumers.numbered)}."
     low, high = {
         "valve_stuck": (0, 100), "soiling": (0, 100), "wind": (0, 100), "leak": (0, 1000),
         "overfill": (0, 1000), "filter_clogged": (1, 1e6), "slow_actuator": (0.1, 1000),

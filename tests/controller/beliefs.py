@@ -12,6 +12,7 @@ STEAM, FEED, BLOWDOWN = "steam_valve_pct", "feedwater_valve_pct", "blowdown_valv
 STEAM_IN, STEAM_OUT = "accumulator_charge_valve_pct", "accumulator_discharge_valve_pct"
 MIXING, DAMPER, INJECTION = "mixing_valve_pct", "air_damper_pct", "injection_valve_pct"
 VALVES = (EXCHANGER, CHARGE, DISCHARGE, STEAM, FEED, BLOWDOWN, STEAM_IN, STEAM_OUT, MIXING, DAMPER, INJECTION)
+VALVES += ("consumer2_valve_pct",)
 FEED_PUMP, STOP, FAN = "feed_pump_run", "steam_stop_open", "fan_run"
 CONTACTS = (
     "pump_running", "pump_ok", "emergency_stop_ok", "fire_ok", "power_ok", "cabinet_ok", "heartbeat_ok", "air_ok",
@@ -27,7 +28,7 @@ def changed(process, changes):
         table = "_".join(name.split("_")[-2:])
         if table in tables and (valve := name.removesuffix(table) + "pct").endswith(("valve_pct", DAMPER)):
             tables[table][valve] = value
-        elif name.endswith(("valve_pct", DAMPER)):
+        elif name.endswith(("valve_pct", DAMPER)) or name == "pump_run":
             tables["sent"][name] = value
         elif hasattr(process, name):
             fields[name] = value

@@ -2,7 +2,7 @@
 
 from solarbop.config.catalogue import catalogue
 from solarbop.config.plant import Plant
-from solarbop.station.web.page.diagram import circuit, steam, streams
+from solarbop.station.web.page.diagram import circuit, consumers, steam, streams
 from solarbop.station.web.page.diagram.field import with_field
 from solarbop.station.web.page.diagram.fitted import as_fitted
 from solarbop.station.web.page.diagram.sheet import Diagram
@@ -19,9 +19,11 @@ def lay_out(plant: Plant) -> Diagram:
     if plant.steam:
         steam.steam_side(diagram, plant)
     elif plant.tank:
-        streams.tank(diagram)
+        streams.tank(diagram, plant.tank)
     elif plant.fan:
         streams.air(diagram)
     else:
         streams.liquid(diagram)
+    if plant.consumers:
+        consumers.further(diagram, plant.consumers)
     return as_fitted(diagram, catalogue(plant))
