@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from solarbop.config.keys import Keys, Problem
 from solarbop.config.sections import Customer, Exchanger, Section, TempC
@@ -31,12 +31,20 @@ def valve_of(number: int) -> str:
 class FurtherConsumer(Exchanger, Customer):
     """A stream of liquid, with its own exchanger and a three-way valve on the solar side."""
 
-    name: str = Field(pattern=r"^\w[\w \-]{0,23}$")
+    name: str = Field(min_length=1, max_length=20)
     priority: int | None = Field(default=None, ge=MAIN, le=100)  # else its number
     density_kgm3: float = Field(ge=300, le=3000)
     bypass_temp_c: TempC
     trip_temp_c: TempC
     branch_flow_pct: float = Field(default=100, ge=5, le=100)  # of the pump's flow, with its valve fully open
+
+    @field_validator("name")
+    @classmethod
+    def _plain(cls, name: str) -> str:
+        """It is written into the catalogue's texts, where braces hold expressions."""
+        if not (name.isprintable() and name.strip()) or {"{", "}"} & set(name):
+            raise ValueError(f"({name!r}) is blank, or has a brace or a line break. Write it in plain words")
+        return name
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

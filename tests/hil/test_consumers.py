@@ -1,6 +1,8 @@
 """Further consumers: their plant file, their exchangers, and who gets the heat."""
 
 import math
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -64,7 +66,7 @@ def run(example, settings, start_in, duration, *faults):
             r"stream\[1\] has supply_temp_c \(150\) at or over bypass_temp_c",
         ),
         ("turnhout", streams({}, {"name": "wash 0"}), r"stream\[2\].name \('wash 0'\) is another consumer's too"),
-        ("turnhout", streams({"name": "{pump}"}), r"stream\[1\].name"),
+        ("turnhout", streams({"name": "{pump}"}), r"stream\[1\].name .* has a brace"),
         ("turnhout", streams(*[{}] * 9), "at most 8"),
         ("flat-plate-water", streams({}), r"supply_temp_c \(150\) must be below control.setpoint_c \(80\)"),
         ("fresnel-direct-steam", streams({}), r"\[consumers\] does not go with \[drum\]"),
@@ -75,6 +77,12 @@ def run(example, settings, start_in, duration, *faults):
 def test_a_consumer_that_cannot_work_is_refused(example, settings, said):
     with pytest.raises(BadInput, match=said):
         load_plant(example, settings)
+
+
+def test_the_manuals_consumer_is_valid():
+    manual = (Path(__file__).parents[2] / "docs" / "consumers.md").read_text(encoding="utf-8")
+    plant = load_plant("kettle-steam", tomllib.loads(manual.split("```toml")[1].split("```")[0]))
+    assert plant.consumers.stream[0].peak_flow_m3h == pytest.approx(120 / (4.2 * 30) / 975 * 3600)
 
 
 def test_eight_consumers_have_addresses_of_their_own_and_move_no_other():

@@ -2,10 +2,10 @@
 
 from solarbop.config.catalogue.names import feedback
 from solarbop.config.parts.consumers import Consumers, FurtherConsumer, signal_of, valve_of
-from solarbop.station.web.page.diagram.sheet import BYPASS_X, PUMP, Box, Diagram, Label, Readout, Symbol
+from solarbop.station.web.page.diagram.sheet import PUMP, Box, Diagram, Label, Readout, Symbol
 
-PITCH, ROW, LEFT = 430, 230, 60
-MARK_X = BYPASS_X - 12  # the cold line's stretch in which they lie, between the bypass and the vessel
+PITCH, ROW, LEFT = 430, 250, 60
+MARK_X = 663  # on the cold line, just ahead of the pump
 
 
 def further(d: Diagram, consumers: Consumers) -> None:
@@ -16,9 +16,9 @@ def further(d: Diagram, consumers: Consumers) -> None:
         column = place % in_a_row
         if not column:
             d.footer += ROW
-        x, y = LEFT + column * PITCH, d.height - ROW + 56
+        x, y = LEFT + column * PITCH, d.height - ROW + 76
         if not place:
-            d.labels.append(Label("A: the return, between the main consumer and the pump", 14, y - 52, "start"))
+            d.labels.append(Label("A: the return, between the main consumer and the pump", 14, y - 56, "start"))
             d.pipe(PUMP, (26, y), (x, y))
             _mark(d, 26, y)
         elif not column:
