@@ -11,6 +11,7 @@ from solarbop.config.sections import Customer, Exchanger, Section, TempC
 
 MOST_CONSUMERS = 8  # each has a hundred Modbus addresses, from 6000
 MAIN, FIRST = 1, 2  # the numbers of the main consumer, which is its priority too, and of the first further one
+_OF_THE_MAIN = {"handshake", "remote_min_temp_c", "remote_max_temp_c"}
 _RISING = {
     "return_temp_c": "it would take no heat",
     "supply_temp_c": "normal supply would shut its exchanger",
@@ -47,7 +48,9 @@ class FurtherConsumer(Exchanger, Customer):
         return name
 
     @model_validator(mode="after")
-    def _in_order(self) -> Self:
+    def _fits_together(self) -> Self:
+        for key in sorted(self.model_fields_set & _OF_THE_MAIN):
+            raise ValueError(f"has {key}, but the main consumer's handshake speaks for all. Remove it")
         for low, high in pairwise(_RISING):
             if (low_c := getattr(self, low)) >= (high_c := getattr(self, high)):
                 raise ValueError(
@@ -62,6 +65,10 @@ class Consumers(Section):
     @property
     def numbered(self) -> dict[int, FurtherConsumer]:
         return dict(enumerate(self.stream, FIRST))
+
+    @property
+    def peak_kw(self) -> float:
+        return sum(stream.peak_demand_kw for stream in self.stream)
 
     @property
     def items(self) -> list[dict[str, Any]]:

@@ -41,7 +41,7 @@ class Branch:
         self._learning, self._due = Every(LEARNING_PERIOD_S), Lag(holdup_s + sensors.lag_s)
         self._kwk_per_m3h = stream.density_kgm3 * stream.heat_capacity_kjkgk / 3600
         self._flows = self._holds = self.has_demand = self.hot_enough = False
-        self._inlet_c = self._supply_c = self.return_c = self._flow_m3h = self.delivered_kw = math.nan
+        self._inlet_c = self._supply_c = self.return_c = self._flow_m3h = self.delivered_kw = self.wanted_kw = math.nan
         self.allowance = 0.0
 
     def observe(self, process: ProcessState, validation: Validation) -> None:
@@ -63,6 +63,7 @@ class Branch:
         self._holds = self._flow_m3h > DEMAND_HOLDS * self._usual_flow(flow_m3h, dt_s) and self._flows
         parts[prefix + "flows"], parts[prefix + "demand_holds"] = float(self._flows), float(self._holds)
         self.delivered_kw = flow_m3h * self._kwk_per_m3h * (self._supply_c - read_return_c)
+        self.wanted_kw = flow_m3h * self._kwk_per_m3h * (self.stream.supply_temp_c - self.return_c)
         carried_w = 1e3 * flow_m3h * self._kwk_per_m3h * (self._supply_c - self.return_c)
         # The exchanger's mean temperature moves half as far as its outlet.
         self._heat(carried_w + 5e5 * self.stream.customer_side_mjk * self._warming(self._supply_c, dt_s), dt_s)

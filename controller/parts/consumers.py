@@ -32,6 +32,7 @@ class FurtherConsumers(Part):
     """Sets `process.further_demand`, and puts into `process.parts`:
 
     further_kw        the heat that they get together
+    further_wanted_kw what those with a demand would take
     further_return_c  the coldest return of those with a demand
     further_open      1 while one of their valves is told to be open
     """
@@ -51,6 +52,7 @@ class FurtherConsumers(Part):
         process.further_demand = bool(returns_c)
         process.parts["further_return_c"] = min(returns_c, default=math.nan)
         process.parts["further_kw"] = sum(branch.delivered_kw for branch in self._branches)
+        process.parts["further_wanted_kw"] = sum(branch.wanted_kw for branch in self._branches if branch.has_demand)
         process.parts["further_open"] = float(any(sent.get(branch.valve) for branch in self._branches))
 
     def take_over(self, process: ProcessState, found: Commands) -> None:

@@ -67,6 +67,7 @@ def run(example, settings, start_in, duration, *faults):
         ),
         ("turnhout", streams({}, {"name": "wash 0"}), r"stream\[2\].name \('wash 0'\) is another consumer's too"),
         ("turnhout", streams({"name": "{pump}"}), r"stream\[1\].name .* has a brace"),
+        ("turnhout", streams({"handshake": True}), "handshake speaks for all"),
         ("turnhout", streams(*[{}] * 9), "at most 8"),
         ("flat-plate-water", streams({}), r"supply_temp_c \(150\) must be below control.setpoint_c \(80\)"),
         ("fresnel-direct-steam", streams({}), r"\[consumers\] does not go with \[drum\]"),
@@ -159,6 +160,13 @@ def test_a_valve_that_is_held_open_by_hand_shuts_when_the_flow_stops_and_the_pow
     assert truth.parts["consumer2_power_kw"] > 100
     assert power_kw == pytest.approx(truth.delivered_power_kw, abs=50)
     assert (valves_pct[29], valves_pct[-1], running.controller.latched) == (30, 0, ())
+
+
+def test_a_release_that_is_withdrawn_ends_the_heat_of_every_consumer():
+    settings = streams({"priority": 1}) | {"steam.handshake": True}
+    outcome, _, last = run("kettle-feedwater", settings, "overheat_protection", "10m", 'fault = "heat_refused"')
+    assert (outcome.names("trip"), last.mode) == ([], "stagnation")
+    assert outcome.ranges["consumer2_power_kw"][1] > 100 > 2 > last.true["consumer2_power_kw"]
 
 
 def test_a_valve_that_jams_open_stops_the_pump_before_the_feedwater_boils():
