@@ -215,7 +215,8 @@ class Controller:
         try:
             if self._plant.has_handshake and process.link_up and not process.blind:
                 metered = not self._design.catalogue.values["delivered_kw"].missing
-                process.parts["delivered_kw"] = self._consumer.delivered_kw(process) if metered else math.nan
+                main_kw = self._consumer.delivered_kw(process) if metered else math.nan
+                process.parts["delivered_kw"] = main_kw + process.parts.get("further_kw", 0.0)
             for driver in self._drivers:
                 driver.drive(self._sent, process, self._manual.held)
         except Exception as error:

@@ -39,6 +39,7 @@ class Handshake(Driver):
         self.refused.count(process, self._mode, self.released, self._is_open(sent), self._power_kw)
         if not self.released:
             process.barred += self._barred
+            process.further_demand = False
             process.has_demand = process.has_demand and self._design.plant.tank is not None  # which goes on charging
         if self._remote_c:
             asked_c = process.signal["remote_setpoint_c"]

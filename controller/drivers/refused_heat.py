@@ -37,7 +37,8 @@ class RefusedHeat:
         if process.yield_ratio != 1:  # as it is while it cannot be measured
             self._yield(clamp(process.yield_ratio, 0.5, 1.3), dt_s)
         self._recovers_s = max(self._recovers_s - dt_s, 0.0) if released else RECOVERY_S
-        wanted_kw = self._wanted_kw(process, is_open, dt_s) * (not process.tripped)
+        wanted_kw = self._wanted_kw(process, is_open, dt_s) + process.parts.get("further_wanted_kw", 0.0)
+        wanted_kw *= not process.tripped
         gain_kw, loss_kw = self._gain_kw(process), self._loss_kw(self._design.mean_c - process.ambient_c)
         collects = mode in COUPLED and process.focused == 1
         # It would collect, unless something other than the refusal keeps it from that.
