@@ -11,12 +11,13 @@ from benchmarks.habits import habits
 from benchmarks.instruments import few_instruments, standard_bop
 from benchmarks.kills import kills
 from benchmarks.link import link
+from benchmarks.options import options
 from benchmarks.peer import coarse, years
 from benchmarks.replay import replay
 from benchmarks.speed import speed
 
 SIMULATED = (speed, years, coarse, strategies, robustness, figure, habits, examples, standard_bop, few_instruments)
-PARTS = {part.__name__: part for part in (*SIMULATED, kills, disturbances, link, replay)}
+PARTS = {part.__name__: part for part in (*SIMULATED, options, kills, disturbances, link, replay)}
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or list(PARTS)

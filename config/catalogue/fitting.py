@@ -83,6 +83,7 @@ def _items(entry: Template, scope: Scope, signals: dict[str, Signal]) -> list[di
                     "valve_words": valve.replace("_", " "),
                     "valve_text": signal.description.removeprefix("Command: "),
                     "valve_address": signal.address,
+                    "valve_exchanges": signal.exchanges,
                     "optional": signal.optional,
                 }
                 for signal in signals.values()
@@ -115,7 +116,7 @@ def _signal(name: str, entry: ShippedSignal, scope: Scope) -> Signal:
         replaces=scope.text(entry.replaces), stroke_s=scope.number(entry.stroke_s),
         max_rate=scope.number(entry.max_rate), must_show=scope.number(entry.must_show), cautious=entry.cautious,
         optional=entry.optional or scope.item.get("optional", False), delivers=bool(scope.constant(entry.delivers)),
-        stores=entry.stores, wired=bool(scope.constant(entry.wired)),
+        exchanges=entry.exchanges, stores=entry.stores, wired=bool(scope.constant(entry.wired)),
     )  # fmt: skip
     if entry.range:
         low, high = map(scope.number, entry.range)

@@ -52,6 +52,7 @@ class Signal(_Shared):
     must_show: float = 0.0  # a meter's cut-off has to lie under this
     cautious: bool = False  # while it is bad or in doubt, the setpoint is lowered
     delivers: bool = False  # heat reaches the customer only while this output is on
+    exchanges: bool = False  # this valve leads the solar fluid through an exchanger
     stores: bool = False  # this output opens the storage
     # Expressions in which only signals and derived values are left.
     simulated: str = ""  # over the simulator's true values

@@ -54,6 +54,7 @@ class ShippedSignal(Template, SignalEntry):
     delivers: str = "False"  # where true, heat reaches the customer only while this output is on
     # Where false, other signals do its work. An input then counts as not fitted, and a command stays in the controller.
     wired: str = "True"
+    exchanges: bool = False  # it leads the solar fluid through an exchanger
     stores: bool = False  # it opens the storage
 
 

@@ -12,6 +12,8 @@ from solarbop.hil.campaign.plan import PLANTS_PER_MODE, Trial
 from solarbop.hil.job import Job, opened_job
 from solarbop.hil.scenarios.load import Scenario
 
+_BEFORE_ANY_FLOW = ("shutdown", "stagnation", "storage_alone", "antifreeze")  # that would prove the field's drop
+
 
 @dataclass(frozen=True)
 class Result:
@@ -31,6 +33,7 @@ class Result:
     def foretold_by(self, risks: Iterable[Risk]) -> list[str]:
         """The risks that explain its violations. None, unless together they explain all."""
         mine = [*self.faults, *(["demand_lost"] if self.opening == "stagnation" else [])]  # that is how it got there
+        mine += ["first_start"] * (self.opening in _BEFORE_ANY_FLOW)
         met = [
             risk
             for risk in risks

@@ -98,7 +98,8 @@ def test_no_command_focuses_a_loop_that_is_out_of_service():
     carry_out(running.controller, Order("take_out", "loop2"))
     for command in ("start", "reset"):
         running.controller.command(command)
-        assert [running.step()[f"loop{loop}_focus_pct"] > 0 for loop in (1, 2, 3)] == [True, False, True]
+        outputs = running.step(loop2_focus_feedback_pct=0)
+        assert [outputs[f"loop{loop}_focus_pct"] > 0 for loop in (1, 2, 3)] == [True, False, True]
     with pytest.raises(ValueError, match="loop2 is out of service"):
         running.controller.set_manual("loop2_focus_pct", 50, 600)
     carry_out(running.controller, Order("take_out", "loop1"))
