@@ -45,11 +45,13 @@ def _of_conditions(row: ShippedInterlock) -> Iterator[Change]:
 
 
 def _of_expression(template: str) -> Iterator[tuple[str, str]]:
-    """A {name} from [let] is written out. Any other is kept, under a spelling that parses."""
+    """A {name} that [let] gives as plain text is written out. Any other is kept, under a spelling that parses."""
 
     def fill(match: re.Match[str]) -> str:
-        quoted = shipped().let.get(match[1])
-        return f"OPEN{match[1]}SHUT" if quoted is None else str(ast.literal_eval(str(quoted)))
+        match ast.parse(str(shipped().let.get(match[1])), mode="eval").body:
+            case ast.Constant(value=str(quoted)):
+                return quoted
+        return f"OPEN{match[1]}SHUT"
 
     def text(node: ast.AST) -> str:
         return ast.unparse(node).replace("OPEN", "{").replace("SHUT", "}")
