@@ -73,7 +73,11 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
         "loops": [item_of(s, feedback=reports[s.name], number=s.loop) for s in signals if s.role == "focus"],
         "consumers": [_consumer(each, described) for each in (plant.consumers.items if plant.consumers else ())],
         "tank_sensors": [item_of(possible[lower], above=upper) for upper, lower in pairwise(tank_temps)],
-        "part_outputs": [item_of(s) for s in signals if s.role == "drive"],
+        "part_outputs": [item_of(s) for s in signals if s.role == "drive" and s.name not in reports],
+        "superheater_rows": [
+            item_of(possible[row.focus], feedback=reports[row.focus], number=number, **row._asdict())
+            for number, row in enumerate(plant.superheater.names if plant.superheater else (), 1)
+        ],
         "own_outputs": [item_of(s, **readings(s, low=s.low, high=s.high)) for s in signals if s.role == "follower"],
     }
 

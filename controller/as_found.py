@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from solarbop.config.catalogue import valve_strokes_s
 from solarbop.config.catalogue.names import collector_signal, feedback, focus_commands
+from solarbop.config.parts.superheater import row_focus_commands
 from solarbop.config.plant import Plant
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
@@ -26,7 +27,7 @@ def as_found(plant: Plant, values: Mapping[str, float]) -> Commands:
     for pump in plant.pumps:
         found.set("pump{number}_run".format(**pump), read("pump{number}_running".format(**pump)))
     found.tracking = max(found.focus_pct, default=0) > IN_FOCUS_PCT
-    for name in valve_strokes_s(plant):
+    for name in (*valve_strokes_s(plant), *row_focus_commands(plant.superheater)):
         found.set(name, read(feedback(name)))
     if values.get("pump_running", read("flow_m3h", math.inf) >= plant.limits.min_flow_m3h or read("flow_ok")) == 1:
         full_m3h = plant.pump.full_speed_flow_m3h

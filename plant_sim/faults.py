@@ -91,6 +91,7 @@ HANDS = {
     "pump_vessel_switch": Kind("A test pump puts this pressure on the steam vessel's switch", "bar"),
     "pump_network_switch": Kind("A test pump puts this pressure on the steam network's switch", "bar"),
     "cabinet_tank_temp": Kind("The thermostat of the tank is set to this", "°C"),
+    "cabinet_steam_temp": Kind("The temperature switch of a superheater or a flash vessel is set to this", "°C"),
     "cabinet_min_flow": Kind("Cabinet 1's flow switch is set to this", "m³/h"),
 }
 

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from itertools import cycle
 
 from solarbop.config.catalogue.names import focus_commands
+from solarbop.config.parts.superheater import row_focus_commands
 from solarbop.config.plant import Plant
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.surroundings import Sky
@@ -17,15 +19,16 @@ class Light:
         self._clean = plant.collector.eta0b * plant.simulation.optics_factor * deviations.cleanliness
         self._efficiency = self._clean
         self._loops = list(zip(focus_commands(plant), deviations.cloud_lead_s, strict=plant.field.tracks))
+        self._loops += zip(row_focus_commands(plant.superheater), cycle(deviations.cloud_lead_s))
         self._subfields = list(zip(plant.subfield_suns(), plant.subfield_loops, strict=True)) or [
-            (self._sun, range(plant.loops))
+            (self._sun, range(len(self._loops)))
         ]
 
     def soil(self, soiling: float) -> None:
         self._efficiency = self._clean * (1 - (soiling if soiling <= 1 else soiling / 100))
 
     def absorbed_wm2(self, time_s: float, focus_pct: Mapping[str, float]) -> list[float]:
-        """By loop."""
+        """By loop, and then by row of a superheater."""
         absorbed_wm2, dni_wm2 = [], self._sky.dni_wm2.at
         for sun, loops in self._subfields:
             gain = self._efficiency * sun.beam_share(time_s) / 100

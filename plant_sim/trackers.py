@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from solarbop.config.catalogue.names import FOCUS_ENABLE, collector_signal, feedback, focus_command, focus_commands
+from solarbop.config.parts.superheater import row_focus_commands
 from solarbop.config.plant import Plant
 from solarbop.plant_sim.faults import ActiveFaults
 from solarbop.plant_sim.habits import Habits
@@ -18,14 +19,15 @@ class Trackers:
     def __init__(self, plant: Plant, habits: Habits, *tables: dict[str, float]) -> None:
         self._field = field = plant.field
         self.names, self._tables = focus_commands(plant), tables
+        self._all = [*self.names, *row_focus_commands(plant.superheater)]  # its rows move as loops do
         self._deploy_s, self._count = habits.of("tracker_deploy_s"), field.steps or 1
-        self._drives_pct = [[0.0] * self._count for _ in self.names]
+        self._drives_pct = [[0.0] * self._count for _ in self._all]
         self._own = [
             [collector_signal(loop, place, "focus") for place in range(1, self._count + 1)]
             for loop in range(1, len(self.names) + 1)
             if field.commands_collectors
         ]
-        self._speeds_pct_s = [100 / field.defocus_s] * len(self.names)
+        self._speeds_pct_s = [100 / field.defocus_s] * len(self._all)
         self._stuck: dict[int, list[float]] = {}
         self._failed: set[int] = set()
         self._backup_works = field.backup_defocus
@@ -33,20 +35,21 @@ class Trackers:
         self.deployed = self.washing = 0.0
         self.light: Sequence[float] = ()
         self._report_faults()
-        for loop in range(len(self.names)):
+        for loop in range(len(self._all)):
             self._moved(loop)
 
     def jam(self, faults: ActiveFaults) -> None:
         jammed = {f.signal: f.value for f in faults.all if f.name == "valve_stuck"}
         jammed |= dict.fromkeys(map(focus_command, faults.loops_with("tracker_stuck")))
+        jammed |= {f"superheater{row}_focus_pct": None for row in faults.loops_with("superheater_stuck")}
         slowed = {fault.signal: faults.value(fault) for fault in faults.all if fault.name == "slow_actuator"}
         self._stuck = {
             loop: self._stuck.get(loop, self._drives_pct[loop][:]) if (at := jammed[name]) is None else self._aims(at)
-            for loop, name in enumerate(self.names)
+            for loop, name in enumerate(self._all)
             if name in jammed
         }
-        self._speeds_pct_s = [100 / (self._field.defocus_s * slowed.get(name, 1)) for name in self.names]
-        self._failed = {loop - 1 for loop in faults.loops_with("tracker_fault")}
+        self._speeds_pct_s = [100 / (self._field.defocus_s * slowed.get(name, 1)) for name in self._all]
+        self._failed = {loop - 1 for loop in faults.loops_with("tracker_fault") if loop <= len(self.names)}
         self._backup_works = self._field.backup_defocus and "backup_defocus_dead" not in faults.plant
         self._report_faults()
 
@@ -87,7 +90,7 @@ class Trackers:
         if self.deployed != 1 or (loop in self._failed and not self._own):
             return [0.0] * self._count
         if not self._own:
-            return self._aims(commands[self.names[loop]])
+            return self._aims(commands[self._all[loop]])
         failed = self._failing_place if loop in self._failed else 0
         return [100.0 * (commands[name] > 0.5 and place != failed) for place, name in enumerate(self._own[loop], 1)]
 
@@ -110,7 +113,7 @@ class Trackers:
                 self._reports[collector_signal(loop + 1, place, "ok")] = float(not failed)
 
     def _moved(self, loop: int) -> None:
-        drives_pct, name = self._drives_pct[loop], self.names[loop]
+        drives_pct, name = self._drives_pct[loop], self._all[loop]
         self._reports[feedback(name)] = mean_pct = sum(drives_pct) / self._count
         for table in self._tables:
             table[name] = mean_pct

@@ -12,6 +12,7 @@ from solarbop.controller.design import Design
 from solarbop.controller.events import Event
 from solarbop.controller.protection.causes import Causes
 from solarbop.controller.protection.frost import FrostGuard
+from solarbop.controller.protection.superheater import permit_rows
 from solarbop.controller.protection.tightening import check, tightened
 from solarbop.controller.sensing.process_state import IN_FOCUS_PCT, ProcessState
 
@@ -123,6 +124,8 @@ class Protection:
             )
         if self._plant.field.wash_position and (requested.tracking or self.response >= Response.STOW):
             requested.parts[WASH_POSITION] = 0.0
+        if self._plant.superheater:
+            permit_rows(self._plant.superheater, requested, process, may_focus)
         if not flow_proven or self.frost.allowed < Frost.HEAT:
             requested.heater_on = False
         return requested
