@@ -11,6 +11,7 @@ from solarbop.plant_sim.habits import Habits
 _WIRES = {
     "fan_running": ("fan_run", "fan_speed_pct"),
     "tank_pump_running": ("tank_pump_run", "tank_pump_speed_pct"),
+    "flash_pump_running": ("flash_pump_run", "flash_pump_speed_pct"),
     "cooler_running": (COOLER_FAN, COOLER_FAN),
     "feed_pump_running": (FEED_PUMP, ""),
 }

@@ -21,6 +21,7 @@ _UNECE = {
     "m/s": ("MTS", "metre per second"),
     "m³/h": ("MQH", "cubic metre per hour"),
     "kg/s": ("KGS", "kilogram per second"),
+    "mbar": ("MBR", "millibar"),
     "µS/cm": ("G42", "microsiemens per centimetre"),
     "kW": ("KWT", "kilowatt"),
     "m": ("MTR", "metre"),

@@ -19,6 +19,8 @@ _STATES = {
     "filter_ok": ("High", "OK"),
     "tracking": ("Stow", "Track"),
     "heater_on": ("Off", "On"),
+    "flash_pump_running": ("Stopped", "Running"),
+    **dict.fromkeys(("flash_pump_run", "vacuum_pump_run"), ("Stop", "Run")),
     "steam_stop_open": ("Shut", "Open"),
 }
 _SUN = ("dni_wm2", "plane_global_wm2")
@@ -26,6 +28,8 @@ _PRESETS = {
     "Overview": ("field_outlet_temp_c", "field_inlet_temp_c", "supply_temp_c", "collected_kw", "delivered_kw"),
     "Field control": ("field_outlet_temp_c", *_SUN, "flow_m3h"),
     "Customer": ("supply_temp_c", "return_temp_c", "exchanger_valve_feedback_pct", "delivered_kw"),
+    "Superheater": ("superheater_outlet_temp_c", "superheater1_focus_pct", "superheater1_injection_valve_pct"),
+    "Flash vessel": ("flash_temp_c", "flash_pressure_mbar", "flash_level_pct"),
     "Steam": ("vessel_pressure_bar", "network_pressure_bar", "vessel_level_pct", "steam_flow_kgs"),
     "Storage": (
         "storage_hot_temp_c", "storage_cold_temp_c", "charge_valve_feedback_pct", "discharge_valve_feedback_pct",

@@ -2,7 +2,7 @@
 
 from solarbop.config.catalogue import catalogue
 from solarbop.config.plant import Plant
-from solarbop.station.web.page.diagram import circuit, consumers, steam, streams
+from solarbop.station.web.page.diagram import circuit, consumers, flash, steam, streams
 from solarbop.station.web.page.diagram.field import with_field
 from solarbop.station.web.page.diagram.fitted import as_fitted
 from solarbop.station.web.page.diagram.sheet import Diagram
@@ -20,6 +20,8 @@ def lay_out(plant: Plant) -> Diagram:
         steam.steam_side(diagram, plant)
     elif plant.tank:
         streams.tank(diagram, plant.tank)
+    elif plant.flash:
+        flash.flash_vessel(diagram)
     elif plant.fan:
         streams.air(diagram)
     else:

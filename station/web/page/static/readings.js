@@ -2,7 +2,7 @@
 
 import { $, setData, setText } from "./dom.js";
 
-const UNIT_SUFFIX = /_(c|wm2|ms|m3h|bar|pct|kw|kgs|uscm)$/;
+const UNIT_SUFFIX = /_(c|wm2|ms|m3h|bar|mbar|pct|kw|kgs|uscm)$/;
 const rows = [...$("signals").querySelectorAll("[data-name]")];
 
 const unmetered = new Map(
