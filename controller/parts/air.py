@@ -9,40 +9,37 @@ from collections.abc import Sequence
 
 from solarbop.config.parts.air import DAMPER
 from solarbop.config.sections import present
-from solarbop.controller.blocks import Lag, OnDelay, Ramp, clamp, known
+from solarbop.controller.blocks import Lag, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.modes import Mode
-from solarbop.controller.parts.customer import DEMAND_OFF, DEMAND_ON, StreamCustomer
+from solarbop.controller.parts.customer import DEMAND_OFF, DEMAND_ON
+from solarbop.controller.parts.driven import DrivenStream
 from solarbop.controller.parts.part import Consumer
 from solarbop.controller.regulation.curve import Positioner, ValveCurve
 from solarbop.controller.regulation.pi import PI
 from solarbop.controller.regulation.profile import WELL_S
-from solarbop.controller.sensing.actuators import RAMP_S, WAKE_S
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.sensing.temperatures import Ahead
 from solarbop.controller.sensing.validation import Validation
 
 THROUGH_COIL = 0.9  # of the air, when all is steady: the rest is the damper's room to move
-FAN_TRIM, DAMPER_TRIM = 0.3, 0.1
+DAMPER_TRIM = 0.1
 LEAST_SPEED_PCT = 10
 COIL_MOVE_K = 10
 _DELIVERING = ("regular", "tes_charge", "tes_discharge", "overheat_protection")
 
 
-class AirHeater(StreamCustomer):
+class AirHeater(DrivenStream):
     def __init__(self, design: Design) -> None:
-        super().__init__(design)
         plant = design.plant
-        self._fan = present(plant.fan)
-        self._flow_s = self._fan.lag_s + plant.sensors.transmitter_lag_s + 2 * plant.control.scan_s
+        self._fan = fan = present(plant.fan)
+        super().__init__(design, ("fan_run", "fan_speed_pct", "fan_running"), fan.full_speed_flow_m3h, fan.lag_s)
         self._mixing_s = 2 * (plant.sensors.lag_s + self._fan.damper_stroke_s)
-        self._flow, self._mixing = PI(0.2, FAN_TRIM), PI(0.2, DAMPER_TRIM)
+        self._mixing = PI(0.2, DAMPER_TRIM)
         self._damper = ValveCurve(DAMPER, 60, three_way=True)
-        self._due, self._asked = Lag(self._flow_s, 0.0), Lag(5)
-        self._drive, self._positioner = Ramp(), Positioner()
+        self._asked, self._positioner = Lag(5), Positioner()
         self._coil_ahead = Ahead(WELL_S, math.inf)
-        self._up_to_speed = OnDelay(3 * self._flow_s + WAKE_S + RAMP_S / 4)
 
     @property
     def curves(self) -> Sequence[ValveCurve]:
@@ -57,18 +54,7 @@ class AirHeater(StreamCustomer):
         needed_m3h = self._peak_m3h * (DEMAND_OFF if last.has_demand else DEMAND_ON)
         watched = process.supply_c + signal["coil_outlet_temp_c"] + signal["customer_flow_m3h"]
         process.has_demand = signal["air_demand_m3h"] > needed_m3h and watched == watched
-        running = sent.get("fan_run")
-        speed_pct = self._drive(running * sent.get("fan_speed_pct"), 100 * process.dt_s / RAMP_S)
-        due_m3h = self._due(
-            min(speed_pct, running * sent.get("fan_speed_pct")) / 100 * self._fan.full_speed_flow_m3h, process.dt_s
-        )
-        gives_air = signal["fan_running"] == 1 and signal["customer_flow_m3h"] >= due_m3h / 2
-        settled = self._up_to_speed(bool(running) and signal["heartbeat_ok"] == 1, process.now_s)
-        process.parts["fan_answers"] = float(gives_air or not settled)
-        process.parts["due_air_m3h"] = due_m3h
-
-    def _guessed_m3h(self) -> float:
-        return self._due.value
+        process.parts["fan_answers"] = float(self._answers(process, sent))
 
     def exchanger_kgs(self, process: ProcessState, valve_pct: float, can_give_more: bool) -> float:
         flow_m3h = process.signal["customer_flow_m3h"]
@@ -84,13 +70,7 @@ class AirHeater(StreamCustomer):
         has_heat = mode.shown in _DELIVERING or sent.exchanger_valve_pct > 0
         if not (process.has_demand and has_heat):
             return
-        if sent.get("fan_run") and process.parts["due_air_m3h"] > asked_m3h / 2:
-            # Against what the speed should have given by now, so that a start winds nothing up.
-            error = 1 - process.signal["customer_flow_m3h"] * (1 + self._flow.output) / process.parts["due_air_m3h"]
-            self._flow(clamp(error, -FAN_TRIM, FAN_TRIM), process.dt_s, self._flow_s, False, False)
-        speed_pct = 100 * asked_m3h / self._fan.full_speed_flow_m3h * (1 + self._flow.output)
-        requested.set("fan_run", 1.0)
-        requested.set("fan_speed_pct", clamp(speed_pct, LEAST_SPEED_PCT, 100))
+        self._run_at(requested, process, sent, asked_m3h, LEAST_SPEED_PCT)
 
         rise_k = max(supply_c - process.return_c, 1.0)
         share = rise_k / max(self._coil_ahead(coil_c, process.dt_s, 1.0) - process.return_c, rise_k)
