@@ -4,7 +4,7 @@ from solarbop.config.plant import Plant
 from solarbop.controller.design import Design
 from solarbop.controller.events import Event
 from solarbop.controller.modes import Change, changes
-from solarbop.controller.parts import air, boiling, consumers, fixed, steam
+from solarbop.controller.parts import air, boiling, consumers, fixed, flash, steam
 from solarbop.controller.parts.customer import StreamCustomer
 from solarbop.controller.parts.part import Consumer, FieldRegulator, Part
 from solarbop.controller.regulation.regulator import Regulator
@@ -16,7 +16,8 @@ def changes_of(plant: Plant) -> list[Change]:
 
 def consumer_of(design: Design) -> Consumer:
     plant = design.plant
-    for section, part in ((plant.drum, boiling), (plant.kettle, steam), (plant.fan, air), (plant.tank, fixed)):
+    kinds = ((plant.drum, boiling), (plant.kettle, steam), (plant.fan, air), (plant.flash, flash), (plant.tank, fixed))
+    for section, part in kinds:
         if section:
             consumer: Consumer = part.consumer(design)
             return consumer

@@ -16,6 +16,7 @@ from solarbop.physics.fluid import Array
 ATMOSPHERE_PA = 101_325.0
 STEP_K, ROWS = 0.5, 730  # saturation, from 0.5 to 365 °C
 ROWS_PER_ISOBAR, STEP_JKG, COLUMNS = 10, 25e3, 61  # superheat, up to 1.5 MJ/kg above saturated steam
+FILM_FACTOR = 260.0  # as Fluid.film_factor, of steam at 15 bar and 250 °C
 CHOKED = 0.7  # of the inlet pressure: the drop past which a globe valve passes no more
 
 
@@ -148,6 +149,24 @@ def superheated_jkg(pressure_pa: float, temp_c: float) -> float:
     state, (row, up), table = at_pressure(pressure_pa), _isobars(pressure_pa), tables().superheat_k
     superheat_k = table[row] * (1 - up) + table[row + 1] * up
     return state.steam_jkg + STEP_JKG * float(np.interp(temp_c - state.temp_c, superheat_k, range(COLUMNS)))
+
+
+class Isobar:
+    """The superheat in K for an enthalpy over saturated steam's. For inner loops, where `superheated_c` is too slow."""
+
+    def __init__(self, boils_c: float) -> None:
+        (row, up), table = _isobars(at_temp(boils_c).pressure_pa), tables().superheat_k
+        self._superheat_k: list[float] = (table[row] * (1 - up) + table[row + 1] * up).tolist()
+
+    def __call__(self, superheat_jkg: float) -> float:
+        column, on = _split(superheat_jkg / STEP_JKG, COLUMNS)
+        low_k = self._superheat_k[column]
+        return low_k + (self._superheat_k[column + 1] - low_k) * on
+
+
+@cache
+def isobar(boils_c: int) -> Isobar:
+    return Isobar(boils_c)
 
 
 def valve_flux(inlet_pa: float, outlet_pa: float, inlet_kgm3: float) -> float:

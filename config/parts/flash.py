@@ -1,14 +1,77 @@
-"""A vessel in which hot water flashes to steam under vacuum."""
+"""A vessel in which hot condensate flashes to steam under vacuum, for an evaporator. Its pressures are absolute.
+
+[customer] is the condensate's way round: its supply enters the vessel, and its return is the water that has flashed.
+"""
 
 from collections.abc import Iterator
+from itertools import pairwise
+
+from pydantic import Field
 
 from solarbop.config.keys import Keys, Problem
-from solarbop.config.sections import Section
+from solarbop.config.sections import NotNegative, Percent, Positive, Section, TempC
+from solarbop.physics.steam import at_temp
+
+STEAM, CONDENSATE = "flash_steam_valve_pct", "condensate_valve_pct"
+PUMP, SPEED, VACUUM_PUMP = "flash_pump_run", "flash_pump_speed_pct", "vacuum_pump_run"
+STEAM_RANGE_C = (35, 90)
+CONDENSATE_RESERVE = 2  # assumed: wide open, its valve passes this times the steam of the peak demand
+START_AIR_MBAR = 50  # the circulation starts once the air in the vessel is under this
 
 
 class Flash(Section):
-    pass
+    """Levels are in per cent of the vessel's volume."""
+
+    volume_m3: Positive
+    steel_mjk: NotNegative
+    heat_loss_wk: NotNegative
+    full_speed_flow_m3h: Positive  # of the pump that circulates the condensate
+    lag_s: float = Field(default=3, ge=0.1, le=30)
+    valve_stroke_s: float = Field(default=10, ge=1, le=60)
+    vacuum_pump_m3h: Positive
+    max_pressure_mbar: float = Field(ge=50, le=900)
+    product_temp_c: TempC  # at which it boils in the evaporator
+    bypass_temp_c: TempC  # this and the next three are the steam's
+    trip_temp_c: TempC
+    switch_temp_c: TempC
+    product_max_temp_c: TempC
+    dry_level_pct: Percent = 8  # the pump draws steam
+    low_switch_level_pct: Percent = 15
+    low_trip_level_pct: Percent = 25
+    level_pct: Percent = 45
+    high_trip_level_pct: Percent = 65
+    high_switch_level_pct: Percent = 75
+    carry_over_level_pct: Percent = 85  # water leaves with the steam
+
+    def steam_kgs(self, power_kw: float) -> float:
+        """Its condensate comes back at the product's temperature."""
+        state = at_temp(self.product_temp_c)
+        return power_kw * 1e3 / (state.steam_jkg - state.water_jkg)
 
 
 def problems(keys: Keys) -> Iterator[Problem]:
-    yield from ()
+    if not keys.has("flash"):
+        return
+    yield from keys.unused("[flash], since a plant has one consumer", "steam", "tank", "fan")
+    steam_c, (lowest_c, highest_c) = keys.number("customer.return_temp_c"), STEAM_RANGE_C
+    if steam_c < lowest_c or steam_c > highest_c:
+        yield Problem(
+            ("customer.return_temp_c",),
+            f"customer.return_temp_c ({steam_c:g}) is the steam's temperature in a [flash] vessel. For a vacuum, use "
+            f"{lowest_c} to {highest_c}; for hotter steam, use a [kettle].",
+        )
+    stages = [f"flash.{stage}_temp_c" for stage in ("bypass", "trip", "switch", "product_max")]
+    marks = ("dry_", "low_switch_", "low_trip_", "", "high_trip_", "high_switch_", "carry_over_")
+    levels = [f"flash.{mark}level_pct" for mark in marks]
+    yield from keys.ordered([
+        ("flash.product_temp_c", "customer.return_temp_c", "the steam would not heat the product"),
+        ("customer.return_temp_c", stages[0], "protection would act in normal operation"),
+        *((*pair, "protection would act out of order") for pair in (*pairwise(stages), *pairwise(levels))),
+    ])  # fmt: skip
+    least_mbar = at_temp(keys.number("flash.bypass_temp_c")).pressure_pa / 100 + START_AIR_MBAR
+    if (most_mbar := keys.number("flash.max_pressure_mbar")) < least_mbar:
+        yield Problem(
+            ("flash.max_pressure_mbar", "flash.bypass_temp_c"),
+            f"flash.max_pressure_mbar ({most_mbar:g}) would take the steam's own pressure for a lost vacuum. "
+            f"Use at least {least_mbar + 0.5:.0f}. It is absolute.",
+        )

@@ -26,6 +26,10 @@ class SteamValves:
         """The steam valve, and the accumulator's charge valve, which is its like."""
         return self._steam_m2 * valve_flux(vessel.pressure_pa, outlet_pa, vessel.steam_kgm3)
 
+    def vent_kgs(self, vessel: Saturated) -> float:
+        """A superheater's vent is the steam valve's like too."""
+        return self.steam_kgs(vessel, ATMOSPHERE_PA)
+
     def discharge_kgs(self, accumulator: Saturated, network_pa: float) -> float:
         return self._discharge_m2 * valve_flux(accumulator.pressure_pa, network_pa, accumulator.steam_kgm3)
 

@@ -4,14 +4,16 @@ from solarbop.config.plant import Plant
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.faults import Kind
 from solarbop.plant_sim.liquid import LiquidCircuit
-from solarbop.plant_sim.parts import air, boiling, consumers, fixed, steam
+from solarbop.plant_sim.parts import air, boiling, consumers, fixed, flash, steam
 from solarbop.plant_sim.parts.customer import LiquidCustomer
 from solarbop.plant_sim.parts.fixed.scorecard import FixedScorecard, TankScorecard
 from solarbop.plant_sim.parts.steam.scorecard import SteamScorecard
 from solarbop.plant_sim.process import Consumer, Process
 from solarbop.plant_sim.scorecard import Scorecard
 
-PART_FAULTS: dict[str, Kind] = air.FAULTS | steam.FAULTS | boiling.FAULTS | fixed.FAULTS | consumers.FAULTS
+PART_FAULTS: dict[str, Kind] = (
+    air.FAULTS | steam.FAULTS | boiling.FAULTS | flash.FAULTS | fixed.FAULTS | consumers.FAULTS
+)
 
 
 def process_of(plant: Plant, deviations: Deviations, start_s: float) -> Process:
@@ -24,7 +26,12 @@ def process_of(plant: Plant, deviations: Deviations, start_s: float) -> Process:
 
 
 def scorecards_of(plant: Plant) -> list[Scorecard]:
-    kinds = ((plant.steam, SteamScorecard), (plant.tank, TankScorecard), (plant.stagnation, FixedScorecard))
+    kinds = (
+        (plant.steam, SteamScorecard),
+        (plant.tank, TankScorecard),
+        (plant.stagnation, FixedScorecard),
+        (plant.flash, flash.FlashScorecard),
+    )
     return [scorecard(plant) for section, scorecard in kinds if section] + consumers.scorecards(plant)
 
 
@@ -34,7 +41,7 @@ def omitted(plant: Plant) -> set[str]:
 
 
 def _consumer_of(plant: Plant, deviations: Deviations, start_s: float) -> Consumer:
-    for section, part in ((plant.kettle, steam), (plant.fan, air), (plant.tank, fixed)):
+    for section, part in ((plant.kettle, steam), (plant.fan, air), (plant.flash, flash), (plant.tank, fixed)):
         if section:
             consumer: Consumer = part.consumer(plant, deviations, start_s)
             return consumer

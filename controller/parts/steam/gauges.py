@@ -4,6 +4,7 @@ import math
 
 from solarbop.config.parts.steam import BLOWDOWN, CHARGE, FEED, LEVELS, STEAM
 from solarbop.config.parts.steam_valves import SteamValves
+from solarbop.config.parts.superheater import VENT
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.controller.blocks import Every, Lag, OnDelay, known, weight
@@ -42,14 +43,15 @@ class Gauges:
         allowed_kg = shell.allowed_gap_pct / 100 * shell.gauge_m3 * self._rated.water_kgm3
         self._memory_s = min(allowed_kg / (METER_ERROR * shell.rated_steam_kgs), LONGEST_MEMORY_S)
         self._expected_kg = self._expected_pct = math.nan
-        self.steam_curve, self.charge_curve, self.feed_curve = (
-            ValveCurve(name, 8, three_way=False) for name in (STEAM, CHARGE, FEED)
+        self.steam_curve, self.charge_curve, self.feed_curve, self.vent_curve = (
+            ValveCurve(name, 8, three_way=False) for name in (STEAM, CHARGE, FEED, VENT)
         )
         self._learning, self._learn_s = Every(LEARNING_PERIOD_S), 0.0
         self._tripped = OnDelay(START_ANEW_S)
         self.bar = self.temp_c = self.still_pct = math.nan  # the last is the level without its swell
         self.state = at_temp(math.nan)
         self.steam_kgs = self.feed_kgs = self.blowdown_kgs = 0.0
+        self.due_steam_kgs = 0.0  # what the valves should pass
 
     def read(self, process: ProcessState, validation: Validation, stop_open: bool, outside_kg: float) -> None:
         signal, parts = process.signal, process.parts
@@ -69,13 +71,13 @@ class Gauges:
             valves.steam_kgs(state, pascal(signal["accumulator_pressure_bar"])) if opening(process, CHARGE) else 0.0
         )
         full_feed_kgs = valves.feed_kgs(state.pressure_pa) * (signal["feed_pump_running"] == 1)
-        steam_kgs, parts["least_steam_kgs"] = self._metered(
-            process,
-            validation,
-            "steam_flow_kgs",
-            [(self.steam_curve, STEAM, full_steam_kgs), (self.charge_curve, CHARGE, full_charge_kgs)],
+        ways = [(self.steam_curve, STEAM, full_steam_kgs), (self.charge_curve, CHARGE, full_charge_kgs)]
+        if opening(process, VENT):
+            ways.append((self.vent_curve, VENT, valves.vent_kgs(state)))
+        steam_kgs, self.due_steam_kgs, parts["least_steam_kgs"] = self._metered(
+            process, validation, "steam_flow_kgs", ways
         )
-        feed_kgs, parts["least_feed_kgs"] = self._metered(
+        feed_kgs, _, parts["least_feed_kgs"] = self._metered(
             process, validation, "feedwater_flow_kgs", [(self.feed_curve, FEED, full_feed_kgs)]
         )
         self.steam_kgs = steam_kgs if steam_kgs > least_kgs else 0.0
@@ -97,8 +99,8 @@ class Gauges:
 
     def _metered(
         self, process: ProcessState, validation: Validation, meter: str, ways: list[Way]
-    ) -> tuple[float, float]:
-        """The flow, and the least that valves of any curve would pass."""
+    ) -> tuple[float, float, float]:
+        """The flow, what the valves should pass, and the least that valves of any curve would pass."""
         reading_kgs, rated_kgs, due_kgs, least_kgs = process.signal[meter], self._shell.rated_steam_kgs, 0.0, 0.0
         for curve, valve, full_kgs in ways:
             if travel := opening(process, valve):
@@ -108,7 +110,8 @@ class Gauges:
             self._learn(process, ways, reading_kgs, due_kgs)
         if reading_kgs > 0:
             validation.expect(meter, [due_kgs, least_kgs], FLOW_MOVE * rated_kgs, process.dt_s, 30)
-        return min(due_kgs, MOST_CUT_OFF * rated_kgs) if reading_kgs == 0 else known(reading_kgs, due_kgs), least_kgs
+        flow_kgs = min(due_kgs, MOST_CUT_OFF * rated_kgs) if reading_kgs == 0 else known(reading_kgs, due_kgs)
+        return flow_kgs, due_kgs, least_kgs
 
     def _learn(self, process: ProcessState, ways: list[Way], reading_kgs: float, due_kgs: float) -> None:
         rated_kgs, ratio = self._shell.rated_steam_kgs, math.nan

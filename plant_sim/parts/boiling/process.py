@@ -71,8 +71,9 @@ class BoilingCircuit:
         drawn = (drum.water_jkg, 1 / drum.water_kgm3)
         if self._seen.hot_line_jkg > boiling.water_jkg and drum.pressure_pa > steam.ATMOSPHERE_PA:
             drawn = (drum.steam_jkg, 1 / drum.steam_kgm3)
+        absorbed_wm2 = drive.absorbed_wm2[: len(self._weights)]  # a superheater's rows come after the loops
         back_kg, back_j = self._loops.advance(
-            dt_s, boiling, drive.absorbed_wm2, (pump_kgs, drum.water_jkg), injected, drawn, drive.ambient_c
+            dt_s, boiling, absorbed_wm2, (pump_kgs, drum.water_jkg), injected, drawn, drive.ambient_c
         )
         self._seen, self._collectors_c = self._loops.observe()
         side.outside_kg = self._seen.mass_kg
@@ -141,9 +142,10 @@ class BoilingCircuit:
             report.harm["hot_wall"] = f"A receiver ran dry, and its wall passed {self._drum.max_wall_temp_c:g} °C."
         if seen.coldest_c < self._plant.fluid.freeze_temp_c:
             report.harm["frozen"] = "The water in the field fell under its freezing point."
+        field_w = self._field_w + (self._side.superheater.gain_w if self._side.superheater else 0.0)
         return State(
             seen.inlet_c, seen.outlet_c, seen.hottest_c, seen.coldest_c, supply_c, math.nan, math.nan,
-            self._flow_m3h, 100 * pump.speed, self._field_w / 1e3, delivered_kw, demand_kw,
+            self._flow_m3h, 100 * pump.speed, field_w / 1e3, delivered_kw, demand_kw,
         )  # fmt: skip
 
     def books(self) -> EnergyBooks:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from solarbop.config.parts.steam import BLOWDOWN, CHARGE, FEED_PUMP, STOP
+from solarbop.config.parts.superheater import VENT
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.interfaces.link import Outputs
@@ -21,10 +22,12 @@ class SteamScorecard(Scorecard):
         self.omits = ("supply", "fluid_data") if plant.drum else ("supply",)  # boiling water has the steam tables
 
     def is_driven(self, outputs: Outputs) -> bool:
-        return bool(outputs[STOP] or outputs[FEED_PUMP] or outputs[BLOWDOWN] or outputs.get(CHARGE))
+        return bool(
+            outputs[STOP] or outputs[FEED_PUMP] or outputs[BLOWDOWN] or outputs.get(CHARGE) or outputs.get(VENT)
+        )
 
     def moves(self, parts: Mapping[str, float]) -> bool:
-        return any(parts[name] > 0 for name in _FLOWS)
+        return any(parts[name] > 0 for name in _FLOWS) or parts.get("superheater_focus_pct", 0.0) > 0
 
     def state(self, parts: Mapping[str, float]) -> str | None:
         return "supplying" if parts["supplying_vessel_pressure_bar"] >= 0 else None

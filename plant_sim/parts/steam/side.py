@@ -4,7 +4,8 @@
                           │     └─ charge valve ─ accumulator ─ discharge valve┘
                        blowdown
 
-Each steam valve has a non-return valve behind it. Heat is counted from the feedwater's enthalpy.
+Each steam valve has a non-return valve behind it. A superheater, with its vent, lies before the steam valve.
+Heat is counted from the feedwater's enthalpy.
 """
 
 import math
@@ -12,12 +13,14 @@ from collections.abc import Mapping
 
 from solarbop.config.parts.steam import BLOWDOWN, CHARGE, DISCHARGE, FEED, FEED_PUMP, LEVELS, STEAM, STOP
 from solarbop.config.parts.steam_valves import SteamValves
+from solarbop.config.parts.superheater import VENT
 from solarbop.config.plant import Plant
 from solarbop.config.sections import present
 from solarbop.physics.steam import ATMOSPHERE_PA, at_temp, gauge_bar, pascal, water_jkg
 from solarbop.plant_sim.books import EnergyBooks
 from solarbop.plant_sim.deviations import Deviations
 from solarbop.plant_sim.parts.steam.network import Network
+from solarbop.plant_sim.parts.steam.superheater import Superheater
 from solarbop.plant_sim.parts.steam.vessel import ROOM_C, Vessel
 from solarbop.plant_sim.process import Drive, Report
 
@@ -55,6 +58,8 @@ class SteamSide:
             self._brim_m3 = store.volume_m3 * store.fill_pct / 100
             self._accumulator = _accumulator(plant, deviations, self._brim_m3)
         self.feed_jkg = water_jkg(steam.feedwater_temp_c)
+        self.superheater = Superheater(plant, deviations, self.feed_jkg) if plant.superheater else None
+        self._hottest_steam_c = plant.superheater.switch_temp_c if plant.superheater else math.inf
         self.superheat_jkg = 0.0  # what others add to the steam that leaves the vessel
         self.steam_kgs = self.feed_kgs = 0.0  # out of the vessel and into it, over the last step
         self._rated_w = shell.rated_steam_kgs * (rated.steam_jkg - self.feed_jkg)
@@ -76,7 +81,7 @@ class SteamSide:
         self._pump_runs = allowed and drive.commands[FEED_PUMP] > 0.5 and "feed_pump_trip" not in faults
         opens = drive.powered and drive.commands[STOP] > 0.5
         self._heat_w = (heat_j - water_kg * self.vessel.state.water_jkg) / dt_s
-        moving = opens or self._pump_runs or faults or position.get(CHARGE) or position[BLOWDOWN]
+        moving = opens or self._pump_runs or faults or position.get(CHARGE) or position[BLOWDOWN] or position.get(VENT)
         steps = math.ceil(dt_s / LONGEST_STEP_S) if moving else 1
         self._metered_kg, self._faults, steam_kg, delivered_j = 0.0, faults, 0.0, self._delivered_j
         for _ in range(steps):
@@ -93,7 +98,7 @@ class SteamSide:
         valves, opened_s, shell = self._valves, self._valve_size * dt_s / 100, self._shell
         most_kg = 0.1 * (vessel.water_kg + vessel.steam_kg)  # keeps a vessel that runs dry from going below nothing
         feed_kg = steam_kg = blowdown_kg = relief_kg = 0.0
-        if self._pump_runs and "feedwater_lost" not in faults:
+        if fed := self._pump_runs and "feedwater_lost" not in faults:
             feed_kg = position[FEED] * opened_s * valves.feed_kgs(state.pressure_pa)
         self._metered_kg += feed_kg
         if "vessel_overfed" in faults and vessel.water_m3 < 0.98 * shell.volume_m3:
@@ -110,6 +115,14 @@ class SteamSide:
             relief_kg = min(2 * shell.rated_steam_kgs * min(over / RELIEF_BAND, 1 + over) * dt_s, most_kg)
         leaving_jkg = state.steam_jkg + self.superheat_jkg
         charge_kg, discharge_kg = self._accumulate(dt_s, drive, leaving_jkg, most_kg)
+        supplied_kg, vented_kg = steam_kg, 0.0
+        if rows := self.superheater:
+            vent_kg = min(position[VENT] * opened_s * valves.vent_kgs(state), most_kg)
+            vented = vent_kg / (steam_kg + vent_kg) if steam_kg else 1.0
+            steam_kg = rows.passing * (steam_kg + vent_kg)
+            left_kg, leaving_jkg = rows.advance(dt_s, drive, state, steam_kg, leaving_jkg, fed)
+            supplied_kg, vented_kg = (1 - vented) * left_kg, vented * left_kg
+            self._wasted_j += vented_kg * (leaving_jkg - self.feed_jkg)
 
         boiled_kg, above_kg = steam_kg + charge_kg + relief_kg, vessel.steam_kg
         self._salt += feed_kg * self._steam.feedwater_uscm * max(faults.get("feedwater_salty", 1.0), 0.0)
@@ -117,15 +130,16 @@ class SteamSide:
         heat_j += feed_kg * self.feed_jkg - boiled_kg * state.steam_jkg - blowdown_kg * state.water_jkg
         vessel.advance(dt_s, water_kg + feed_kg - boiled_kg - blowdown_kg, heat_j, drive.ambient_c)
         self._swell(dt_s, (boiled_kg + vessel.steam_kg - above_kg) / dt_s)
-        self.network.advance(dt_s, steam_kg + discharge_kg, drive)
+        self.network.advance(dt_s, supplied_kg + discharge_kg, drive)
 
         self._fed_kg += feed_kg
-        self._released_kg += steam_kg + relief_kg + blowdown_kg
-        self._delivered_j += steam_kg * (leaving_jkg - self.feed_jkg)
+        self._released_kg += supplied_kg + vented_kg + relief_kg + blowdown_kg
+        self._delivered_j += supplied_kg * (leaving_jkg - self.feed_jkg)
         self._wasted_j += relief_kg * (state.steam_jkg - self.feed_jkg) + blowdown_kg * (
             state.water_jkg - self.feed_jkg
         )
-        self._supplied_kgs, self._blowdown_kgs, self._relief_kgs = steam_kg / dt_s, blowdown_kg / dt_s, relief_kg / dt_s
+        self._supplied_kgs, self._relief_kgs = supplied_kg / dt_s, relief_kg / dt_s
+        self._blowdown_kgs = blowdown_kg / dt_s
         self._charge_kgs, self._discharge_kgs = charge_kg / dt_s, discharge_kg / dt_s
         return steam_kg + charge_kg
 
@@ -182,6 +196,9 @@ class SteamSide:
             >= shell.switch_pressure_bar
         ):
             return "vessel_overpressure"
+        rows = self.superheater
+        if rows and rows.hottest_outlet_c >= self._faults.get("cabinet_steam_temp", self._hottest_steam_c):
+            return "superheater_overtemperature"
         network_bar = self._faults.get("pump_network_switch", self.network.pressure_bar)
         return "network_overpressure" if network_bar >= self._steam.switch_pressure_bar else None
 
@@ -207,6 +224,8 @@ class SteamSide:
         truth["supplying_vessel_pressure_bar"] = vessel_bar if self.steam_kgs > least_kgs else math.nan
         truth["supplied_network_pressure_bar"] = network.pressure_bar if solar_kgs > least_kgs else math.nan
         self._find_harm(report.harm)
+        if self.superheater:
+            self.superheater.read(true, report, solar_kgs > least_kgs)
         return state.temp_c, self._delivered_w / 1e3, network.demand_kgs * network.rise_jkg / 1e3
 
     def _find_harm(self, harm: dict[str, str]) -> None:
@@ -227,7 +246,7 @@ class SteamSide:
         gained_kg, gained_j = self.vessel.gained(self.feed_jkg)
         store = self._accumulator
         stored_kg, stored_j = store.gained(self.feed_jkg) if store else (0.0, 0.0)
-        return EnergyBooks(
+        return (self.superheater.books() if self.superheater else EnergyBooks()) + EnergyBooks(
             lost_kwh=(self._wasted_j + self.vessel.lost_j + (store.lost_j if store else 0.0)) / 3.6e6,
             delivered_kwh=self._delivered_j / 3.6e6,
             into_storage_kwh=stored_j / 3.6e6,

@@ -16,6 +16,7 @@ from solarbop.station.web.page.diagram.sheet import (
     Readout,
     Symbol,
 )
+from solarbop.station.web.page.diagram.superheater import superheater_rows
 
 STEAM_Y = HOT_Y + 24
 STEAM_X, JOINED_X, NETWORK_X = 940, 1180, 1290
@@ -23,7 +24,6 @@ _STEAM, _FEED = "steam_flow_kgs", "feedwater_flow_kgs"
 
 
 def steam_side(d: Diagram, plant: Plant) -> None:
-    d.width = NETWORK_X + 110
     top, bottom = d.middle_y - 66, d.middle_y + 66
     if plant.drum:
         _circulation(d, plant)
@@ -34,7 +34,10 @@ def steam_side(d: Diagram, plant: Plant) -> None:
     d.read("Water", "vessel_temp_c", EXCHANGER_X + 34, top + 76)
     d.readouts.append(Readout("conductivity_uscm", EXCHANGER_X + 34, top + 121, style="small"))
     _water(d, plant, bottom)
-    _steam(d, plant, top)
+    d.pipe(_STEAM, (STEAM_X, top), (STEAM_X, STEAM_Y), (1000, STEAM_Y))
+    d.arrow(STEAM_X, STEAM_Y + 30, 270)
+    d.read("Steam", _STEAM, 960, STEAM_Y - 40)
+    _to_network(d, plant, superheater_rows(d, plant.superheater, 1000, STEAM_Y) if plant.superheater else 0)
     if plant.accumulator:
         _accumulator(d)
 
@@ -68,21 +71,20 @@ def _water(d: Diagram, plant: Plant, bottom: int) -> None:
     d.readouts.append(Readout("feedwater_temp_c", 1166, y + 36, "start", "small"))
 
 
-def _steam(d: Diagram, plant: Plant, top: int) -> None:
-    y, x = STEAM_Y, NETWORK_X
+def _to_network(d: Diagram, plant: Plant, room: int) -> None:
+    """`room` is the width that a superheater takes before the steam valve."""
+    y, x, joined_x, valve_x = STEAM_Y, NETWORK_X + room, JOINED_X + room, 1090 + room
+    d.width = x + 110
     sent = f"{_STEAM} {feedback(STEAM)}"
-    d.pipe(_STEAM, (STEAM_X, top), (STEAM_X, y), (1000, y))
-    d.pipe(sent, (1000, y), (JOINED_X, y))
+    d.pipe(sent, (1000 + room, y), (joined_x, y))
     stored = f"|{feedback(DISCHARGE)} {STOP}" if plant.accumulator else ""
-    d.pipe(f"{sent} {STOP}{stored}", (JOINED_X, y), (x, y))
+    d.pipe(f"{sent} {STOP}{stored}", (joined_x, y), (x, y))
     d.pipes.append(Pipe("", f"{x},{d.cold_y} {x},{y}", unknown=True))  # from the boiler
     d.pipe("process_steam_kgs", (x, y), (d.width - 8, y))
-    d.arrow(STEAM_X, y + 30, 270)
     d.arrow(d.width - 12, y)
-    d.read("Steam", _STEAM, 960, y - 40)
-    d.valve("Steam valve", STEAM, (1090, y), 0, (1090, y - 40, "middle"), "throttle")
-    d.symbols.append(Symbol("throttle", 1226, y, STOP))
-    d.read("Stop valve", STOP, 1216, y - 40, output=STOP)
+    d.valve("Steam valve", STEAM, (valve_x, y), 0, (valve_x, y - 40, "middle"), "throttle")
+    d.symbols.append(Symbol("throttle", joined_x + 46, y, STOP))
+    d.read("Stop valve", STOP, joined_x + 36, y - 40, output=STOP)
     d.read("Network", "network_pressure_bar", x + 48, y - 43, style="key")
     d.read("Process", "process_steam_kgs", x + 12, y + 34, "start")
     d.read("From the sun", "delivered_kw", x + 12, y + 84, "start")
