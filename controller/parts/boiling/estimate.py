@@ -14,6 +14,7 @@ from solarbop.physics.steam import Saturated
 SUBCOOLED_K = 4  # a sensor this far under boiling stands in water
 EMPTYING_S = 20  # steam pushes the water out this quickly; only the pump brings it back
 SURGE = 8  # of the steam's friction, allowed to a lone loop. If that blocks, the flow meter tells
+STAGNANT = 4  # of the steam's friction, allowed to loops whose flow has stopped with the sun on them
 UP_TO_PRESSURE = 0.9  # of the drum's setpoint
 FOLLOWING_S = 8
 BALANCE_S, LEARNING_S = 180, 600
@@ -69,6 +70,7 @@ class Field:
         self._mean_quality, self._gauge_m3, self._held_bar = 0.0, drum.gauge_m3, drum.pressure_bar
         self._earlier_gap = Lag(LONGEST_MEMORY_S, 0.0)  # in the water balance, and none of the field's doing
         self.up_to_pressure = False
+        self._stagnant_kg = 0.0  # what must still be pumped to flush such loops
         # By how much its steam multiplies the field's pressure drop: at most, and most likely.
         self.drop_factor = self.likely_drop_factor = 1.0
 
@@ -106,7 +108,11 @@ class Field:
         self._mean_quality = (self._mean_quality + (steady - self._mean_quality) * pace) * (water < 1)
         volume_m3kg = (1 - water) * self._mean_quality / boiling.steam_kgm3
         self.likely_drop_factor = 1 + self._friction_kgm3 * volume_m3kg
-        self.drop_factor = 1 + self._friction_kgm3 * volume_m3kg * (SURGE if len(self._shares) == 1 else 1)
+        self._stagnant_kg = max(self._stagnant_kg - flow_kgs * process.dt_s, 0.0)
+        if self._design.plant.superheater and self.promised_w > CLEAR_SHARE * self.rated_w and not process.flow_due:
+            self._stagnant_kg = self._design.field_m3 * boiling.water_kgm3
+        allowed = SURGE if len(self._shares) == 1 else STAGNANT if self._stagnant_kg else 1
+        self.drop_factor = 1 + self._friction_kgm3 * volume_m3kg * allowed
 
     def _still_water(self, process: ProcessState, boiling: Saturated) -> tuple[float, float]:
         """The share of the loops' length that is under boiling in every loop, and the temperature at its end.
