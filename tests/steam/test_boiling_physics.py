@@ -36,7 +36,7 @@ def run(loops, seconds, heat_kw, flow_kgs, injected=0.0, boiling=BOILING):
 def test_three_tenths_of_steam_by_mass_fill_all_but_a_sixtieth_of_the_pipe():
     """0.7 × 0.001144 + 0.3 × 0.1512 = 0.04616 m³/kg, of which the water has 1.73 %."""
     assert mixture_kgm3(BOILING, 0.3) == pytest.approx(1 / 0.04616, rel=2e-3)
-    assert mixture_kgm3(BOILING, 0) == mean_mixture_kgm3(BOILING, 0) == pytest.approx(1 / 0.001144, rel=1e-3)
+    assert [mixture_kgm3(BOILING, 0), mean_mixture_kgm3(BOILING, 0)] == pytest.approx([1 / 0.001144] * 2, rel=1e-3)
 
 
 def test_the_mean_density_of_an_evenly_heated_pipe_is_the_sum_over_its_slices():
