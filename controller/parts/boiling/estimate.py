@@ -109,7 +109,7 @@ class Field:
         volume_m3kg = (1 - water) * self._mean_quality / boiling.steam_kgm3
         self.likely_drop_factor = 1 + self._friction_kgm3 * volume_m3kg
         self._stagnant_kg = max(self._stagnant_kg - flow_kgs * process.dt_s, 0.0)
-        if self._design.plant.superheater and self.promised_w > CLEAR_SHARE * self.rated_w and not process.flow_due:
+        if self.promised_w > CLEAR_SHARE * self.rated_w and not process.flow_due:
             self._stagnant_kg = self._design.field_m3 * boiling.water_kgm3
         allowed = SURGE if len(self._shares) == 1 else STAGNANT if self._stagnant_kg else 1
         self.drop_factor = 1 + self._friction_kgm3 * volume_m3kg * allowed
