@@ -22,10 +22,10 @@ from solarbop.controller.assembly import changes_of, consumer_of, other_parts, r
 from solarbop.controller.blocks import clamp
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
-from solarbop.controller.drivers.assembly import drivers_of
+from solarbop.controller.drivers.equipment import Equipment
 from solarbop.controller.events import Event
 from solarbop.controller.followers import Followers
-from solarbop.controller.maintenance import LOCK_OUT, STORAGE, WASH, Maintenance, without
+from solarbop.controller.maintenance import LOCK_OUT, WASH, Maintenance, without
 from solarbop.controller.manual import Manual
 from solarbop.controller.modes import FIELD_ON, Mode, Modes
 from solarbop.controller.protection.layer import Protection
@@ -55,7 +55,7 @@ class Controller:
         self._protection = Protection(design, latched, self._events)
         self._setpoints, self._manual = design.setpoints, Manual(plant, self._events)
         self._maintenance, self._bypassed = Maintenance(plant, self._events), ""
-        self._drivers = drivers_of(design, self._events)
+        self._equipment = Equipment(design, self._events)
         outputs = [signal for signal in design.catalogue.signals.values() if signal.direction == "output"]
         self._resting = {s.name: 0.0 for s in outputs if s.role in ("valve", "drive") or s.optional}
         self._unwired = [signal.name for signal in outputs if not signal.wired]
@@ -72,7 +72,6 @@ class Controller:
         self._process = ProcessState(0.0)
         self._earlier_pump_trim = 0.0
         self._has_looked = self._shadow = self._was_manual = self._refitted = False
-        self._driver_fault = ""
 
     @property
     def mode(self) -> str:
@@ -90,7 +89,7 @@ class Controller:
         """
         if command == "reset":
             self._protection.ask_reset()
-            for driver in self._drivers:
+            for driver in self._equipment.drivers:
                 driver.reset()
         elif command == "start" and LOCK_OUT in self._maintenance.out:
             raise ValueError("The plant is locked out. End the lock-out first.")
@@ -142,13 +141,14 @@ class Controller:
         return events
 
     def step(self, inputs: Inputs, now: Now) -> Outputs:
-        process = self._begin(now)
+        process, equipment = self._begin(now), self._equipment
         self._maintenance.tell(process)
         try:
             if self._bypassed != self._maintenance.bypassed:
                 self._refit(self._maintenance.bypassed)
             if self._shadow and inputs.values:
                 self._sent = as_found(self._plant, inputs.values)
+                equipment.take_over(process, self._sent)
                 inputs = Inputs({**inputs.values, "heartbeat_ok": 1.0}, inputs.quality, inputs.age_s)
             self._observer.validate(process, inputs)
             self._manual.tell(process)
@@ -160,8 +160,11 @@ class Controller:
                 self._refitted = False
                 self._observer.rejoin(process, replace(self._sent, tracking=self._process.flow_due))
                 self._take_over(process)
-            if process.link_up and (self._drivers or process.out_of_service):
-                self._observe_equipment(process)
+            if process.link_up and (equipment.drivers or process.out_of_service):
+                must_stow = self._protection.response >= Response.STOW
+                equipment.observe(process, self._sent, self._manual.held, self._started, must_stow)
+                if process.pump_restarts:
+                    self._observer.flows.restart(process)
         except Exception as error:
             process.software_fault, process.blind = repr(error), True
         try:
@@ -186,8 +189,8 @@ class Controller:
             self._manual.release_all("the plant has tripped")
             with suppress(Exception):  # the trip stands, whether or not the state machine can follow
                 self._modes.trip(causes[0], process.now_s)
-        if self._drivers:
-            self._drive(process)
+        if equipment.drivers:
+            self._sent = equipment.drive(self._sent, process, self._manual.held, acting, self._consumer)
         if self._own_outputs:
             self._followers.drive(self._sent, process, self._manual.held, acting)
         if process.by_hand and not causes:
@@ -198,37 +201,8 @@ class Controller:
             del outputs[name]
         return outputs
 
-    def _observe_equipment(self, process: ProcessState) -> None:
-        if STORAGE in process.out_of_service:
-            process.storage_has_heat = process.storage_has_room = False
-        stows = self._protection.response >= Response.STOW or WASH in process.out_of_service
-        process.available = self._started and not stows
-        process.unattended = self._started and not (process.by_hand or process.out_of_service)
-        for driver in self._drivers:
-            driver.observe(process, self._sent, self._manual.held)
-        if process.pump_restarts:
-            self._observer.flows.restart(process)
-
-    def _drive(self, process: ProcessState) -> None:
-        """A driver that fails leaves the plant at rest, and trips it in the next scan."""
-        process.faulted = process.tripped or any(row.priority != "low" for row in self._protection.causes.acting)
-        process.available = process.available and not process.tripped
-        try:
-            if self._plant.has_handshake and process.link_up and not process.blind:
-                metered = not self._design.catalogue.values["delivered_kw"].missing
-                main_kw = self._consumer.delivered_kw(process) if metered else math.nan
-                process.parts["delivered_kw"] = main_kw + process.parts.get("further_kw", 0.0)
-            for driver in self._drivers:
-                driver.drive(self._sent, process, self._manual.held)
-        except Exception as error:
-            self._driver_fault, self._sent = repr(error), Commands.at_rest(self._plant.trackers)
-
     def _take_out(self, name: str) -> None:
-        others = {"pump{number}".format(**pump) for pump in self._plant.pumps} - {name, *self._maintenance.out}
-        failed = all(self._process.parts.get(f"{other}_sound") == 0 for other in others)
-        if others and failed and self._sent.get(f"{name}_run"):
-            raise ValueError(f"No other pump can take over from {name}. Stop the plant first.")
-        self._maintenance.take_out(name)
+        self._maintenance.take_out(name, self._process, self._sent)
         if name == LOCK_OUT:  # it also stays stopped when that ends
             self._started = False
             self._manual.release_all("the plant was locked out")
@@ -240,8 +214,7 @@ class Controller:
         self._observer, self._followers = Observer(design, self._events), Followers(design.catalogue)
         self._protection.refit(design)
         self._assemble()
-        for driver in self._drivers:
-            driver.refit(design)
+        self._equipment.refit(design)
         for name, value in kept.items():
             self._recall_learnt(name, value, 0.0)
         self._bypassed, self._refitted = bypassed, self._has_looked
@@ -256,7 +229,7 @@ class Controller:
     def _recall(self, name: str, value: float, age_s: float) -> None:
         """One of the figures that `View.retained` gave, `age_s` ago."""
         self._protection.causes.latch.recall(name, value, age_s)
-        for driver in self._drivers:
+        for driver in self._equipment.drivers:
             driver.recall(name, value, age_s)
         self._recall_learnt(name, value, age_s)
 
@@ -291,8 +264,7 @@ class Controller:
         found.pump_speed_pct = min(found.pump_speed_pct * (1 + self._earlier_pump_trim), 100.0)
         self._sent = found
         self._observer.rejoin(process, found)
-        for driver in self._drivers:
-            driver.take_over(process, found)
+        self._equipment.take_over(process, found)
         self._take_over(process)
 
     def _take_over(self, process: ProcessState) -> None:
@@ -313,7 +285,7 @@ class Controller:
             self._process.tripped,
             self._process.alarmed,
         )
-        process.software_fault, self._driver_fault = self._driver_fault, ""
+        process.software_fault = self._equipment.fault
         return process
 
     def _request(self, process: ProcessState) -> Commands:
@@ -338,7 +310,7 @@ class Controller:
         if process.link_up:
             for part in self._parts:
                 part.regulate(requested, self._modes.state, process, self._sent)
-            for driver in self._drivers:
+            for driver in self._equipment.drivers:
                 driver.request(requested, self._modes.state, process, self._sent)
             if WASH in process.out_of_service:
                 requested.parts[WASH_POSITION] = 1.0

@@ -7,6 +7,7 @@ from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.names import focus_command
 from solarbop.config.catalogue.problems import Refused, suggestion
 from solarbop.config.plant import Plant
+from solarbop.controller.commands import Commands
 from solarbop.controller.events import Event
 from solarbop.controller.sensing.process_state import ProcessState
 
@@ -54,12 +55,16 @@ class Maintenance:
     def barred(self) -> dict[str, str]:
         return dict(self._barred)
 
-    def take_out(self, name: str) -> None:
+    def take_out(self, name: str, process: ProcessState | None = None, sent: Commands | None = None) -> None:
+        """`process` and `sent` are the last scan's."""
         self._check(name)
         kind = re.sub(r"\d+", "", name)
         alike = {other for other in subjects(self._plant) if re.sub(r"\d+", "", other) == kind}
         if kind in ("pump", "loop") and alike <= {*self.out, name}:
             raise ValueError(f"{name} is the last {kind} in service. Lock the plant out instead.")
+        pumps = kind == "pump" and sent and sent.get(f"{name}_run")
+        if pumps and process and not any(process.parts.get(f"{other}_sound") for other in alike - {*self.out, name}):
+            raise ValueError(f"No other pump can take over from {name}. Stop the plant first.")
         self._set((*self.out, name))
 
     def put_back(self, name: str) -> None:

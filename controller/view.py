@@ -7,6 +7,7 @@ from typing import NamedTuple
 from solarbop.config.catalogue.model import Interlock, Response
 from solarbop.controller.blocks import clamp
 from solarbop.controller.controller import Controller
+from solarbop.controller.drivers.equipment import delivered_kw
 from solarbop.controller.drivers.handshake import Handshake
 from solarbop.controller.learnt import Learnt
 from solarbop.controller.maintenance import WASH
@@ -76,14 +77,16 @@ class View:
     def learnt(self) -> list[Learnt]:
         controller = self._controller
         of_valves = (learnt for curve in controller._curves for learnt in curve.learnt())
-        of_drivers = (learnt for driver in controller._drivers for learnt in driver.learnt())
+        of_drivers = (learnt for driver in controller._equipment.drivers for learnt in driver.learnt())
         return [*of_drivers, *controller._regulator.learnt(), *of_valves, *controller._observer.learnt()]
 
     @property
     def retained(self) -> dict[str, float]:
         """What a restart should not lose. The order `recall` gives each figure back."""
         controller = self._controller
-        of_drivers = {name: value for driver in controller._drivers for name, value in driver.retained().items()}
+        of_drivers = {
+            name: value for driver in controller._equipment.drivers for name, value in driver.retained().items()
+        }
         return self._causes.latch.retained() | of_drivers | controller._retained()
 
     @property
@@ -104,7 +107,7 @@ class View:
 
     @property
     def handshake(self) -> Handshake | None:
-        return next((driver for driver in self._controller._drivers if isinstance(driver, Handshake)), None)
+        return next((driver for driver in self._controller._equipment.drivers if isinstance(driver, Handshake)), None)
 
     @property
     def supply_setpoint_c(self) -> float:
@@ -134,8 +137,7 @@ class View:
             if not math.isnan(process.outlet_c + inlet_c + process.field_kgs):
                 flowing_kgs = 0.0 if process.signal["pump_running"] == 0 else process.field_kgs
                 collected_kw = flowing_kgs * (enthalpy_jkg(process.outlet_c) - enthalpy_jkg(process.inlet_c)) / 1e3
-        main_kw = math.nan if values["delivered_kw"].missing else consumer.delivered_kw(process)
-        return collected_kw, main_kw + process.parts.get("further_kw", 0.0)
+        return collected_kw, delivered_kw(self._controller._design, consumer, process)
 
     def waiting_for(self) -> list[str]:
         """Each completes the sentence "It is waiting for ..."."""

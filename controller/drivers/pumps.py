@@ -14,6 +14,7 @@ from solarbop.controller.sensing.process_state import ProcessState
 
 HEALED_S = 10  # for which a drive must have shown no fault
 SILENT_S = 2
+CALM_S = 900  # a pump that has run for so long with the field stowed may give way to another
 EXERCISE_S = 120  # a shorter run does not count as one
 WEAK, WEAK_S = 0.4, 10  # of the flow that its speed should give. The trip for that takes longer
 LONGEST_STOP_S = 365 * 86_400  # a restart that seems later than this has a wrong clock
@@ -38,7 +39,7 @@ class Pumps(Driver):
     def __init__(self, design: Design, events: list[Event]) -> None:
         self._plant, self._events = design.plant, events
         self._pumps = [_Pump(pump["number"]) for pump in design.plant.pumps]
-        self._duty = 0
+        self._duty, self._unlit_s = 0, 0.0
         self._answer, self._silent, self._weak = Answer(design.plant.pump.lag_s), OnDelay(SILENT_S), OnDelay(WEAK_S)
         self.refit(design)
 
@@ -98,7 +99,7 @@ class Pumps(Driver):
             return ""
         if any(self._pumps[at].run in held for at in spares):
             return "gives way to a pump that is run by hand"
-        if sent.tracking or process.by_hand:  # a change would cost the field its focus
+        if process.by_hand or (sent.pump_run and self._unlit_s < CALM_S):  # the field may need its flow
             return ""
         most_s = self._plant.pump.may_stand_s
         if duty.stood_s >= most_s:
@@ -120,6 +121,7 @@ class Pumps(Driver):
         process.pump_restarts = sent.pump_run
 
     def drive(self, sent: Commands, process: ProcessState, held: Held) -> None:
+        self._unlit_s = self._unlit_s + process.dt_s if sent.pump_run and not sent.tracking else 0.0
         for at, pump in enumerate(self._pumps):
             sent.parts[pump.run] = runs = float(sent.pump_run and at == self._duty and pump.is_free(process, held))
             pump.run_s += runs * process.dt_s

@@ -47,11 +47,10 @@ class Regulator(FieldRegulator):
         self._design, self._plant = design, design.plant
         self.strategy = _strategy(design, events)
         # Steps of focus are chosen by the predictive estimate, whichever strategy sets the flow.
-        self._estimator = self.strategy if isinstance(self.strategy, Predictive) else None
-        self._shedding = None
-        if design.plant.field.steps:
-            self._estimator = self._estimator or Predictive(design, events)
-            self._shedding = Shedding(design, self._estimator)
+        predicts, steps = self.strategy if isinstance(self.strategy, Predictive) else None, design.plant.field.steps
+        self._watcher = Predictive(design, events) if steps and not predicts else None
+        self._estimator = predicts or self._watcher
+        self._shedding = Shedding(design, self._estimator) if steps and self._estimator else None
         self._flow, self._consumer = FlowLoop(design), consumer
         self._needed, self._positioner = Lag(15), Positioner()
         self._exchanger = ValveCurve(EXCHANGER, consumer.heat_lag_s, three_way=True)

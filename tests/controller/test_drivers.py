@@ -154,3 +154,11 @@ def test_what_can_be_taken_out_follows_from_the_plant():
     assert subjects(load_plant("turnhout")) == ["lock_out", "storage", "loop1", "loop2", "loop3"]
     assert subjects(load_plant("flat-plate-water")) == ["lock_out"]
     assert {"wash", "pump2", "loop12_collector4"} < set(subjects(load_plant("ten-megawatt")))
+
+
+def test_a_driver_that_fails_leaves_the_plant_at_rest_and_trips_it(monkeypatch):
+    running, _ = closed_loop("preheat", **{"pump.standby": 1})
+    monkeypatch.setattr(Pumps, "drive", lambda *_: 1 / 0)
+    assert not any(running.step()[name] for name in ("pump_run", "pump1_run", "tracking", "loop1_focus_pct"))
+    running.step()
+    assert running.controller.latched[0] == "software_fault"
