@@ -6,6 +6,7 @@ from solarbop.config.catalogue.names import collector_signal, focus_command
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.drivers.driver import Driver, Held
+from solarbop.controller.sensing.actuators import SLOWEST
 from solarbop.controller.sensing.process_state import ProcessState
 
 HOUR_S = 3601  # so that no hour holds one switching too many, even with both its ends
@@ -33,6 +34,8 @@ class SteppedTrackers(Driver):
             if held and self._dark:  # those that a person wants come first
                 wanted = {place: held.get(names[place - 1], (0.5,))[0] for place in usable}
                 usable = tuple(sorted(filter(wanted.get, usable), key=lambda place: -wanted[place]))
+                if share := held.get(focus_command(loop + 1)):  # none stands in for a wanted one that has failed
+                    count = min(count, max(round(share[0] * steps / 100), sum(wanted[p] == 1 for p in usable)))
             if (lit := usable[:count]) != was:
                 by_hand = focus_command(loop + 1) in held or any(name in held for name in names)
                 lit = self._switch(loop, lit, by_hand, process.now_s)
@@ -44,8 +47,12 @@ class SteppedTrackers(Driver):
 
     def _switch(self, loop: int, wanted: tuple[int, ...], by_hand: bool, now_s: float) -> tuple[int, ...]:
         was, names, lit = self._lit[loop], self._names[loop], list[int]()
+        # Until one that leaves has gone, another that joined would make the loop seem stuck.
+        out = (name for place, name in enumerate(names, 1) if place not in was and self._dark)
+        left_s = max((self._switched_s[name][-1] for name in out if name in self._switched_s), default=-math.inf)
+        settled = {*was} <= {*wanted} and now_s - left_s >= self._field.defocus_s / SLOWEST
         for place in wanted:
-            if place in was or by_hand or self._may_return(names[place - 1], now_s):
+            if place in was or (settled and (by_hand or self._may_return(names[place - 1], now_s))):
                 lit.append(place)
             elif not self._dark:  # a share cannot leave out one in the middle
                 break
