@@ -56,12 +56,11 @@ class SimulatedRig:
         self._leases.watch(now.utc_s)
         self._commands.take_orders()
         inputs = self._link.read()
-        outputs = controller.step(inputs, now)
-        self._link.write(outputs)
+        self._link.write(controller.step(inputs, now))
         controller.take_events()
         if self._leased and not self._leases.id:
             raise LeaseLost(f"{ENDED}: {self._leases.why_ended}.")
-        return frame_of(controller, self._view, inputs, outputs, now)
+        return frame_of(controller, self._view, inputs, now)
 
     def catch_up(self) -> None:
         pass

@@ -28,16 +28,17 @@ from solarbop.station.web.settings import PanelSettings
 
 PLANT, USER = "turnhout", "demo"
 SPEED = 10
-WARM_START = {"simulation.start_fluid_temp_c": 280}  # nobody would watch an hour of preheating
+WARM_K = 20  # under the temperature at which the field couples
+_OF_THE_RUNNING_PUMP = ("pump_trip", "pump_dead")
 MOST_FAULTS = 20
 
 
-def live_demo(http: str, stop: threading.Event, on_page: Callable[[str], None]) -> None:
+def live_demo(http: str, stop: threading.Event, on_page: Callable[[str], None], name: str = PLANT) -> None:
     """`on_page` gets a link that logs in with a password made for this run."""
-    plant, password = load_plant(PLANT), secrets.token_urlsafe(16)
+    plant, password = load_plant(name), secrets.token_urlsafe(16)
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    cabinet = context.Process(target=_cabinet, args=(theirs,), daemon=True)
+    cabinet = context.Process(target=_cabinet, args=(theirs, name), daemon=True)
     cabinet.start()
     theirs.close()
     with ours, tempfile.TemporaryDirectory(prefix="solarbop-demo-", ignore_cleanup_errors=True) as folder:
@@ -55,18 +56,24 @@ def live_demo(http: str, stop: threading.Event, on_page: Callable[[str], None]) 
     cabinet.join(5)
 
 
+def _warm_start(plant: Plant) -> dict[str, float]:
+    """Nobody would watch an hour of preheating."""
+    return {"simulation.start_fluid_temp_c": plant.control.couple_temp_c - WARM_K} if plant.trackers else {}
+
+
 class _Switches:
     def __init__(self, plant: Plant, send: Callable[[list[Step]], None]) -> None:
         self._plant, self._send = plant, send
         self._steps: list[Step] = []
         signals = signal_list(plant)
-        drives = [s.name for s in signals if s.direction == "output" and s.type == "float"]
+        drives = [s.name for s in signals if s.direction == "output" and s.type == "float" and s.role != "status"]
         inputs = [s.name for s in signals if s.direction == "input"]
+        kinds = {name: PLANT_FAULTS[name]._replace(value="") for name in _OF_THE_RUNNING_PUMP}
         self._kinds = [
             FaultKind(name=name, description=kind.effect + (f" (value: {kind.value})" if kind.value else ""),
                       signals=[] if name in PLANT_FAULTS else drives if name == "valve_stuck" else inputs,
                       value=(kind.default or 0.0) if kind.value else None)
-            for name, kind in (PLANT_FAULTS | SIGNAL_FAULTS).items() if kind.fits(plant)
+            for name, kind in (PLANT_FAULTS | SIGNAL_FAULTS | kinds).items() if kind.fits(plant)
         ]  # fmt: skip
 
     def view(self) -> Faults:
@@ -92,13 +99,13 @@ class _Switches:
         return Reply(True, "Done.")
 
 
-def _cabinet(pipe: Connection) -> None:
+def _cabinet(pipe: Connection, name: str) -> None:
     """It ends when the station closes the pipe, so that the station can defocus the field first."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     from solarbop.hil.cabinet import cabinet_job, opcua_server, serve
 
     start_logging()
-    job = cabinet_job(PLANT, WARM_START, None, None, None, None, None)
+    job = cabinet_job(name, _warm_start(load_plant(name)), None, None, None, None, None)
     server, stop, announced = opcua_server(job.plant, "opc.tcp://127.0.0.1:0"), threading.Event(), threading.Event()
 
     def before_scan(simulator: Simulator) -> None:

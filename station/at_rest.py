@@ -26,7 +26,7 @@ class RestHolds:
 
     def hear(self, request: Request) -> None:
         """Of a request that was carried out."""
-        if request.action == "stop":
+        if request.action == "stop" or request.locks_out:
             self._users.clear()
         elif request.action == "manual" and request.name in AT_REST and request.value == 0:
             self._users[request.name] = request.user

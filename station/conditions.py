@@ -73,4 +73,5 @@ def alarm_of_reach(plant: Plant) -> str | None:
 
 def _unknown_trip(name: str) -> Condition:
     message = "The stored state was damaged" if name == "state_unreadable" else "A trip from before the restart"
-    return Condition(name, message, "Look the plant over, check the setpoints, and reset.", "high", is_trip=True)
+    advice = "Look the plant over, check the setpoints and that no lock-out or part out of service is lost, and reset."
+    return Condition(name, message, advice, "high", is_trip=True)

@@ -6,10 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from solarbop.config.plant import Plant
+from solarbop.controller.maintenance import LOCK_OUT
 from solarbop.controller.manual import LONGEST_S
 from solarbop.controller.orders import Order
 from solarbop.controller.protection.tightening import limits_of
 from solarbop.controller.view import View
+from solarbop.station import maintenance
 from solarbop.station.at_rest import RestHolds, holds_at_rest
 from solarbop.station.messages import Entry, LeaseView, Reply, Request
 from solarbop.station.operator_commands import OperatorCommands
@@ -190,6 +192,8 @@ class Leases:
             refusal = f"{self._lease.user} holds the plant for a test ({self._lease.purpose}). Wait, or end it."
         elif not request.lease:
             refusal = "A lease needs a token."
+        elif LOCK_OUT in view.out_of_service:
+            refusal = "The plant is locked out."
         elif not view.process.link_up:
             refusal = "There is no link to the cabinet."
         elif view.manual:
@@ -231,17 +235,17 @@ class Leases:
         if lease and lease.held and reply.done and request.action == "reset" and self._commands.tripped:
             ended = self.end(f"{request.user} reset a trip that had ended its holds", time_s, request.user, stop=True)
             return Reply(True, f"{reply.message} This has ended the test, and stopped the plant."), [entry, *ended]
-        if not (lease and reply.done and request.action in _TAKE_OVER):
+        if not (lease and reply.done and request.action in (*_TAKE_OVER, *maintenance.ACTIONS)):
             return reply, [entry]
         if request.action == "setpoint":
             lease.setpoints[request.name] = self._view.setpoints[request.name]
         elif request.action in ("manual", "auto"):
             lease.held.pop(request.name, None)
-        else:
+        elif request.action in ("start", "stop") or request.locks_out:
             lease.started = request.action == "start"
         why = f"{request.user} gave the command {entry.name}"
         ended = self.end(why, time_s, request.user, may_start=request.action == "start")
-        return Reply(True, "Done. This has ended the test."), [entry, *ended]
+        return Reply(True, f"{reply.message} This has ended the test."), [entry, *ended]
 
     def _moved(self, lease: _Lease) -> dict[str, float]:
         now = self._view.setpoints

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, NotRequired, TypedDict
 
+from solarbop.controller.maintenance import LOCK_OUT
 from solarbop.controller.orders import Order
 from solarbop.interfaces.link import Inputs, Now, Outputs
 
 Action = Literal[
     "start", "stop", "reset", "setpoint", "manual", "auto",
     "acknowledge", "shelve", "unshelve", "remove_from_service", "return_to_service",
+    "take_out", "put_back", "bypass", "end_bypass",
     "end_lease",
     "lease", "renew", "release", "abort", "limit",  # from the holder of a lease alone
     "inject", "mend",  # faults, in the live demo alone
@@ -30,9 +32,14 @@ class Request:
     name: str = ""
     value: float | None = None
     for_s: float | None = None
-    note: str = ""  # the reason for shelving, the signal of an injected fault, or the purpose of a lease
+    note: str = ""  # a reason, the signal of an injected fault, or the purpose of a lease
     lease: str = ""  # the secret that its holder chose
     expired: bool = False  # it has waited too long for a scan, and is only journalled
+    overrules: bool = False  # its user may end another's lock-out
+
+    @property
+    def locks_out(self) -> bool:
+        return (self.action, self.name) == ("take_out", LOCK_OUT)
 
 
 class Reply(NamedTuple):
@@ -69,7 +76,7 @@ class Scan:
 
 class Reading(TypedDict):
     value: float | None  # None unless the quality is good
-    quality: Literal["good", "bad", "stale"]
+    quality: Literal["good", "bad", "stale", "bypassed"]
     reason: str
 
 
@@ -79,6 +86,7 @@ class Setpoint(TypedDict):
     low: float
     high: float
     unit: str
+    in_force: NotRequired[float]  # where the customer may ask for another
 
 
 class Manual(TypedDict):
@@ -126,6 +134,37 @@ class LeaseView(TypedDict):
     changes: list[str]  # in words
 
 
+class OutOfService(TypedDict):
+    name: str
+    user: str
+    reason: str
+    since: float
+
+
+class LostProtection(TypedDict):
+    name: str
+    cause: str
+    coverage: str  # degraded or unavailable
+
+
+class BypassCost(TypedDict):
+    protections: list[LostProtection]
+    risks: list[str]  # that the plant does not have otherwise
+    text: str  # both, in sentences
+
+
+class BypassView(OutOfService):
+    until: float
+    left_s: float
+    cost: BypassCost
+
+
+class MaintenanceView(TypedDict):
+    lock_out: OutOfService | None
+    out_of_service: list[OutOfService]  # with the wash position
+    bypass: BypassView | None
+
+
 class LearntView(TypedDict):
     subject: str  # a signal
     what: str
@@ -158,12 +197,13 @@ class Status(TypedDict):
     mode_since: float
     waiting_for: list[str]
     latched: list[str]  # the first cause first
-    signals: dict[str, Reading]  # inputs and outputs, and collected_kw and delivered_kw
+    signals: dict[str, Reading]  # inputs and outputs, and what is worked out from them
     tags: dict[str, str]  # of the signals that have one
     setpoints: dict[str, Setpoint]
     manual: dict[str, Manual]  # every actuator that can be taken by hand, by its output
     tightened: dict[str, float]  # the limits that differ from the plant file's
     lease: LeaseView | None
+    maintenance: MaintenanceView
     interlocks: list[InterlockState]
     alarms: list[AlarmView]  # those that are not normal, the most urgent first
     learnt: list[LearntView]  # what the controller has found out about its equipment

@@ -10,11 +10,12 @@ from solarbop.controller.protection.layer import CHAIN
 from solarbop.controller.protection.tightening import limits_of
 from solarbop.controller.setpoints import ranges
 from solarbop.controller.view import View
+from solarbop.station import maintenance
 from solarbop.station.messages import Entry, Reply, Request
 from solarbop.station.retained import Setting, State
 
 MANUAL_S = 600
-_NEED_A_LINK = ("start", "reset", "setpoint", "manual")  # or they would act whenever it came
+_NEED_A_LINK = ("start", "reset", "setpoint", "manual", "put_back", "bypass")  # or they would act whenever it came
 
 
 class OperatorCommands:
@@ -22,6 +23,7 @@ class OperatorCommands:
         self._controller, self._view, self._ranges = controller, View(controller), ranges(plant)
         self._limits = limits_of(plant)
         self._orders: list[Order] = []
+        self.maintenance = maintenance.MaintenanceOrders(plant, self._view, self.order)
 
     @property
     def tripped(self) -> bool:
@@ -37,7 +39,7 @@ class OperatorCommands:
 
     def restore(self, state: State, time_s: float) -> list[Entry]:
         """Manual control is not restored: whoever held it may have left."""
-        dropped = []
+        dropped = self.maintenance.restore(state, time_s)
         if not state.started:
             self.order(Order("stop"))
         self.order(Order("pump_trim", value=state.pump_trim))
@@ -63,15 +65,21 @@ class OperatorCommands:
         old = self._setting(request, outputs)
         try:
             self._check(request, without_link)
-            self.order(_order(request))
+            remark = self._carry_out(request, time_s)
             if request.action == "reset":  # the controller decides within a few scans, and journals it
                 reply, new = Reply(True, "Asked. The journal has the result."), "reset asked"
             else:
-                reply, new = Reply(True, "Done."), self._setting(request, outputs)
+                reply, new = Reply(True, f"Done. {remark}".strip()), self._setting(request, outputs)
         except ValueError as refusal:
             reply, new = Reply(False, f"Refused: {refusal}"), old
         name = f"{request.action} {request.name}".strip()
         return reply, Entry(time_s, "command", name, reply.message, request.user, old, new)
+
+    def _carry_out(self, request: Request, time_s: float) -> str:
+        if request.action in maintenance.ACTIONS:
+            return self.maintenance.carry_out(request, time_s)
+        self.order(_order(request))
+        return ""
 
     def _check(self, request: Request, without_link: bool) -> None:
         view = self._view
@@ -84,6 +92,8 @@ class OperatorCommands:
 
     def _setting(self, request: Request, outputs: Mapping[str, float]) -> str:
         view, name = self._view, request.name
+        if request.action in maintenance.ACTIONS:
+            return self.maintenance.setting(request)
         if request.action == "setpoint":
             return f"{view.setpoints[name]:g}" if name in view.setpoints else ""
         if request.action == "limit":

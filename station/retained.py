@@ -1,4 +1,4 @@
-"""What must outlive the process: latched trips, the operator's settings, the alarms, and what was learnt."""
+"""What must outlive the process: latched trips, the operator's settings, maintenance, alarms, and what was learnt."""
 
 import json
 import os
@@ -34,6 +34,22 @@ class Retained(BaseModel):
     values: dict[str, float] = Field(default_factory=dict)
 
 
+class Permit(BaseModel):
+    """Times are Unix seconds on the plant's clock."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    user: str
+    reason: str
+    since: float
+
+
+class Bypass(Permit):
+    instrument: str
+    until: float
+    checked: float  # a restart before this time has a clock that was set back
+
+
 class State(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -45,6 +61,8 @@ class State(BaseModel):
     pump_trim: float = Field(default=0, ge=-1, le=1)
     alarms: dict[str, Any] = Field(default_factory=dict)
     retained: Retained = Retained()
+    out_of_service: dict[str, Permit] = Field(default_factory=dict)  # with the lock-out
+    bypass: Bypass | None = None
 
 
 def read_state(folder: Path) -> State:

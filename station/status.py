@@ -3,47 +3,55 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from solarbop.config.catalogue.model import Signal
+from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.tags import Tags
 from solarbop.config.plant import Plant
-from solarbop.controller.setpoints import ranges
+from solarbop.controller.setpoints import SUPPLY, ranges
 from solarbop.controller.view import View
-from solarbop.interfaces.link import Outputs
+from solarbop.station.frame import BYPASSED, worked_out
 from solarbop.station.messages import InterlockState, LearntView, Manual, Reading, Setpoint
+from solarbop.station.unmetered import unmetered
 
 _STALE = Reading(value=None, quality="stale", reason="no link")
 
 
-def readings(
-    view: View, signals: Sequence[Signal], outputs: Outputs, fresh: bool, unmetered: Mapping[str, str]
-) -> dict[str, Reading]:
-    """Without a link, not even our commands are known to hold."""
-    collected_kw, delivered_kw = view.power_kw()
-    values: Mapping[str, float] = {
-        **view.process.signal,
-        **outputs,
-        "collected_kw": collected_kw,
-        "delivered_kw": delivered_kw,
-    }
-    names = (*(signal.name for signal in signals), "collected_kw", "delivered_kw")
-    if not fresh:
-        return dict.fromkeys(names, _STALE)
-    reasons = {**view.process.bad_signals, **unmetered}
-    return {
-        name: Reading(value=value, quality="good", reason="")
-        if math.isfinite(value := values.get(name, math.nan))
-        else Reading(value=None, quality="bad", reason=reasons.get(name, "unknown"))
-        for name in names
-    }
+class Readings:
+    def __init__(self, plant: Plant) -> None:
+        self._catalogue, self._unmetered = catalogue(plant), unmetered(plant)
+
+    def of(self, view: View, fresh: bool) -> dict[str, Reading]:
+        """Without a link, not even our commands are known to hold."""
+        derived = worked_out(view)
+        names = (*self._catalogue.signals, *derived)
+        if not fresh:
+            return dict.fromkeys(names, _STALE)
+        values: Mapping[str, float] = {**derived, **view.process.signal, **view.commands}
+        reasons = {**view.process.bad_signals, **self._unmetered}
+        readings = {
+            name: Reading(value=value, quality="good", reason="")
+            if math.isfinite(value := values.get(name, math.nan))
+            else Reading(value=None, quality="bad", reason=reasons.get(name, "unknown"))
+            for name in names
+        }
+        if view.bypass:  # the controller may hold a stand-in under its name
+            lost, known = view.bypass[0], self._catalogue.values
+            readings[lost] = Reading(value=None, quality="bypassed", reason=BYPASSED)
+            for name in derived.keys() & known.keys() - self._unmetered.keys():
+                if lost in known[name].instruments and readings[name]["value"] is None:
+                    readings[name] = Reading(value=None, quality="bypassed", reason=f"{lost} is bypassed")
+        return readings
 
 
 def setpoints(plant: Plant, view: View) -> dict[str, Setpoint]:
-    return {
+    shown = {
         name: Setpoint(
             label=allowed.label, value=view.setpoints[name], low=allowed.low_c, high=allowed.high_c, unit="°C"
         )
         for name, allowed in ranges(plant).items()
     }
+    if view.handshake and SUPPLY in shown:
+        shown[SUPPLY]["in_force"] = view.supply_setpoint_c
+    return shown
 
 
 def manual(view: View) -> dict[str, Manual]:
@@ -72,7 +80,7 @@ def interlocks(view: View, latched: Sequence[str], tags: Tags) -> list[Interlock
             if view.process.link_up or row.name in (*view.confirmed, *latched)
             else "unknown",
             first=bool(latched) and row.name == latched[0],
-            tags=tags.by_interlock[row.name],
+            tags=tags.by_interlock.get(row.name, []),
         )
         for row in view.interlocks
     ]

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import structlog
 
-from solarbop.config.catalogue import catalogue, signal_list
+from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.tags import Tags
 from solarbop.config.plant import Plant
 from solarbop.controller.controller import Controller
@@ -24,14 +24,13 @@ from solarbop.station.alarms.notify import Notifier
 from solarbop.station.carry_over import CarryOver
 from solarbop.station.conditions import Conditions, alarm_of_reach
 from solarbop.station.confirmations import Confirmations, not_saved
-from solarbop.station.frame import frame_of
+from solarbop.station.frame import distrusted, frame_of
 from solarbop.station.history.recorder import Recorder
 from solarbop.station.leases import Leases
 from solarbop.station.messages import Entry, Faults, Reply, Request, Scan, Status, Timing
 from solarbop.station.nightly import NightlyCheck
 from solarbop.station.operator_commands import OperatorCommands
 from solarbop.station.retained import State, StateWriter
-from solarbop.station.unmetered import unmetered
 from solarbop.station.web.panel import Panel
 
 log = structlog.get_logger()
@@ -42,6 +41,7 @@ TRIM_STEP = 0.01
 FAULT_HOLD_S = 3600
 RESET_LIFE_S = 60  # how long --reset waits for the first link
 _ALARM_ACTIONS = ("acknowledge", "shelve", "unshelve", "remove_from_service", "return_to_service")
+_CONTROLLERS_COMMANDS = ("reset", "auto", "pump_changeover", "exercise", "heat_release", "end_bypass")
 _LEVELS = {"trip": 40, "alarm": 30}
 _ANNUNCIATED = ("trip", "alarm")  # these entries come with their tags
 
@@ -70,14 +70,15 @@ class Parts:
 class Supervisor:
     def __init__(self, plant: Plant, parts: Parts, state: State, now: Now, *, shadow: bool, reset: bool) -> None:
         self._plant, self._parts, self._shadow = plant, parts, shadow
-        self._signals, self._version, self._sha256 = signal_list(plant), version("solarbop"), plant.sha256
-        self._tags, self._unmetered = Tags(catalogue(plant)), unmetered(plant)
+        self._version, self._sha256 = version("solarbop"), plant.sha256
+        self._tags, self._readings = Tags(catalogue(plant)), status.Readings(plant)
         self._controller = controller = Controller(plant, state.latched)
         self._memory, self._view, self._commands = (
             Memory(controller),
             View(controller),
             OperatorCommands(plant, controller),
         )
+        self._maintenance = self._commands.maintenance
         self._leases = Leases(plant, self._commands, self._view, left_stopped=state.left_stopped)
         self._board, self._conditions = AlarmBoard(state.alarms or None), Conditions(self._view)
         self._pump_trim, self._carry_over = state.pump_trim, CarryOver(self._view, self._sha256, state.retained)
@@ -102,6 +103,7 @@ class Supervisor:
     def wait(self, now: Now, timing: Timing, overdue: bool) -> None:
         """In place of a scan, until there is a first link. Nothing is driven yet, so nothing has to trip."""
         self._guarded(lambda: self._reset_at_start(now, linked=False), now)
+        self._guarded(lambda: self._journal(*self._maintenance.watch(now)), now)
         self._guarded(lambda: self._serve_requests(now), now)
         self._guarded(lambda: self._tell(now, timing, self._parts.link.problem if overdue else None), now)
         self._confirm(now)
@@ -111,6 +113,7 @@ class Supervisor:
         for order in self._carry_over.recall(now):
             self._guarded(partial(self._commands.order, order), now)
         self._guarded(lambda: self._reset_at_start(now, linked=True), now)
+        self._guarded(lambda: self._journal(*self._maintenance.watch(now)), now)
         self._guarded(lambda: self._serve_requests(now), now)
         self._guarded(lambda: self._journal(*self._leases.watch(now.utc_s)), now)
         orders = self._commands.take_orders()
@@ -118,7 +121,7 @@ class Supervisor:
         self._now = now
         written = not self._shadow and self._parts.link.write(outputs)
         view = self._view
-        bad = dict(view.process.bad_signals) if view.process.link_up else dict.fromkeys(inputs.values, "stale")
+        bad = distrusted(view) if view.process.link_up else dict.fromkeys(inputs.values, "stale")
         return Scan(now, orders, inputs, outputs, self._controller.mode, bad, *view.power_kw()), written
 
     def follow_up(self, scan: Scan, timing: Timing) -> None:
@@ -157,7 +160,7 @@ class Supervisor:
 
     def _serve_requests(self, now: Now) -> None:
         if panel := self._parts.panel:
-            for number, request in panel.take_requests():
+            for number, request in self._maintenance.costs.ready(panel.take_requests()):
                 # Each on its own, so that a fault in one cannot take a stop behind it along.
                 if not self._guarded(partial(self._answer, panel, number, request, now), now):
                     panel.reply(number, Reply(False, "The station has a fault. See in the journal what was done."))
@@ -196,7 +199,9 @@ class Supervisor:
         elif self._leaving and request.action == "stop":
             self._leaving, reply = (False, ""), Reply(True, "Done.")
             self._journal(Entry(now.utc_s, "command", "stop", reply.message, request.user, new="stopped"))
-        elif self._leaving:
+        elif request.locks_out and self._shadow:
+            reply = self._refuse(request, "Refused: This station only shadows, so it cannot hold the plant.", now)
+        elif self._leaving and not request.locks_out:
             reply = self._refuse(request, "Refused: The station is shutting down.", now)
         elif request.action in _ALARM_ACTIONS:
             reply, entries = self._board.handle(request, now)
@@ -208,7 +213,7 @@ class Supervisor:
         elif request.action == "lease" and self._shadow:
             reply = Reply(False, "Refused: This station only shadows another controller, so it cannot test the plant.")
         else:
-            reply, entries = self._leases.handle(request, self._outputs, now.utc_s)
+            reply, entries = self._leases.handle(request, self._view.commands, now.utc_s)
             self._journal(*entries)
         return reply
 
@@ -220,7 +225,7 @@ class Supervisor:
 
     def _hand_on(self, scan: Scan) -> None:
         if panel := self._parts.panel:
-            frame = frame_of(self._controller, self._view, scan.inputs, scan.outputs, scan.now)
+            frame = frame_of(self._controller, self._view, scan.inputs, scan.now)
             panel.publish_frame(frame, self._leases.id)
         if nightly := self._parts.nightly:
             nightly.tell(scan.now.utc_s)
@@ -268,6 +273,8 @@ class Supervisor:
             pump_trim=self._pump_trim,
             alarms=self._board.saved(),
             retained=self._carry_over.retained,
+            out_of_service=self._maintenance.out,
+            bypass=self._maintenance.bypass,
         )
         self._parts.state_writer.keep(state, SAVE_PATIENCE_S)
 
@@ -276,7 +283,7 @@ class Supervisor:
             entry = Entry(now.utc_s, event.kind, event.name, event.detail)
             if event.kind == "mode":
                 self._mode = entry
-            if event.kind == "mode" or (event.kind == "command" and event.name in ("reset", "auto")):
+            if event.kind == "mode" or (event.kind == "command" and event.name in _CONTROLLERS_COMMANDS):
                 self._journal(entry)
             elif event.name == "software_fault":  # the alarm does not hold the exception
                 self._journal(entry._replace(kind="station"))
@@ -311,12 +318,13 @@ class Supervisor:
             mode_since=self._mode.time,
             waiting_for=view.waiting_for(),
             latched=list(controller.latched),
-            signals=status.readings(view, self._signals, self._outputs, up, self._unmetered),
+            signals=self._readings.of(view, up),
             tags=self._tags.by_signal,
             setpoints=status.setpoints(self._plant, view),
             manual=status.manual(view),
             tightened=dict(view.tightened),
             lease=self._leases.view(),
+            maintenance=self._maintenance.view(),
             interlocks=status.interlocks(view, controller.latched, self._tags),
             alarms=self._board.views(now),
             learnt=status.learnt(view),

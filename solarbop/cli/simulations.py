@@ -19,23 +19,26 @@ def demo(
     live: Annotated[bool, Option("--live", help="Open the operator's page on it, until Ctrl-C.")] = False,
     http: Annotated[str, Option(metavar="HOST:PORT", help="With --live: where to serve the page.")] = "",
     browser: Annotated[bool, Option(help="With --live: open a browser.")] = True,
+    plant: Annotated[str, Option("--plant", help="With --live: another plant, such as ten-megawatt.")] = "",
 ) -> None:
     """Take a simulated trough plant through a day, over a real OPC UA connection."""
     if live:
-        _live_demo(http or default_http(), browser)
+        _live_demo(http or default_http(), browser, plant)
         return
+    if plant:
+        raise BadInput("--plant: needs --live. To take another plant through a day, use solarbop simulate.")
     from solarbop.hil.demo import demo_job
 
     print("The simulator runs as an OPC UA server in a process of its own. This takes a minute or two.")
     _simulate(demo_job(), out, narrate=True)
 
 
-def _live_demo(http: str, browser: bool) -> None:
+def _live_demo(http: str, browser: bool, plant: str) -> None:
     stop = stop_on_signals()
     import threading
     import webbrowser
 
-    from solarbop.hil.live_demo import SPEED, live_demo
+    from solarbop.hil.live_demo import PLANT, SPEED, live_demo
 
     def show(url: str) -> None:
         print(f"The page is at {url}")
@@ -43,7 +46,7 @@ def _live_demo(http: str, browser: bool) -> None:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
     print(f"Starting a warm plant at 10:00, {SPEED} times faster than real time. Ctrl-C ends it.")
-    live_demo(http, stop, show)
+    live_demo(http, stop, show, plant or PLANT)
 
 
 def simulate(

@@ -2,12 +2,16 @@
 
 _OPERATING = {
     "start", "stop", "reset", "setpoint", "acknowledge", "shelve", "unshelve", "auto", "end_lease", "inject", "mend",
+    "take_out", "put_back",
+}  # fmt: skip
+_ENGINEERING = {
+    "manual", "remove_from_service", "return_to_service", "commission", "bypass", "end_bypass", "end_any_lock_out",
 }  # fmt: skip
 
 ROLES: dict[str, set[str]] = {
     "viewer": set(),
     "operator": _OPERATING,
-    "engineer": _OPERATING | {"manual", "remove_from_service", "return_to_service", "commission"},
+    "engineer": _OPERATING | _ENGINEERING,
 }
 
 

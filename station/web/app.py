@@ -1,7 +1,8 @@
 """The routes for looking."""
 
+import asyncio
 from dataclasses import asdict
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +17,7 @@ from starlette.types import ASGIApp
 from solarbop.config.catalogue import signal_list
 from solarbop.config.plant import Plant
 from solarbop.station.access.audit import Audit
+from solarbop.station.bypass_cost import cost_of
 from solarbop.station.web import page
 from solarbop.station.web.commands import add_commands
 from solarbop.station.web.commissioner import Commissioner
@@ -98,7 +100,7 @@ def _add_page(app: FastAPI, plant: Plant, gate: Gate) -> None:
 
 def _add_present(app: FastAPI, plant: Plant, feed: Feed) -> None:
     listed = as_json([asdict(signal) for signal in signal_list(plant)])
-    registry = CollectorRegistry()
+    cost, registry = cache(partial(cost_of, plant)), CollectorRegistry()
     registry.register(Metrics(feed))
 
     @app.get("/api/status")
@@ -108,6 +110,13 @@ def _add_present(app: FastAPI, plant: Plant, feed: Feed) -> None:
     @app.get("/api/signals")
     async def signals() -> Response:
         return _json(listed)
+
+    @app.get("/api/bypass")
+    async def bypass(name: Annotated[str, Query(max_length=100)]) -> Response:
+        try:
+            return _json(as_json(await asyncio.to_thread(cost, name)))
+        except ValueError as refusal:
+            raise HTTPException(409, str(refusal)) from None
 
     @app.get("/metrics")
     async def metrics() -> Response:

@@ -119,7 +119,10 @@ def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
         with audited(request, gate, audit):
             commander(request, gate)
             body = await parse(request, _Command)
-            user = commander(request, gate, body.action).user
+            session = commander(request, gate, body.action)
         value = None if body.value is None else float(body.value)
-        order = messages.Request(user, body.action, body.name or "", value, body.for_s, body.note or "")
+        overrules = body.action == "put_back" and may(session.role, "end_any_lock_out")
+        order = messages.Request(
+            session.user, body.action, body.name or "", value, body.for_s, body.note or "", overrules=overrules
+        )
         return answer(await feed.ask(order), body.action)

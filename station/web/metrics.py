@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from solarbop.station.messages import MaintenanceView
 from solarbop.station.web.feed import Feed
 
 
@@ -31,6 +32,7 @@ class Metrics(Collector):
         for name, tag in status["tags"].items():
             tags.add_metric([name, tag], 1)
         yield tags
+        yield from _maintenance(status["maintenance"])
         if not scanning:
             return
         yield _gauge("scan_seconds", "Duration of the last scan", timing["last_ms"] / 1000)
@@ -44,6 +46,16 @@ class Metrics(Collector):
 
 
 _STANDING = ("unacknowledged", "acknowledged")
+
+
+def _maintenance(held: MaintenanceView) -> Iterator[Metric]:
+    bypass = held["bypass"]
+    yield _gauge("locked_out", "1 while the plant is locked out", held["lock_out"] is not None)
+    parts = (part["name"] for part in held["out_of_service"])
+    yield _gauges("out_of_service", "1 for each part that is out of service", "name", dict.fromkeys(parts, 1))
+    yield _gauge("bypassed", "1 while an instrument is bypassed", bypass is not None)
+    left: dict[str, float | None] = {bypass["name"]: bypass["left_s"]} if bypass else {}
+    yield _gauges("bypass_left_seconds", "Until the instrument counts again", "name", left)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

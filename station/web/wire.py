@@ -28,8 +28,8 @@ class Asked(NamedTuple):
 
     @property
     def is_stop(self) -> bool:
-        """A stop never expires, and no full queue drops it."""
-        return self.request.action == "stop"
+        """A stop or a lock-out never expires, and no full queue drops it."""
+        return self.request.action == "stop" or self.request.locks_out
 
 
 class Answered(NamedTuple):

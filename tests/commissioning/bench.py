@@ -20,6 +20,10 @@ OWN = {
     "interlock.bearing_hot.safe": "bearing_temp_c < 95", "interlock.bearing_hot.delay_s": 5,
     "interlock.bearing_hot.response": "trip",
 }  # fmt: skip
+OPTIONS = {  # those that ten-megawatt lacks
+    "field.defocus": "by_collector", "field.reports_faults": True, "pump.flow_control": "valve",
+    "pump.valve_drop_bar": 0.5,
+}  # fmt: skip
 
 
 def rig_with(*faults, weather=CLEAR):

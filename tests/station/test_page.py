@@ -237,6 +237,34 @@ def test_a_trip_and_a_bad_value_on_a_tablet(page, station):
     assert min(heights) >= 44
 
 
+def test_maintenance_is_ordered_on_its_tab_and_shown_on_every_other(page, station):
+    log_in(page, "erik")
+    page.click("#tab-maintenance")
+    page.select_option("#instrument", "filter_drop_bar")
+    page.click("#bypass")
+    expect(page.locator("#dialog-text")).to_contain_text(re.compile("Unavailable: .*filter"))
+    page.keyboard.type("Leaks\n")
+    expect(page.locator("#dialog")).to_be_hidden()
+    page.click("#lock-out")
+    page.keyboard.type("Seal\n")
+    expect(page.locator("#dialog")).to_be_hidden()
+    sent = [(request.action, request.name, request.note, request.for_s) for request in station.requests]
+    assert sent == [("bypass", "filter_drop_bar", "Leaks", 8 * 3600), ("take_out", "lock_out", "Seal", None)]
+
+    permit = {"user": "erik", "reason": MARKUP, "since": NOON}
+    bypass = permit | {"name": "filter_drop_bar", "until": NOON + 3600, "left_s": 3600, "cost": {"text": "Much."}}
+    status = calm() | {"maintenance": {"lock_out": permit, "out_of_service": [permit | {"name": "loop2"}]}}
+    status["maintenance"]["bypass"] = bypass
+    status["signals"]["filter_drop_bar"] = {"value": None, "quality": "bypassed", "reason": "bypassed"}
+    station.status = status
+    page.click("#tab-signals")
+    for banner in ("#locked-out", "#bypassed", "#out-of-service"):
+        expect(page.locator(f"{banner}:visible")).to_contain_text(MARKUP)
+    expect(page.locator("#injected")).to_have_count(0)
+    expect(page.locator("#diagram [data-signal=filter_drop_bar] text")).to_have_text("BYPASSED")
+    expect(page.locator("#diagram .cover[data-state=out]")).to_have_text(["Loop 2: out of service"] * 4)
+
+
 @pytest.mark.parametrize("loss", ["refused", "hanging", "not scanning"])
 def test_a_lost_station_leaves_no_number_and_recovers(page, station, loss):
     held = []

@@ -36,6 +36,7 @@ STATUS = {
     "version": "0", "plant": "p", "time": 1.5e9, "scan_s": 1.0, "link": "up", "shadow": False, "mode": "regular",
     "latched": [], "alarms": [], "interlocks": [{"name": "low_flow", "state": "ok"}],
     "timing": {"scans": 1, "last_ms": 2.0, "worst_late_ms": 3.0},
+    "maintenance": {"lock_out": None, "out_of_service": [], "bypass": None},
     "tags": {"flow_m3h": 'FT"1\\'},
     "signals": {
         "flow_m3h": {"value": 12.5, "quality": "good", "reason": ""},
@@ -98,6 +99,22 @@ async def test_once_scans_stop_nothing_looks_live(site):
     assert {(reading["value"], reading["quality"]) for reading in status["signals"].values()} == {(None, "stale")}
     assert 'signal{name="flow_m3h"} NaN' in metrics and "solarbop_tripped" not in metrics
     assert (await site.web.get("/healthz")).status_code == 503
+
+
+async def test_operators_take_out_and_engineers_bypass_and_overrule_a_lock_out(site):
+    for role, codes in (("operator", [200, 200, 403, 403]), ("engineer", [200] * 4)):
+        await site.log_in(role)
+        assert [await site.command(action) for action in ("take_out", "put_back", "bypass", "end_bypass")] == codes
+    assert [request.overrules for request in site.requests if request.action == "put_back"] == [False, True]
+
+
+async def test_maintenance_is_in_the_metrics_even_when_scans_stop(site):
+    held = {"lock_out": {}, "out_of_service": [{"name": "loop2"}], "bypass": {"name": "fire_ok", "left_s": 60}}
+    site.feed.receive(Published(STATUS | {"maintenance": held}, -60.0))
+    metrics = (await site.web.get("/metrics")).text
+    for line in ("locked_out 1", 'out_of_service{name="loop2"} 1', 'bypass_left_seconds{name="fire_ok"} 60'):
+        assert f"\nsolarbop_{line}" in metrics
+    assert (await site.web.get("/api/bypass?name=flow_m3h")).status_code == 409
 
 
 @pytest.mark.parametrize(

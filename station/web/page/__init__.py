@@ -7,6 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.coverage import listed
 from solarbop.config.plant import Plant
+from solarbop.controller.maintenance import LOCK_OUT, LONGEST_BYPASS_S, subjects
 from solarbop.station.unmetered import unmetered
 from solarbop.station.web.page import wording
 from solarbop.station.web.page.diagram import lay_out
@@ -26,6 +27,8 @@ def render(plant: Plant) -> str:
         catalogue=described,
         unmetered=unknown,
         presets=wording.presets(described, [power for power in POWERS if power not in unknown]),
+        parts=[name for name in subjects(plant) if name != LOCK_OUT],
+        longest_bypass_s=LONGEST_BYPASS_S,
         wording=wording,
         listed=listed,
     )

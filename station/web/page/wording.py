@@ -1,6 +1,7 @@
 """How the page writes a signal's value, and which signals it trends together."""
 
 import math
+import re
 from collections.abc import Collection
 
 from solarbop.config.catalogue.model import Catalogue, Signal
@@ -12,12 +13,15 @@ _STATES = {
         ("Stopped", "Running"),
     ),
     **dict.fromkeys(("pump_run", "fan_run", "feed_pump_run", "tank_pump_run"), ("Stop", "Run")),
-    **dict.fromkeys(("flow_ok", "customer_flow_ok"), ("No flow", "Flowing")),
+    **dict.fromkeys(("flow_ok", "customer_flow_ok", "loop_flow_ok"), ("No flow", "Flowing")),
     **dict.fromkeys(("tank_level_low_ok", "drain_tank_level_ok"), ("Low", "Not low")),
     **dict.fromkeys(("nitrogen_ok", "air_ok"), ("Low", "OK")),
     "tank_level_high_ok": ("High", "Not high"),
     "filter_ok": ("High", "OK"),
     "tracking": ("Stow", "Track"),
+    "loop_collector_focus": ("Defocus", "Focus"),
+    "focus_enable": ("Released", "Held back"),
+    "heat_release": ("Withdrawn", "Given"),
     "heater_on": ("Off", "On"),
     "flash_pump_running": ("Stopped", "Running"),
     **dict.fromkeys(("flash_pump_run", "vacuum_pump_run"), ("Stop", "Run")),
@@ -36,7 +40,7 @@ _PRESETS = {
         "tank_top_temp_c", "tank_middle_temp_c", "tank_bottom_temp_c", "accumulator_pressure_bar",
     ),
     "Pressures": ("pump_pressure_bar", "suction_pressure_bar", "field_drop_bar", "filter_drop_bar", "tank_level_pct"),
-    "Weather": (*_SUN, "ambient_temp_c", "wind_speed_ms"),
+    "Weather": (*_SUN, "ambient_temp_c", "wind_speed_ms", "wind_twin_speed_ms"),
 }  # fmt: skip
 
 
@@ -44,7 +48,8 @@ def states(signal: Signal) -> tuple[str, str]:
     """The words for false and true."""
     if signal.replaces and signal.of:
         return "Not shut", "Shut"
-    return _STATES.get(signal.name, ("Off", "On") if signal.role == "follower" else ("No", "Yes"))
+    kind = re.sub(r"\d+", "", signal.name) if signal.optional else signal.name
+    return _STATES.get(kind, ("Off", "On") if signal.role == "follower" else ("No", "Yes"))
 
 
 def decimals(signal: Signal) -> int:
@@ -69,7 +74,8 @@ def presets(catalogue: Catalogue, powers: Collection[str]) -> dict[str, list[str
     outlets = [catalogue.signals[name] for name in catalogue.values["outlet_c"].instruments]
     known = {name: name for name in powers} | {"field_outlet_temp_c": outlets[0].name}
     found = {
-        label: list(filter(None, (known.get(name) or in_its_place(name, catalogue) for name in names)))
+        label: list(dict.fromkeys(filter(None, (known.get(name) or in_its_place(name, catalogue) for name in names))))
         for label, names in _PRESETS.items()
     }
+    found["Subfields"] = [s.name for s in catalogue.signals.values() if re.fullmatch(r"subfield\d+_flow_m3h", s.name)]
     return {label: names for label, names in found.items() if names}

@@ -2,8 +2,8 @@
 
 from solarbop.config.catalogue import catalogue
 from solarbop.config.plant import Plant
-from solarbop.station.web.page.diagram import circuit, consumers, flash, steam, streams
-from solarbop.station.web.page.diagram.field import with_field
+from solarbop.station.web.page.diagram import circuit, consumers, flash, foot, steam, streams
+from solarbop.station.web.page.diagram.field import loops_below, with_field
 from solarbop.station.web.page.diagram.fitted import as_fitted
 from solarbop.station.web.page.diagram.sheet import Diagram
 
@@ -28,4 +28,7 @@ def lay_out(plant: Plant) -> Diagram:
         streams.liquid(diagram)
     if plant.consumers:
         consumers.further(diagram, plant.consumers)
+    foot.options(diagram, plant)
+    loops_below(diagram, plant)
+    foot.key(diagram, plant)
     return as_fitted(diagram, catalogue(plant))

@@ -1,5 +1,6 @@
 """The solar circuit's pump, vessel, valves and storage, in the middle."""
 
+from solarbop.config.catalogue.names import THROTTLE
 from solarbop.config.parts.fixed import COOLER_FAN, DRAIN_LEVEL
 from solarbop.config.plant import Plant
 from solarbop.station.web.page.diagram.sheet import (
@@ -9,6 +10,7 @@ from solarbop.station.web.page.diagram.sheet import (
     PUMP,
     STORAGE_X,
     Box,
+    Cover,
     Diagram,
     Label,
     Readout,
@@ -17,27 +19,49 @@ from solarbop.station.web.page.diagram.sheet import (
 
 THROUGH_EXCHANGER = f"{PUMP} exchanger_valve_feedback_pct"
 _BYPASSED = f"{PUMP} !exchanger_valve_feedback_pct"
+PUMP_X, PUMP_PITCH = 632, 44
 
 
 def pump(d: Diagram, plant: Plant) -> None:
     y = d.cold_y
     d.pipe(PUMP, (BYPASS_X, y), (STORAGE_X, y))
     d.pipe(PUMP, (STORAGE_X, HOT_Y), (BYPASS_X, HOT_Y))
-    d.symbols.append(Symbol("pump", 630, y, PUMP))
+    if plant.pumps:
+        _in_parallel(d, len(plant.pumps))
+    else:
+        d.symbols.append(Symbol("pump", PUMP_X, y, PUMP))
     d.arrow(610, HOT_Y)
     d.read("Hot line", "hot_line_temp_c", 590, 36)
-    d.read("Pump", PUMP, 620, y + 38, output="pump_run")
-    d.readouts.append(Readout("pump_speed_pct", 620, y + 80, output="pump_speed_pct"))
-    d.readouts.append(Readout("pump_pressure_bar", 620, y + 100, style="small"))
+    under = y + PUMP_PITCH * plant.pump.standby
+    d.read("Pumps" if plant.pumps else "Pump", PUMP, 620, under + 38, output="pump_run")
+    if throttled := plant.pump.is_throttled:
+        d.valve("Throttled", THROTTLE, (586, y), 0, (578, y - 46, "start"), "throttle")
+    else:
+        d.readouts.append(Readout("pump_speed_pct", 620, under + 80, output="pump_speed_pct"))
+    d.readouts.append(Readout("pump_pressure_bar", 620, under + (80 if throttled else 100), style="small"))
     if plant.has_heater:
-        d.symbols.append(Symbol("heater", 570, y, "heater_on"))
-        d.read("Heater", "heater_on", 570, y - 42, output="heater_on")
+        x = 548 if throttled else 570
+        d.symbols.append(Symbol("heater", x, y, "heater_on"))
+        d.read("Heater", "heater_on", x, y - 42, output="heater_on")
     if plant.cooler:
         d.symbols.append(Symbol("cooler", 466, y, "cooler_running"))
         d.commands["cooler_running"] = COOLER_FAN
         d.read("Cooler", COOLER_FAN, 470, y - 42, output=COOLER_FAN)
     if plant.cabinet.compressed_air:
         d.read("Valve air", "air_pressure_bar", 375, y + 82, "start")
+
+
+def _in_parallel(d: Diagram, count: int) -> None:
+    d.add_row(PUMP_PITCH * (count - 1))
+    for number in range(1, count + 1):
+        name, y, left, right = f"pump{number}", d.cold_y + PUMP_PITCH * (number - 1), PUMP_X - 26, PUMP_X + 26
+        running = f"{name}_running"
+        if number > 1:
+            d.pipe(running, (right, d.cold_y), (right, y), (left, y), (left, d.cold_y))
+        d.symbols.append(Symbol("pump", PUMP_X, y, running))
+        d.labels.append(Label(str(number), PUMP_X + 3, y + 5))
+        frame = Box(PUMP_X - 19, y - 19, 38, 38)
+        d.covers.append(Cover(frame, f"Pump {number}", name, alarm=f"{name}_failed", radius=19))
 
 
 def expansion_tank(d: Diagram, plant: Plant) -> None:
@@ -74,6 +98,7 @@ def storage(d: Diagram) -> None:
     d.pipe(charge, (BYPASS_X, top), (x, top))
     d.pipe(charge, (x, branch), (676, branch), (676, d.cold_y))
     d.boxes.append(Box(x - 52, top + 22, 190, branch - top - 44))
+    d.covers.append(Cover(d.boxes[-1], "Storage", "storage"))
     d.arrow(620, top, 180)
     d.arrow(630, branch)
     d.arrow(x, HOT_Y + 30, 270)

@@ -1,28 +1,46 @@
-"""The field and the weather, on the left."""
+"""The field and the weather, on the left. A field that is too large for that place is listed under the circuit."""
 
 import math
 
-from solarbop.config.catalogue.names import collector_temp, feedback, focus_command, sun_signal
+from solarbop.config.catalogue.names import sun_signal, wind_signals
 from solarbop.config.plant import Plant
-from solarbop.station.web.page.diagram.sheet import HOT_Y, PUMP, STORAGE_X, Box, Diagram, Label, Readout
+from solarbop.station.web.page.diagram.loop import Loop
+from solarbop.station.web.page.diagram.sheet import (
+    HOT_Y,
+    PUMP,
+    STORAGE_X,
+    WIDTH,
+    Box,
+    Cover,
+    Diagram,
+    Label,
+    Readout,
+    Symbol,
+)
 
 FIELD_X, FIELD_WIDTH = 14, 426
 ROOMY_LOOPS = 5  # up to this many loops have room for a reading on each collector
 ROOMY_COLLECTORS = 9
 COMPACT_PITCH = 28
+MOST_COLUMNS, MOST_ROWS = 3, 10
+SUBFIELD_HEIGHT, SUBFIELD_WIDTH = 84, 250  # of its valve and flow: under its column, or before its rows
+LISTED_WIDTH = 130
 
 
 def with_field(plant: Plant) -> Diagram:
     """A new diagram, as tall as the field needs."""
-    columns = min(3, math.ceil(plant.loops / 10))
-    rows = math.ceil(plant.loops / columns)
-    d = Diagram(cold_y=HOT_Y + max(300, rows * COMPACT_PITCH + 44))
-    _loops(d, plant, columns, rows)
+    columns = _columns(plant)
+    needed = max(map(len, columns), default=0) * COMPACT_PITCH + SUBFIELD_HEIGHT * bool(plant.subfields)
+    d = Diagram(cold_y=HOT_Y + max(300, needed + 44))
+    (_beside if columns else _as_one)(d, plant)
     d.arrow(472, HOT_Y)
     d.arrow(400, d.cold_y, 180)
     d.read("DNI" if plant.trackers else "Sun, in plane", sun_signal(plant), FIELD_X, 20, "start")
-    d.read("Air", "ambient_temp_c", 140, 20, "start")
-    d.read("Wind", "wind_speed_ms", 245, 20, "start")
+    weather = zip(("Air", "Wind", "Wind 2"), ("ambient_temp_c", *wind_signals(plant)), strict=False)
+    for (label, signal), x in zip(
+        weather, (124, 210, 300) if plant.sensors.second_anemometer else (140, 245), strict=True
+    ):
+        d.read(label, signal, x, 20, "start")
     d.read("Field outlet", "field_outlet_temp_c", 440, 33, style="key")
     below = d.cold_y + 32
     d.read("Field inlet", "field_inlet_temp_c", FIELD_X, below, "start")
@@ -35,51 +53,85 @@ def with_field(plant: Plant) -> Diagram:
     return d
 
 
-def _loops(d: Diagram, plant: Plant, columns: int, rows: int) -> None:
-    width = FIELD_WIDTH // columns
-    pitch = (d.cold_y - HOT_Y - 44) // rows
-    roomy = plant.loops <= ROOMY_LOOPS and plant.field.collectors_per_loop <= ROOMY_COLLECTORS
-    flow = f"{PUMP} !discharge_valve_feedback_pct" if plant.storage else PUMP
-    for column in range(columns):
-        left, right = FIELD_X + column * width, FIELD_X + (column + 1) * width - 8
-        loops = range(column * rows + 1, min(plant.loops, (column + 1) * rows) + 1)
+def loops_below(d: Diagram, plant: Plant) -> None:
+    """Those of a large field, once the circuit is drawn."""
+    if _columns(plant):
+        return
+    left = FIELD_X + SUBFIELD_WIDTH * bool(plant.subfields)
+    in_a_row = (WIDTH - left) // LISTED_WIDTH
+    pitch = (WIDTH - left) // in_a_row
+    d.labels.append(Label(_legend(plant), FIELD_X, d.add_row(26) + 18, "start"))
+    for number, loops in enumerate(plant.subfield_loops or [range(plant.loops)], 1):
+        top = d.add_row(math.ceil(len(loops) / in_a_row) * COMPACT_PITCH + 8) + 14
+        for place, loop in enumerate(loops):
+            x, y = left + place % in_a_row * pitch, top + place // in_a_row * COMPACT_PITCH
+            Loop(d, plant, loop + 1).compact(x, x + pitch - 4, y)
+        if plant.subfields:
+            d.labels.append(Label(f"Subfield {number}", FIELD_X, top + 5, "start"))
+            d.readouts.append(Readout(f"subfield{number}_flow_m3h", FIELD_X + 166, top + 5, "end", "small"))
+            d.readouts.append(_throttling(number, left - 8, top + 5, "end"))
+            d.covers.append(_subfield_cover(number, FIELD_X - 4, top - 11, 84, 22))
+
+
+def _columns(plant: Plant) -> list[range]:
+    """The loops of each. None where they would not fit beside the circuit."""
+    rows = math.ceil(plant.loops / math.ceil(plant.loops / MOST_ROWS))
+    columns = list(plant.subfield_loops) or [range(plant.loops)[at : at + rows] for at in range(0, plant.loops, rows)]
+    return columns if len(columns) <= MOST_COLUMNS and max(map(len, columns)) <= MOST_ROWS else []
+
+
+def _flow(plant: Plant) -> str:
+    return f"{PUMP} !discharge_valve_feedback_pct" if plant.storage else PUMP
+
+
+def _beside(d: Diagram, plant: Plant) -> None:
+    columns = _columns(plant)
+    width = FIELD_WIDTH // len(columns)
+    pitch = (d.cold_y - HOT_Y - 44 - SUBFIELD_HEIGHT * bool(plant.subfields)) // max(map(len, columns))
+    roomy = len(columns) == 1 and plant.loops <= ROOMY_LOOPS and plant.field.collectors_per_loop <= ROOMY_COLLECTORS
+    for number, loops in enumerate(columns, 1):
+        left, right = FIELD_X + (number - 1) * width, FIELD_X + number * width - 8
+        flow = _flow(plant) + f" subfield{number}_flow_m3h" * bool(plant.subfields)
         ys = [HOT_Y + (34 if roomy else 22) + pitch * row + pitch // 2 for row in range(len(loops))]
         d.pipe(flow, (STORAGE_X, d.cold_y), (left, d.cold_y), (left, ys[0]))
         d.pipe(flow, (right, ys[-1]), (right, HOT_Y), (STORAGE_X, HOT_Y))
-        for loop, y in zip(loops, ys, strict=True):
-            d.pipe(flow, (left, y), (right, y))
-            (_roomy_loop if roomy else _compact_loop)(d, plant, loop, left, right, y)
+        for index, y in zip(loops, ys, strict=True):
+            loop = Loop(d, plant, index + 1)
+            d.pipe(f"{flow} {loop.switch}".strip(), (left, y), (right, y))
+            (loop.roomy if roomy else loop.compact)(left, right, y)
+        if plant.subfields:
+            y = d.cold_y - 48
+            d.symbols.append(Symbol("throttle", left, y, turn=90))
+            d.covers.append(_subfield_cover(number, left - 10, y - 17, 20, 34))
+            d.read(f"Subfield {number}", f"subfield{number}_flow_m3h", left + 16, y - 24, "start")
+            d.labels.append(Label("Throttled", left + 16, y + 28, "start"))
+            d.readouts.append(_throttling(number, left + 84, y + 28, "start"))
     if not roomy:
+        d.labels.append(Label(_legend(plant), FIELD_X, HOT_Y - 8, "start"))
+
+
+def _as_one(d: Diagram, plant: Plant) -> None:
+    right, y = FIELD_X + FIELD_WIDTH - 8, d.middle_y
+    way = [(FIELD_X, d.cold_y), (FIELD_X, y), (right, y), (right, HOT_Y)]
+    d.pipe(_flow(plant), (STORAGE_X, d.cold_y), *way, (STORAGE_X, HOT_Y))
+    d.boxes.append(Box(FIELD_X + 50, y - 40, FIELD_WIDTH - 108, 80))
+    parts = f" in {len(plant.subfields)} subfields" * bool(plant.subfields)
+    d.labels.append(Label(f"{plant.loops} loops{parts}, listed below", (FIELD_X + right) / 2, y + 5))
+    d.before_last_collector = (right - 70, y + 40)
+
+
+def _legend(plant: Plant) -> str:
+    if plant.field.steps > 1:
+        legend = "Loop, its collectors, outlet in °C"
+    else:
         legend = "Loop, outlet in °C" + (", focus in %" if plant.trackers else "")
-        d.labels.append(Label(legend, FIELD_X, HOT_Y - 8, "start"))
+    listed = plant.subfields and not _columns(plant)
+    return f"Subfield, its flow, and how far it is throttled. {legend}" if listed else legend
 
 
-def _roomy_loop(d: Diagram, plant: Plant, loop: int, left: int, right: int, y: int) -> None:
-    count = plant.field.collectors_per_loop
-    width = (right - left - 20) // count
-    focus, lit = focus_command(loop), _in_focus(plant, loop)
-    d.labels.append(Label(f"Loop {loop}", left + 14, y - 20, "start"))
-    if lit:
-        d.labels.append(Label("Focus", right - 122, y - 20, "end"))
-        d.readouts.append(Readout(lit, right - 114, y - 20, "start", "small", focus))
-    for index in range(count):
-        x = left + 14 + index * width
-        d.before_last_collector = (x - 4, y)
-        signal = collector_temp(loop, index + 1)
-        d.boxes.append(Box(x, y - 13, width - 8, 26, lit))
-        d.readouts.append(Readout(signal, x + width / 2 - 4, y + 5, style="small" if count <= 4 else "bare"))
+def _throttling(number: int, x: float, y: float, anchor: str) -> Readout:
+    return Readout(f"subfield{number}_valve_feedback_pct", x, y, anchor, "small", f"subfield{number}_valve_pct")
 
 
-def _compact_loop(d: Diagram, plant: Plant, loop: int, left: int, right: int, y: int) -> None:
-    outlet, lit = collector_temp(loop, plant.field.collectors_per_loop), _in_focus(plant, loop)
-    inner = right - left - 10
-    d.before_last_collector = (left + 0.8 * inner, y)
-    d.boxes.append(Box(left + 5, y - 11, inner, 22, lit))
-    d.labels.append(Label(str(loop), left + 8, y + 5, "start"))
-    d.readouts.append(Readout(outlet, left + 0.6 * inner, y + 5, "end", "bare"))
-    if lit:
-        d.readouts.append(Readout(lit, right - 10, y + 5, "end", "bare", focus_command(loop)))
-
-
-def _in_focus(plant: Plant, loop: int) -> str:
-    return feedback(focus_command(loop)) if plant.trackers else ""
+def _subfield_cover(number: int, x: float, y: float, width: float, height: float) -> Cover:
+    return Cover(Box(x, y, width, height), f"Subfield {number}", alarm=f"subfield{number}_low_flow")

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solarbop.config.catalogue.model import Catalogue
+from solarbop.station.frame import REFUSED, SUPPLY_SETPOINT
 from solarbop.station.web.page.diagram.sheet import Diagram, Label, Pipe, Readout
 from solarbop.station.web.page.wording import in_its_place
 
 POWERS = ("collected_kw", "delivered_kw")
+WORKED_OUT = (*POWERS, SUPPLY_SETPOINT, REFUSED)
 OWN_PITCH, OWN_ROW, OWN_ROWS = 172, 62, 2  # further signals of the user's own are in the Signals tab alone
 LONGEST_OWN_LABEL, LONGEST_TAG = 22, 14
 
@@ -21,7 +23,7 @@ def as_fitted(diagram: Diagram, catalogue: Catalogue) -> Diagram:
 
     def shown(name: str) -> list[str]:
         """What tells most about this instrument's place, the best first."""
-        if not name or name in POWERS or name in catalogue.signals:
+        if not name or name in WORKED_OUT or name in catalogue.signals:
             return [name]
         return list(filter(None, [in_its_place(name, catalogue) or commands.get(name), *switches.get(name, ())]))
 
@@ -67,7 +69,7 @@ def _add_own(diagram: Diagram, catalogue: Catalogue) -> None:
     own, in_a_row = [signal for signal in catalogue.signals.values() if signal.own], diagram.width // OWN_PITCH
     for place, signal in enumerate(own[: OWN_ROWS * in_a_row]):
         if place % in_a_row == 0:
-            diagram.footer += OWN_ROW
+            diagram.add_row(OWN_ROW)
         x, y = 14 + place % in_a_row * OWN_PITCH, diagram.height - 40
         output = signal.name if signal.direction == "output" else ""
         diagram.read(_short(signal.description, LONGEST_OWN_LABEL), signal.name, x, y, "start", output=output)

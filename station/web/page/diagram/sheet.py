@@ -43,6 +43,19 @@ class Box(NamedTuple):
     width: float
     height: float
     signal: str = ""
+    above: float = 0  # the reading that fills it, if not the least
+
+
+class Cover(NamedTuple):
+    """Marks what lies under it while that is out of service, faulty or in manual. Spaces part the names of a list."""
+
+    frame: Box
+    title: str
+    parts: str = ""  # any of which takes it out of service
+    ok: str = ""  # the contacts that report no fault
+    alarm: str = ""  # the interlock that says that it is faulty
+    outputs: str = ""
+    radius: int = 3
 
 
 class Label(NamedTuple):
@@ -72,11 +85,13 @@ class Diagram:
     pipes: list[Pipe] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)
     symbols: list[Symbol] = field(default_factory=list)
+    covers: list[Cover] = field(default_factory=list)
+    key: dict[str, Label] = field(default_factory=dict)  # a sample of each state
     labels: list[Label] = field(default_factory=list)
     readouts: list[Readout] = field(default_factory=list)
     tags: list[Label] = field(default_factory=list)
     commands: dict[str, str] = field(default_factory=dict)  # of the contacts that have no readout
-    footer: int = 0  # the height of the user's own signals
+    footer: int = 0  # the height of the rows under the circuit
 
     @property
     def height(self) -> int:
@@ -85,6 +100,11 @@ class Diagram:
     @property
     def middle_y(self) -> int:
         return (HOT_Y + self.cold_y) // 2
+
+    def add_row(self, height: int) -> int:
+        """Gives its top."""
+        self.footer += height
+        return self.height - height
 
     def pipe(self, flow: str, *points: Point) -> None:
         self.pipes.append(Pipe(flow, " ".join(f"{x:g},{y:g}" for x, y in points)))

@@ -16,6 +16,8 @@ export function tell(done, message) {
   if (done) fading = setTimeout(() => ($("reply").hidden = true), 5000);
 }
 
+const refusal = (message) => new Error(`Refused: ${message.replace(/^Refused: /, "")}`);
+
 async function carryOut(command) {
   let reply;
   try {
@@ -23,10 +25,10 @@ async function carryOut(command) {
   } catch (error) {
     if ([401, 403].includes(error.status)) refreshSession();
     if (error.status >= 500) throw error;
-    if (error.status) throw new Error(`Refused: ${error.message}`);
+    if (error.status) throw refusal(error.message);
     throw new Error(`${error.message} It is not known whether “${command.action}” was carried out.`);
   }
-  if (!reply.done) throw new Error(`Refused: ${reply.message}`);
+  if (!reply.done) throw refusal(reply.message);
   tell(reply.saved !== false, reply.message || "Done."); // a warning stays on screen
 }
 

@@ -13,10 +13,12 @@ const unbroken = (text) => text.replaceAll(" ", "\u00a0");
 let latest = null;
 
 function askSetpoint(name) {
-  const { label, value, low, high, unit } = latest.setpoints[name];
+  const { label, value, low, high, unit, in_force: inForce } = latest.setpoints[name];
+  const remote = inForce === undefined ? "" : " Any other value than the plant file's overrules the customer's own.";
   confirm({
     title: `Change the setpoint: ${label}`,
-    text: `It is ${amount(value, unit)} now, and may be from ${amount(low, unit)} to ${amount(high, unit)}.`,
+    text: `It is ${amount(inForce ?? value, unit)} now, and may be from ${amount(low, unit)} to ` +
+      `${amount(high, unit)}.${remote}`,
     fields: [{ label: `New value in ${unit}`, name: "value", type: "number", step: "any", min: low, max: high, value }],
     confirm: "Change setpoint",
     command: (values) => ({ action: "setpoint", name, value: Number(values.value) }),
@@ -65,7 +67,7 @@ function drawSetpoints(setpoints, stale) {
   const editable = ({ name }) => rowWith(button("Change…", "operator", () => askSetpoint(name)));
   function update({ cells }, setpoint) {
     setText(cells[0], setpoint.label);
-    showReading(cells[1].firstChild, now(setpoint));
+    showReading(cells[1].firstChild, now({ ...setpoint, value: setpoint.in_force ?? setpoint.value }));
     if (cells[2]) setText(cells[2], `${amount(setpoint.low, "")}to ${amount(setpoint.high, setpoint.unit)}`);
   }
   sync($("targets"), setpoints, summary, update);

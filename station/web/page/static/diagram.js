@@ -7,6 +7,9 @@ const all = (selector) => [...$("diagram").querySelectorAll(selector)];
 const readouts = all(".readout");
 const pipes = all(".pipe");
 const parts = all("[data-lit]");
+const covers = all("[data-parts]");
+const STATES = { out: ": out of service", faulty: ": faulty", "": "" };
+const names = (list) => list.split(" ").filter(Boolean);
 
 const NO_FLOW = 0.01; // of a flow meter's range
 
@@ -27,14 +30,29 @@ function frame(rect, text) {
   for (const [key, size] of Object.entries({ x: x - 3, y, width: width + 6, height })) rect.setAttribute(key, size);
 }
 
+/** The controller takes a fault contact that it cannot read for a fault. */
+function drawCovers(status, stale) {
+  const out = new Set(status?.maintenance?.out_of_service.map(({ name }) => name));
+  const active = new Set(stale ? [] : status.interlocks.filter((row) => row.state === "active").map((row) => row.name));
+  const open = ({ quality, value }) => quality === "bad" || value === 0;
+  for (const node of covers) {
+    const { title: what, ok, alarm, outputs } = node.dataset;
+    const faulty = active.has(alarm) || names(ok).some((name) => open(reading(status, stale, name)));
+    const state = names(node.dataset.parts).some((name) => out.has(name)) ? "out" : faulty ? "faulty" : "";
+    const manual = !stale && names(outputs).some((name) => status.manual[name]?.value != null);
+    setData(node, { state, manual });
+    setText(node.firstElementChild, `${what}${STATES[state]}${manual ? ", in manual" : ""}`);
+  }
+}
+
 export function drawDiagram(status, stale) {
   const toFrame = [];
   for (const node of readouts) {
     const [tip, rect, text] = node.children;
     const { signal, output, also } = node.dataset;
     const bare = node.classList.contains("bare");
-    const names = [signal, ...also.split(" ").filter(Boolean)];
-    const each = names.map((name) => reading(status, stale, name, bare));
+    const instruments = [signal, ...names(also)];
+    const each = instruments.map((name) => reading(status, stale, name, bare));
     const now = each.find(({ quality }) => quality !== "good") ?? each[0];
     const good = now.quality === "good";
     const ordered = good && "ordered" in node.dataset;
@@ -44,15 +62,21 @@ export function drawDiagram(status, stale) {
     const remark = ordered ? "the command, as nothing reports back" : now.reason;
     if (shown !== text.textContent && (manual || !good)) toFrame.push([rect, text]);
     setText(text, shown);
-    setText(tip, `${names.map(title).join(", ")}${remark ? `: ${remark}` : ""}`);
+    setText(tip, `${instruments.map(title).join(", ")}${remark ? `: ${remark}` : ""}`);
     setData(node, { quality: now.quality, manual });
   }
   for (const pair of toFrame) frame(...pair);
 
   const value = (name) => reading(status, stale, name).value;
-  for (const pipe of pipes) setData(pipe, { flowing: carries(pipe.dataset.flow, value) });
+  const bypassed = status?.maintenance?.bypass?.name;
+  for (const pipe of pipes) {
+    const { flow } = pipe.dataset;
+    setData(pipe, { flowing: carries(flow, value) || (flow.split(/\W/).includes(bypassed) && "unknown") });
+  }
   for (const part of parts) {
     const now = value(part.dataset.lit);
-    setData(part, { on: now === null ? "unknown" : now > (signals.get(part.dataset.lit).unit === "%" ? 2 : 0) });
+    const above = Number(part.dataset.above) || (signals.get(part.dataset.lit).unit === "%" ? 2 : 0);
+    setData(part, { on: now === null ? "unknown" : now > above });
   }
+  drawCovers(status, stale);
 }

@@ -8,6 +8,7 @@ import { drawFaults } from "./faults.js";
 import { drawInterlocks } from "./interlocks.js";
 import "./journal.js";
 import { drawLearnt } from "./learnt.js";
+import { drawMaintenance } from "./maintenance.js";
 import { drawOverview } from "./overview.js";
 import { drawSignals } from "./readings.js";
 import { askLogin, logIn, logOut } from "./session.js";
@@ -31,6 +32,7 @@ function draw(status, problem) {
   const stale = Boolean(problem);
   const parts = [drawDiagram, drawSignals, drawAlarms, drawInterlocks, drawControl, drawLearnt, drawFaults];
   for (const part of parts) part(status, stale);
+  drawMaintenance(status, stale);
   drawOverview(status, problem);
   drawPermissions(stale);
   followClock(status);
@@ -39,6 +41,9 @@ function draw(status, problem) {
 $("log-in").onclick = () => askLogin();
 $("log-out").onclick = () => logOut().catch(complain);
 openTab("alarms");
+// Banners make the top bar taller, and it must not cover a dialog.
+new ResizeObserver(() => document.documentElement.style.setProperty("--top", `${$("top").offsetHeight}px`))
+  .observe($("top"));
 watch((status, problem) => {
   if (status && demoLogin) logInToDemo(status).catch(complain);
   try {

@@ -2,7 +2,7 @@
 
 import { $, setData, setText } from "./dom.js";
 
-const UNIT_SUFFIX = /_(c|wm2|ms|m3h|bar|mbar|pct|kw|kgs|uscm)$/;
+const UNIT_SUFFIX = /_(c|wm2|ms|m3h|bar|mbar|pct|kw|kwh|kgs|uscm)$/;
 const rows = [...$("signals").querySelectorAll("[data-name]")];
 
 const unmetered = new Map(
@@ -11,6 +11,8 @@ const unmetered = new Map(
 
 export const signals = new Map([
   ...["collected_kw", "delivered_kw"].filter((name) => !unmetered.has(name)).map((name) => [name, { unit: "kW" }]),
+  ["supply_setpoint_c", { unit: "°C", decimals: 1, unrecorded: "" }],
+  ["refused_kwh", { unit: "kWh", unrecorded: "" }],
   ...rows.map((row) => [row.dataset.name, row.dataset]),
 ]);
 
@@ -18,7 +20,7 @@ export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).repl
 
 export const tagged = (name, text = name) => (signals.get(name)?.tag ? `${text} [${signals.get(name).tag}]` : text);
 
-const spelt = (name) =>
+export const spelt = (name) =>
   words(name.replace(UNIT_SUFFIX, "").replace(/_temp$/, "").replace(/([a-z])(\d)/g, "$1 $2")).replace("Dni", "DNI");
 
 export const title = (name) => tagged(name, spelt(name));
@@ -36,6 +38,7 @@ export function reading(status, stale, name, bare = false) {
   if (stale || !found || found.quality === "stale") {
     return { quality: "stale", value: null, text: bare ? "?" : "? STALE", reason: stale ? "" : (found?.reason ?? "") };
   }
+  if (found.quality === "bypassed") return { ...found, value: null, text: bare ? "BYP" : "BYPASSED" };
   if (found.quality !== "good" || found.value === null) {
     return { quality: "bad", value: null, text: bare ? "BAD" : "✕ BAD", reason: found.reason };
   }

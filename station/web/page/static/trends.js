@@ -9,6 +9,7 @@ import { signals, title } from "./readings.js";
 const HINT = "with faint lines for the extremes. Gaps are bad or missing values. Drag to zoom.";
 const spans = [...$("trend-spans").children];
 const form = $("trend-period");
+const recorded = [...signals.keys()].filter((name) => !("unrecorded" in signals.get(name)));
 let now = null;
 let span = 3600;
 let fixed = null;
@@ -54,7 +55,7 @@ export function followClock(status) {
 }
 
 $("trend-what").append(
-  make("optgroup", { label: "One signal" }, ...[...signals.keys()].map((name) => new Option(title(name), name))),
+  make("optgroup", { label: "One signal" }, ...recorded.map((name) => new Option(title(name), name))),
 );
 for (const node of spans) {
   node.onclick = () => {
