@@ -15,6 +15,8 @@ from solarbop.config.plant import Plant
 from solarbop.hil.hands import Act
 from solarbop.station.frame import Frame
 
+_OF_A_PART = ("pump_trip", "pump_dead", "loop_blocked", "tracker_stuck", "tracker_fault")  # the value says which
+
 
 class Tripped(Exception):
     """For a cause that the procedure does not bring about."""
@@ -108,7 +110,8 @@ class Bench:
 
         def simulated() -> bool:
             if act and self.rig.stand_in:
-                self._acts[act.name, act.signal] = (round_name, act)
+                key = (act.name, str(act.value) if act.name in _OF_A_PART else act.signal)
+                self._acts[key] = (round_name, act)
                 self.rig.stand_in.do([each for _, each in self._acts.values()])
             return True
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from solarbop.config.catalogue import catalogue
-from solarbop.config.catalogue.names import feedback, focus_commands, sun_signal
+from solarbop.config.catalogue.names import collector_signal, collector_temp, feedback, focus_commands, sun_signal
 from solarbop.config.plant import Plant
-from solarbop.station.frame import Frame
+from solarbop.station.frame import SUPPLY_SETPOINT, Frame
 
 
 class Derived(NamedTuple):
@@ -24,13 +24,16 @@ def derived_of(plant: Plant, read: Callable[[str], float]) -> dict[str, Derived]
     def highest(names: Sequence[str]) -> Derived:
         return Derived(lambda _: max(map(read, names)), names)
 
+    def mean(names: Sequence[str], factor: float = 1) -> Derived:
+        return Derived(lambda _: factor * sum(map(read, names)) / len(names), names)
+
     def of_field(names: Sequence[str]) -> Derived:
         return Derived(lambda _: sum(s * read(name) for s, name in zip(plant.loop_shares, names, strict=True)), names)
 
     def held(value: str) -> Derived:
         """The controller holds the mean of twins, from which either may be off by its class."""
         names = described.values[value].instruments
-        return of_field(ends) if names[0] in ends else Derived(lambda _: sum(map(read, names)) / len(names), names)
+        return of_field(ends) if names[0] in ends else mean(names)
 
     def power(name: str, *meters: str) -> Derived:
         return Derived(lambda _: read(name), [meter for meter in meters if meter in described.absent])
@@ -54,9 +57,26 @@ def derived_of(plant: Plant, read: Callable[[str], float]) -> dict[str, Derived]
     }
     if plant.customer:
         derived["supply_setpoint_c"] = Derived(lambda frame: frame.setpoints["customer.supply_temp_c"])
+        if plant.has_handshake:
+            derived["supply_setpoint_c"] = mean([SUPPLY_SETPOINT])
         derived["twins.supply_c"] = held("supply_c")
     if commands := focus_commands(plant):
         positions = list(map(feedback, commands))
         derived |= {"focus_pct": of_field(positions), "most_focus_pct": highest(positions)}
         derived |= {"focus_command_pct": of_field(commands), "most_focus_command_pct": highest(commands)}
+    if plant.field.commands_collectors:
+        places = range(1, plant.field.steps + 1)
+        loops = [mean([collector_signal(n + 1, at, "in_focus") for at in places], 100) for n in range(plant.loops)]
+        statuses, shares = [name for loop in loops for name in loop.signals], plant.loop_shares
+        derived |= dict(zip(map(feedback, commands), loops, strict=True))
+        derived["most_focus_pct"] = Derived(lambda frame: max(loop.value(frame) for loop in loops), statuses)
+        derived["focus_pct"] = Derived(
+            lambda frame: sum(share * loop.value(frame) for share, loop in zip(shares, loops, strict=True)), statuses
+        )
+    if plant.pumps:
+        derived["pump_ok"] = highest(["pump{number}_ok".format(**pump) for pump in plant.pumps])
+    for number, own in enumerate(plant.subfield_loops, 1):
+        derived[f"subfield{number}.outlet_c"] = mean(
+            [collector_temp(n + 1, plant.field.collectors_per_loop) for n in own]
+        )
     return derived

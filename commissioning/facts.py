@@ -8,11 +8,12 @@ from solarbop.commissioning.healthy import allowances, step_of
 from solarbop.commissioning.values import shown
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.model import Catalogue, Signal
+from solarbop.config.catalogue.names import THROTTLE
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
 from solarbop.config.toml_file import model_at
-from solarbop.controller.setpoints import OUTLET, SUPPLY, ranges
+from solarbop.controller.setpoints import OUTLET, SUPPLY, ranges, remote_range
 from solarbop.physics.pipes import pressure_drop_ratio
 
 GOOD_SUN_WM2 = 850
@@ -23,7 +24,7 @@ Item = Mapping[str, Any]  # by the names that a step uses: item, item.low, ...
 
 def facts_of(plant: Plant) -> dict[str, Any]:
     allowed, terms, store = ranges(plant), plant.commissioning, plant.storage
-    outlet = allowed[OUTLET]
+    outlet, remote_c = allowed[OUTLET], remote_range(plant) if plant.customer else (None, None)
     return {
         "trackers": plant.trackers,
         "has_heater": plant.has_heater,
@@ -35,6 +36,7 @@ def facts_of(plant: Plant) -> dict[str, Any]:
         "lowest_setpoint_c": outlet.low_c,
         "highest_setpoint_c": outlet.high_c,
         "lowest_supply_setpoint_c": allowed[SUPPLY].low_c if SUPPLY in allowed else None,
+        **dict(zip(("lowest_remote_c", "highest_remote_c"), remote_c, strict=True)),
         "peak_field_kw": plant.collector.eta0b * plant.field.aperture_m2 * GOOD_SUN_WM2 / 1e3,
         "storage_kwh": store.heat_capacity_mjk * (store.full_temp_c - store.empty_temp_c) / 3.6 if store else 0,
         "peak_demand_kw": plant.sink.peak_kw,
@@ -65,11 +67,28 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
     twins = [s for s in {**described.signals, **described.absent}.values() if s.role == "measurement" and s.of]
     reports = {signal.of: signal.name for signal in possible.values() if signal.role == "position"}
     tank_temps = [name for name in (plant.tank.temps if plant.tank else ()) if name in described.signals]
+    valves = [item_of(s, feedback=reports[s.name], stroke_s=s.stroke_s) for s in signals if s.role == "valve"]
+    subfields = [
+        item_of(described.signals["subfield{number}_valve_pct".format(**each)], **each) for each in plant.subfields
+    ]
+    throttles = {THROTTLE, *(subfield["item"] for subfield in subfields)}
     return {
         "analog_inputs": [item_of(s) for s in inputs if s.type == "float"],
         "contacts": [item_of(s) for s in inputs if s.type == "bool"],
         "twins": [item_of(possible[s.of], twin=s.name) for s in twins],
-        "valves": [item_of(s, feedback=reports[s.name], stroke_s=s.stroke_s) for s in signals if s.role == "valve"],
+        "valves": [valve for valve in valves if valve["item"] not in throttles],
+        "throttles": [valve for valve in valves if valve["item"] in throttles],
+        "subfields": subfields,
+        "pumps": [item_of(described.signals["pump{number}_run".format(**pump)], **pump) for pump in plant.pumps],
+        "collectors": [item_of(s, loop=s.loop, number=s.collector) for s in signals if s.role == "collector"],
+        "focus_steps": [
+            item_of(s, feedback=reports[s.name], loop=s.loop, number=count, share_pct=100 * count / plant.field.steps)
+            | {"item": f"{s.name} {count}", "item.command": s.name}
+            for s in signals
+            if s.role == "focus"
+            for count in range(1, plant.field.steps + 1)
+        ],
+        "status_outputs": [item_of(s, **readings(s, low=s.low, high=s.high)) for s in signals if s.role == "status"],
         "loops": [item_of(s, feedback=reports[s.name], number=s.loop) for s in signals if s.role == "focus"],
         "consumers": [_consumer(each, described) for each in (plant.consumers.items if plant.consumers else ())],
         "tank_sensors": [item_of(possible[lower], above=upper) for upper, lower in pairwise(tank_temps)],

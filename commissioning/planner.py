@@ -137,17 +137,26 @@ class _Planner:
 
     def _ways(self, source: _Source) -> Iterator[_Source]:
         """The step, or those that take its place on this plant."""
+        for formula, steps in source.step.where.items():
+            with _at(source.procedure, f"{source.key}.where"):
+                if not self.names.fixed(formula):
+                    continue
+            yield from self._in_its_place(source, f"where.{formula}", steps, ())
+            return
         for formula, steps in source.step.without.items():
             with _at(source.procedure, f"{source.key}.without"):
                 if not (missing := self.instruments.missing(self.names.filled(formula))):
                     self.names.checked(formula)
                     continue
-            for index, step in enumerate(steps):
-                key = f"{source.key}.without.{formula}.{index}"
-                if self._is_wanted(other := source._replace(step=step, key=key, missing=(*source.missing, *missing))):
-                    yield from self._ways(other)
+            yield from self._in_its_place(source, f"without.{formula}", steps, missing)
             return
         yield source
+
+    def _in_its_place(self, source: _Source, way: str, steps: list[Step], lacks: tuple[str, ...]) -> Iterator[_Source]:
+        for index, step in enumerate(steps):
+            other = source._replace(step=step, key=f"{source.key}.{way}.{index}", missing=(*source.missing, *lacks))
+            if self._is_wanted(other):
+                yield from self._ways(other)
 
     def _items(self, each: str | list[float | str] | None) -> list[Item]:
         if isinstance(each, str):
@@ -264,7 +273,7 @@ class _Planner:
                 one_of(name, [row.name for row in interlocks(self.plant)], "a cause of this plant")
         elif isinstance(value, list) and key in ("auto", "restore"):
             return [target for name in value for target in self._targets(key, name)]
-        elif isinstance(value, dict) and key != "without":
+        elif isinstance(value, dict) and key not in ("where", "without"):
             formulas = self._formulas(key, value)
             for target, formula in formulas.items() if key == "limit" else ():
                 self._tighter(target, formula)

@@ -92,17 +92,21 @@ class Step(Section):
     plot: Annotated[list[Formula], Field(max_length=12)] | None = None
     against: Formula | None = None
     levels: list[Formula] = Field(default_factory=list, max_length=12)
-    # Not in the hash, which so stays the same for a plant that has the instruments.
+    # Not in the hash, which so stays the same for a plant that takes none of these other ways.
+    where: dict[str, Annotated[list["Step"], Field(max_length=20)]] = Field(default_factory=dict, exclude=True)
     without: dict[str, Annotated[list["Step"], Field(max_length=20)]] = Field(default_factory=dict, exclude=True)
 
     @model_validator(mode="before")
     @classmethod
     def _changed_keys(cls, data: Any) -> Any:
-        """Under `without`, a table gives only the keys that differ from this step's."""
-        if not (isinstance(data, dict) and isinstance(others := data.get("without"), dict)):
+        """Under `where` and `without`, a table gives only the keys that differ from this step's."""
+        if not isinstance(data, dict):
             return data
-        own = {key: value for key, value in data.items() if key != "without"}
-        return own | {"without": {key: [own | way] if isinstance(way, dict) else way for key, way in others.items()}}
+        own, whole = dict(data), dict(data)
+        for table in _WAYS:
+            if isinstance(others := own.pop(table, None), dict):
+                whole[table] = {key: [own | way] if isinstance(way, dict) else way for key, way in others.items()}
+        return whole
 
     @property
     def commands(self) -> bool:
@@ -115,12 +119,14 @@ class Step(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         given = self.model_fields_set
-        if self.use and given - {"use", "when", "without"}:
+        if self.use and given - {"use", "when", *_WAYS}:
             raise ValueError(
-                "has `use`, which takes only `when` and `without` beside it. Put the rest into a step of its own"
+                "has `use`, which takes only `when`, `where` and `without` beside it. "
+                "Put the rest into a step of its own"
             )
-        if any(other.use for others in self.without.values() for other in others):
-            raise ValueError("has `use` under `without`. Write the steps out")
+        for table in _WAYS:
+            if any(other.use for others in getattr(self, table).values() for other in others):
+                raise ValueError(f"has `use` under `{table}`. Write the steps out")
         if not (self.use or self.title.strip()):
             raise ValueError("has no title. Give it one")
         if self.measure is not None and not given & {"at_least", "at_most"}:
@@ -133,6 +139,7 @@ class Step(Section):
         return self
 
 
+_WAYS = ("where", "without")  # in the order in which they are tried
 _NEEDS = {
     "at_least": "measure", "at_most": "measure", "unit": "measure", "for_s": "until", "within_s": "until",
     "act": "do", "undo": "do", "look": "ask", "against": "plot", "refused": "manual",

@@ -29,7 +29,8 @@ class Scope:
         self._plant, self.let, described = plant, let, catalogue(plant)
         self.signals, self.tags = described.signals, tags_of(described)
         switches = (entry.name for entry in shipped().signal if entry.replaces)
-        self.absent = {*described.absent, *switches} - self.signals.keys()
+        self.derived = derived_of(plant, self._trusted)
+        self.absent = {*described.absent, *switches} - self.signals.keys() - self.derived.keys()
         self.facts = {**facts_of(plant), **subject}
         self.item: Item = {}
         self.kept: dict[str, Any] = {}
@@ -38,7 +39,6 @@ class Scope:
         self.window: list[Frame] = []
         self.thinned = False  # then the window serves only for plots
         self._keys: dict[str, Any] = {}
-        self.derived = derived_of(plant, self._trusted)
         self.derived["time_s"] = Derived(lambda frame: frame.elapsed_s - self._recorded()[0].elapsed_s)
         self.sources = {*POWERS, *(name for each in self.derived.values() for name in each.signals)}
         # Of each name that has no value on this plant: the instruments that would give it one.

@@ -15,6 +15,7 @@ from solarbop.controller.design import Design
 from solarbop.controller.modes import COUPLED
 from solarbop.controller.regulation.regulator import SETPOINT_RAMP_KS
 from solarbop.controller.setpoints import OUTLET, ranges
+from solarbop.controller.view import View
 from solarbop.interfaces.direct import DirectLink
 from solarbop.interfaces.link import Now
 from solarbop.performance.control_quality import OVERSHOOT_BAND_K, ControlQuality
@@ -78,14 +79,15 @@ class Twin:
         link, controller = DirectLink(simulator), Controller(self._scanned(settings))
         quality, rows = ControlQuality(), []
         trips, sun, lost, setpoint_c, target_c, speed_pct = 0, 0.0, 0.0, usual_c, usual_c, 0.0
+        view = View(controller)
         for scan in range(int(END * self._transit_s / scan_s)):
             transits = scan * scan_s / self._transit_s
             if target_c != (wanted_c := self._stepped_c if STEP_DOWN <= transits < STEP_UP else usual_c):
                 target_c = wanted_c
                 controller.set_setpoint(OUTLET, target_c)
             setpoint_c += min(max(target_c - setpoint_c, -SETPOINT_RAMP_KS * scan_s), SETPOINT_RAMP_KS * scan_s)
-            outputs = controller.step(link.read(), Now(scan * scan_s, weather.start_s + scan * scan_s))
-            link.write(outputs)
+            link.write(controller.step(link.read(), Now(scan * scan_s, weather.start_s + scan * scan_s)))
+            outputs = view.commands
             trips += sum(event.kind == "trip" for event in controller.take_events())
             truth, counts = simulator.truth, transits >= LEAD_IN
             power_kw = truth.beam_wm2 if counts and controller.mode in DELIVERING else 0.0

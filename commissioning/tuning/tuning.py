@@ -1,5 +1,6 @@
 """From a step test or a log to what was found, and what is proposed."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -42,6 +43,11 @@ def refuse_unfit(plant: FieldFile) -> None:
             f"{plant.name}: raises steam in its field. Boiling water keeps its temperature whatever the flow, "
             "so the outlet shows neither optics nor delay. tune is for fields that heat a liquid."
         )
+    if any(not math.isnan(subfield.axis_azimuth_deg) for subfield in plant.field.subfield):
+        raise BadInput(
+            f"{plant.name}: has a subfield with an axis of its own, and tune's model gives all loops the same sun. "
+            "Keep the settings under [control], and judge them with the procedure control-quality."
+        )
 
 
 def refuse_untestable(plant: Plant) -> None:
@@ -50,6 +56,11 @@ def refuse_untestable(plant: Plant) -> None:
         raise BadInput(
             f"{plant.name}: a fixed field cannot give up sun, so a step test at a low flow would overheat it. "
             "Use --log, with a day of passing clouds and a sensor for direct or diffuse light beside the global one."
+        )
+    if plant.field.steps:
+        raise BadInput(
+            f'{plant.name}: has field.defocus = "{plant.field.defocus}", and a step test holds each loop evenly at a '
+            "part of its focus. Use --log, with a day of passing clouds on which the whole field stayed in focus."
         )
     if missing := [name for name in sources(plant).values() if name not in catalogue(plant).signals]:
         raise BadInput(

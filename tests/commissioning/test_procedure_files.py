@@ -10,7 +10,7 @@ from solarbop.commissioning.person import Person
 from solarbop.commissioning.procedure import library
 from solarbop.config.load import examples, load_plant
 from solarbop.readers.errors import BadInput
-from tests.commissioning.bench import OWN, PLANT, rig_with, run, written
+from tests.commissioning.bench import OPTIONS, OWN, PLANT, rig_with, run, written
 
 MANUAL = (Path(__file__).parents[2] / "docs/procedures.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
@@ -43,7 +43,8 @@ def test_the_example_in_the_manual_passes_however_it_was_saved(tmp_path, encodin
         ("manual = { heartbeat = 1 }", "not an output that can be taken by hand"),
         ("watch_s = 1e9", "must be from 0 to 86400 s"),
         ('do = "x"\nact = { name = "kick" }', "nothing that the simulator can do"),
-        ('for_each = "pumps"', "which is not a list"),
+        ('for_each = "fans"', "which is not a list"),
+        ('check = "True"\nwhere."flow_m3h > 1".check = "False"', "must be known beforehand"),
         ('command = "stop"', "judges nothing"),
         ('check = "True"\nwithout.flow_m3.check = "False"', "names 'flow_m3', which is not a signal"),
     ],
@@ -85,6 +86,6 @@ def test_a_procedure_that_is_not_due_runs_only_when_it_is_named():
 
 
 def test_each_shipped_procedure_fits_every_example_that_it_applies_to_and_applies_to_one():
-    plants = [*map(load_plant, examples()), load_plant("turnhout", OWN)]
+    plants = [*map(load_plant, examples()), load_plant("turnhout", OWN | OPTIONS)]
     planned = {plan.procedure.family for plant in plants for plan in plans_for(plant) if not plan.inapplicable}
     assert planned == set(library())
