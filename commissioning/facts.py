@@ -1,6 +1,6 @@
 """What a procedure knows of a plant before it runs: the plant file's keys, and the lists that it can repeat over."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -8,7 +8,7 @@ from solarbop.commissioning.healthy import allowances, step_of
 from solarbop.commissioning.values import shown
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.model import Catalogue, Signal
-from solarbop.config.catalogue.names import THROTTLE
+from solarbop.config.catalogue.names import THROTTLE, feedback
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.config.sections import Section
@@ -81,13 +81,7 @@ def lists_of(plant: Plant) -> dict[str, list[Item]]:
         "subfields": subfields,
         "pumps": [item_of(described.signals["pump{number}_run".format(**pump)], **pump) for pump in plant.pumps],
         "collectors": [item_of(s, loop=s.loop, number=s.collector) for s in signals if s.role == "collector"],
-        "focus_steps": [
-            item_of(s, feedback=reports[s.name], loop=s.loop, number=count, share_pct=100 * count / plant.field.steps)
-            | {"item": f"{s.name} {count}", "item.command": s.name}
-            for s in signals
-            if s.role == "focus"
-            for count in range(1, plant.field.steps + 1)
-        ],
+        "focus_steps": [step for s in signals if s.role == "focus" for step in _focus_steps(s, plant.field.steps)],
         "status_outputs": [item_of(s, **readings(s, low=s.low, high=s.high)) for s in signals if s.role == "status"],
         "loops": [item_of(s, feedback=reports[s.name], number=s.loop) for s in signals if s.role == "focus"],
         "consumers": [_consumer(each, described) for each in (plant.consumers.items if plant.consumers else ())],
@@ -105,6 +99,12 @@ def _consumer(keys: Mapping[str, Any], described: Catalogue) -> Item:
     name = f"consumer{keys['number']}"
     more = {**keys, "thermometer": described.values[f"{name}_supply_peak_c"].instruments[0]}
     return {"item": name} | {f"item.{key}": value for key, value in more.items() if key != "shift"}
+
+
+def _focus_steps(loop: Signal, steps: int) -> Iterator[Item]:
+    for count in range(1, steps + 1):
+        more = {"command": loop.name, "feedback": feedback(loop.name), "loop": loop.loop, "number": count}
+        yield {**item_of(loop, **more, share_pct=100 * count / steps), "item": f"{loop.name} {count}"}
 
 
 def readings(signal: Signal, **values: float) -> dict[str, Any]:

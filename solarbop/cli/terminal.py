@@ -67,6 +67,10 @@ def print_summary(s: dict[str, Any], out: Path, notes_shown: int) -> None:
             pressure_bar, reach_m = fixed["highest_pressure_bar"], fixed["steam_reach_m"]
             print(f"Steam     up to {pressure_bar:.1f} bar, and {reach_m:.0f} m along the pipes")
             print(f"Phases    {phases} h")
+    if "refused_kwh" in s:
+        print(f"Refused   {s['refused_kwh']:,.0f} kWh, by the controller's estimate")
+    if "most_switchings_per_h" in s:
+        print(f"Trackers  at most {s['most_switchings_per_h']} switchings of one collector in an hour")
     print(f"Trips     ours {s['trips']}{first}, cabinet 1's {s['cabinet_trips']}; alarms {s['alarms']}")
     print(f"Hours     {hours}")
     for line in s["notes"][notes_shown:]:

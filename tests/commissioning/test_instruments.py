@@ -6,6 +6,7 @@ import re
 import pytest
 
 from solarbop.commissioning.choice import plans_for
+from solarbop.commissioning.derived import derived_of
 from solarbop.commissioning.commission import commission
 from solarbop.commissioning.person import Person
 from solarbop.commissioning.rehearsal import clear_days
@@ -40,7 +41,7 @@ def test_every_procedure_can_be_planned_for_any_accepted_set_of_instruments(exam
     whole = {plan.name for plan in plans_for(load_plant(example, {"sensors.absent": [], "sensors.switches": []}))}
     for seed, share in enumerate((0.3, 0.6, 1)):
         plant = accepted(example, share, seed)
-        plans, absent = plans_for(plant), set(catalogue(plant).absent)
+        plans, absent = plans_for(plant), catalogue(plant).absent.keys() - derived_of(plant, float).keys()
         assert {plan.name for plan in plans} >= whole
         for plan in plans:
             assert not plan.names & absent, plan.name
