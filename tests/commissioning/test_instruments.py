@@ -6,8 +6,8 @@ import re
 import pytest
 
 from solarbop.commissioning.choice import plans_for
-from solarbop.commissioning.derived import derived_of
 from solarbop.commissioning.commission import commission
+from solarbop.commissioning.derived import derived_of
 from solarbop.commissioning.person import Person
 from solarbop.commissioning.rehearsal import clear_days
 from solarbop.commissioning.simulated_rig import SimulatedRig

@@ -132,4 +132,6 @@ def test_the_rules_name_real_interlocks_and_hide_no_danger():
     rows = {row.name: condition_of(row) for plant in plants for row in interlocks(plant)}
     assert {trip for row in rows.values() for trip in row.follows} - rows.keys() == {"*"}
     hidden = {name for name, row in rows.items() if row.priority == "high" and row.follows}
-    assert hidden == {"heartbeat_unheard", "cabinet_tripped", "exchanger_open_without_demand"}
+    assert hidden == {"heartbeat_unheard", "cabinet_tripped"} | {
+        f"{valve}_open_without_demand" for valve in ("exchanger", "consumer2")
+    }
