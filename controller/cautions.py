@@ -32,6 +32,11 @@ def cautions(plant: Plant) -> Iterator[str]:
             "changes the field's pressure drop. Only its temperatures will show it, and later. "
             "Fit field.loop_flow_switches."
         )
+    if plant.field.defocus == "by_loop":
+        yield (
+            "A loop that is out of focus keeps its flow, and cools the mixed outlet. With a surplus, the loops leave "
+            "and return together, and a storage may never get full. Defocusing by collector does better."
+        )
     if plant.pump.is_throttled and plant.expansion_tank:
         pump, fluid = plant.pump, fluid_of(plant.fluid)
         design_kgm3 = fluid.density_kgm3(plant.design_inlet_c)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from solarbop.controller.blocks import OnDelay, known
+from solarbop.controller.blocks import OnDelay, clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.drivers.driver import Driver, Held
@@ -16,6 +16,7 @@ from solarbop.controller.setpoints import remote_range
 
 RELEASED_S = 10  # for which a release that was withdrawn must be back
 DELIVERS, DELIVERS_NO_MORE = 0.04, 0.02  # of the peak demand
+NOISE_K = 0.5  # a setpoint at its limit arrives as an analog signal
 _WHY = "The customer has withdrawn the release"
 
 
@@ -43,8 +44,9 @@ class Handshake(Driver):
             process.has_demand = process.has_demand and self._design.plant.tank is not None  # which goes on charging
         if self._remote_c:
             asked_c = process.signal["remote_setpoint_c"]
-            process.parts["remote_setpoint_usable"] = usable = self._remote_c[0] <= asked_c <= self._remote_c[1]
-            self._design.setpoints.follow(asked_c if usable else math.nan, process.dt_s)
+            allowed_c = clamp(asked_c, *self._remote_c)
+            process.parts["remote_setpoint_usable"] = usable = abs(asked_c - allowed_c) <= NOISE_K
+            self._design.setpoints.follow(allowed_c if usable else math.nan, process.dt_s)
 
     def request(self, requested: Commands, mode: Mode, process: ProcessState, sent: Commands) -> None:
         self._mode = mode

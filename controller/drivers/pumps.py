@@ -9,11 +9,13 @@ from solarbop.controller.design import Design
 from solarbop.controller.drivers.driver import Driver, Held
 from solarbop.controller.events import Event
 from solarbop.controller.learnt import Learnt
-from solarbop.controller.sensing.actuators import Answer
+from solarbop.controller.sensing.actuators import RAMP_S, WAKE_S, Answer
+from solarbop.controller.sensing.flows import MOST_DAMPING_S
 from solarbop.controller.sensing.process_state import ProcessState
 
 HEALED_S = 10  # for which a drive must have shown no fault
 SILENT_S = 2
+STARTED_S = WAKE_S + RAMP_S + MOST_DAMPING_S
 CALM_S = 900  # a pump that has run for so long with the field stowed may give way to another
 EXERCISE_S = 120  # a shorter run does not count as one
 WEAK, WEAK_S = 0.4, 10  # of the flow that its speed should give. The trip for that takes longer
@@ -84,7 +86,7 @@ class Pumps(Driver):
         answers = self._answer(free, signal[duty.running], now_s) if duty.reports_running else True
         silent, weak = (
             self._silent(free and answers != 1, now_s),
-            self._weak(free and process.pump_flow_ratio < WEAK, now_s),
+            self._weak(free and duty.spell_s > STARTED_S and process.pump_flow_ratio < WEAK, now_s),
         )
         if free and (weak or (process.flow_due and signal["flow_m3h"] < self._plant.limits.min_flow_m3h)):
             return "gave too little flow"

@@ -27,7 +27,7 @@ class RefusedHeat:
         self._every, self._yield = Every(PERIOD_S), Lag(YIELD_LAG_S)
         self._shut, self._offset = OnDelay(SHUT_S), Lag(120, 0.0)
         self._room_kj = _room_kj(design)
-        self._stored_kj = self._unrefused_kj = self._recovers_s = 0.0
+        self._stored_kj = self._unrefused_kj = self._recovers_s = self._open_kj = 0.0
         self.kwh = 0.0
 
     def count(self, process: ProcessState, mode: Mode, released: bool, is_open: bool, delivered_kw: float) -> None:
@@ -46,21 +46,27 @@ class RefusedHeat:
         differs = self._recovers_s > 0 or self._stored_kj > self._unrefused_kj
         self._unrefused_kj, due_kj = _pass(self._unrefused_kj, could * max(gain_kw - loss_kw, 0.0), wanted_kw, dt_s)
         if not differs:
+            self._open_kj = 0.0
             self._stored_kj = self._unrefused_kj = min(self._unrefused_kj, self._room_kj)
             self._anchor(process)
             return
         focus = (
             sum(process.focus_pct) / (100 * len(process.focus_pct)) / self._usable(process) if process.focus_pct else 1
         )
-        loss_kw = self._loss_kw((process.inlet_c + process.outlet_c) / 2 - process.ambient_c)  # it runs hotter
+        loss_kw = max(loss_kw, self._loss_kw((process.inlet_c + process.outlet_c) / 2 - process.ambient_c))
         sun_kw = collects * max(min(known(focus, 0.0), 1.0) * gain_kw - loss_kw, 0.0)
         self._stored_kj, got_kj = _pass(self._stored_kj, sun_kw, released * wanted_kw, dt_s)
         if released and self._recovers_s:  # a field that has cooled takes the first heat for itself
             got_kj = min(got_kj, known(delivered_kw * dt_s, got_kj)) if not process.storage_has_heat else got_kj
             self._recovers_s *= not (collects and got_kj >= RECOVERED * due_kj)
-        self.kwh += (due_kj - got_kj) / 3600
+        self._add(due_kj - got_kj)
         self._unrefused_kj = min(self._unrefused_kj, self._stored_kj if process.storage_has_heat else self._room_kj)
         self._anchor(process)
+
+    def _add(self, heat_kj: float) -> None:
+        """No more is taken off than this refusal has added."""
+        heat_kj = max(heat_kj, -self._open_kj)
+        self._open_kj, self.kwh = self._open_kj + heat_kj, self.kwh + heat_kj / 3600
 
     def _anchor(self, process: ProcessState) -> None:
         """Only at its ends do the storage's thermometers tell how much it holds."""
@@ -71,7 +77,7 @@ class RefusedHeat:
             self._unrefused_kj = max(self._unrefused_kj + self._room_kj - self._stored_kj, 0.0)
             self._stored_kj = self._room_kj
         elif not (process.storage_has_heat or self._recovers_s or self._plant.tank):
-            self.kwh -= max(self._stored_kj - self._unrefused_kj, 0.0) / 3600  # it has given all that it kept
+            self._add(min(self._unrefused_kj - self._stored_kj, 0.0))  # it has given all that it kept
             self._stored_kj = self._unrefused_kj = 0.0
 
     def _usable(self, process: ProcessState) -> float:

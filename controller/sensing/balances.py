@@ -13,6 +13,7 @@ HEAT_LAG_S = 180
 OIL_LAG_S = 3600
 TANK_COOLING_S = 4 * 3600  # assumed, and on the quick side
 LEAST_FOCUS = 0.3  # with less, the heat is not the sun's
+LARGE_STEP = 0.15  # of the focus
 CLEAR_GAP = 0.3  # of the design power: more than sensor spacing and cloud timing can explain
 
 
@@ -32,7 +33,7 @@ class HeatBalance:
         self._shares, self._metered = design.plant.loop_shares, "flow_m3h" in design.catalogue.signals
         self._taken, self._promised = Lag(HEAT_LAG_S, 0.0), Lag(HEAT_LAG_S, 0.0)
         self._too_much, self._agrees = OnDelay(60), OnDelay(HEAT_LAG_S)
-        self._mean_c = math.nan
+        self._mean_c, self._focus, self._stepped_s = math.nan, 0.0, -math.inf
         self.dni_reads_low = False
         self.yield_ratio = 1.0
 
@@ -46,10 +47,13 @@ class HeatBalance:
             lit = zip(self._shares, process.focus_pct, process.loop_sun or repeat(1.0), strict=False)
             focus = sum(share * pct * sun for share, pct, sun in lit) / 100
         promised_w = design.gain_m2 * dni_wm2 * process.beam_share * focus
-        # A few sensors cannot follow the heat in the fronts that a start sends through a fixed field.
+        stepped = design.plant.field.steps and abs(focus - self._focus) > LARGE_STEP
+        self._focus, self._stepped_s = focus, process.now_s if stepped else self._stepped_s
+        # A few sensors cannot follow the heat in the fronts that a start or a step of focus sends through a field.
         if (
             not (process.flow_due and process.focus_known)
             or process.parts.get("flushing")
+            or process.now_s - self._stepped_s < design.transit_s
             or math.isnan(taken_w + promised_w)
         ):
             taken_w = promised_w = 0.0
