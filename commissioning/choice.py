@@ -17,13 +17,13 @@ def plans_for(plant: Plant, asked: Sequence[str] = (), folder: Path | None = Non
 
     `every` adds those that apply, but run only when they are named.
     """
-    files = in_order({**library(), **_own(folder)})
+    files = in_order({**library(), **_own(folder, plant)})
     known = {procedure.name: procedure for file in files.values() for procedure in file.for_plant(plant)}
     wanted = [] if asked else list(known.values())
     for name in asked:
         if name in GROUPS:
             wanted += [procedure for procedure in known.values() if procedure.content.group == name]
-        elif found := [known[name]] if name in known else _named(name, files | known).for_plant(plant):
+        elif found := [known[name]] if name in known else _named(name, files | known, plant).for_plant(plant):
             wanted += found
         else:
             raise BadInput(f"{name}: {plant.name} has nothing that it tests. --list shows the procedures for it.")
@@ -43,26 +43,28 @@ def plans_for(plant: Plant, asked: Sequence[str] = (), folder: Path | None = Non
     return list(plans.values())
 
 
-def _own(folder: Path | None) -> dict[str, Procedure]:
+def _own(folder: Path | None, plant: Plant) -> dict[str, Procedure]:
     if folder is None:
         return {}
     if not os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
         raise BadInput(f"--procedures {folder}: is not a folder. Name the one that holds your .toml files.")
     files = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml" and path.name[0] not in ".~")
-    return {path.stem: _read(path) for path in files}
+    return {path.stem: _read(path, plant) for path in files}
 
 
-def _named(name: str, known: Mapping[str, Procedure]) -> Procedure:
+def _named(name: str, known: Mapping[str, Procedure], plant: Plant) -> Procedure:
     if name in known:
         return known[name]
     if not os.path.isfile(name):  # noqa: PTH113 - as above
         close = difflib.get_close_matches(name, [*GROUPS, *known])
         remedy = f"Did you mean {' or '.join(close)}?" if close else "Check the path, or see --list."
         raise BadInput(f"{name}: is neither a procedure, a group nor a file. {remedy}")
-    return _read(Path(name))
+    return _read(Path(name), plant)
 
 
-def _read(path: Path) -> Procedure:
-    if path.stem in (*library(), *GROUPS):
+def _read(path: Path, plant: Plant) -> Procedure:
+    """It may have the name of a shipped one that is for other plants, since a later release may ship that."""
+    shipped = library().get(path.stem)
+    if path.stem in GROUPS or (shipped and any(plan_of(each, plant) for each in shipped.for_plant(plant))):
         raise BadInput(f"{path}: would pass for the shipped {path.stem} in the record. Rename the file.")
     return Procedure.read(path)
