@@ -27,7 +27,7 @@ class RefusedHeat:
         self._every, self._yield = Every(PERIOD_S), Lag(YIELD_LAG_S)
         self._shut, self._offset = OnDelay(SHUT_S), Lag(120, 0.0)
         self._room_kj = _room_kj(design)
-        self._stored_kj = self._unrefused_kj = self._recovers_s = self._open_kj = 0.0
+        self._stored_kj = self._unrefused_kj = self._recovers_s = self._open_kj = self._offset_kw = 0.0
         self.kwh = 0.0
 
     def count(self, process: ProcessState, mode: Mode, released: bool, is_open: bool, delivered_kw: float) -> None:
@@ -56,9 +56,11 @@ class RefusedHeat:
         loss_kw = max(loss_kw, self._loss_kw((process.inlet_c + process.outlet_c) / 2 - process.ambient_c))
         sun_kw = collects * max(min(known(focus, 0.0), 1.0) * gain_kw - loss_kw, 0.0)
         self._stored_kj, got_kj = _pass(self._stored_kj, sun_kw, released * wanted_kw, dt_s)
-        if released and self._recovers_s:  # a field that has cooled takes the first heat for itself
-            got_kj = min(got_kj, known(delivered_kw * dt_s, got_kj)) if not process.storage_has_heat else got_kj
-            self._recovers_s *= not (collects and got_kj >= RECOVERED * due_kj)
+        if self._recovers_s:  # the heat dies away, and comes back only once the plant has started again
+            measured_kj = max(known(delivered_kw - self._offset_kw, got_kj / dt_s), 0.0) * dt_s
+            measured_kj = min(measured_kj, got_kj if released else due_kj)
+            self._stored_kj, got_kj = max(self._stored_kj + got_kj - measured_kj, 0.0), measured_kj
+            self._recovers_s *= not (released and collects and got_kj >= RECOVERED * due_kj)
         self._add(due_kj - got_kj)
         self._unrefused_kj = min(self._unrefused_kj, self._stored_kj if process.storage_has_heat else self._room_kj)
         self._anchor(process)
@@ -102,7 +104,7 @@ class RefusedHeat:
         elif customer := plant.customer:
             kgs = signal["air_demand_m3h" if plant.fan else "customer_flow_m3h"] * customer.density_kgm3 / 3600
             rise_k = self._design.setpoints.supply_c - process.return_c - self._offset.value
-            kw = kgs * customer.heat_capacity_kjkgk * rise_k
+            kw, self._offset_kw = (kgs * customer.heat_capacity_kjkgk * k for k in (rise_k, self._offset.value))
             # Fluid that passes unheated shows how far the two thermometers differ, which is much of a small rise.
             if self._shut(kw > least_kw and not is_open and not plant.fan, process.now_s):
                 self._offset(clamp(process.supply_c - process.return_c, -MOST_OFFSET_K, MOST_OFFSET_K), dt_s)
