@@ -130,8 +130,9 @@ class Regulator(FieldRegulator):
             # The discharge valve may be slower than the pump, and must not starve the field meanwhile.
             to_field = max(1 - self._discharge.share(open_pct), 0.01)
             pump_kgs = max(pump_kgs, min(0.9 * self._least_kgs(process, SHARED_FLOW_MARGIN) / to_field, self._most_kgs))
-            if process.signal["discharge_flow_m3h"] == 0:
-                # Under its meter's cut-off. Were it taken for none, the pump would make up for it through the field.
+            if process.idle_loops and process.signal["discharge_flow_m3h"] == 0:
+                # The pump would make up through the field for a discharge that is under its meter's cut-off. Under
+                # a cloud that is a welcome margin, but a smaller field would run cool for hours.
                 process.pump_m3h = min(process.pump_m3h / to_field, process.pump_m3h + plant.limits.min_flow_m3h)
         requested.pump_run = pump_kgs > 0
         requested.pump_speed_pct = self._flow.speed_pct(
