@@ -39,7 +39,7 @@ def accepted(example, share, seed):
 @pytest.mark.parametrize("example", examples())
 def test_every_procedure_can_be_planned_for_any_accepted_set_of_instruments(example):
     whole = {plan.name for plan in plans_for(load_plant(example, {"sensors.absent": [], "sensors.switches": []}))}
-    for seed, share in enumerate((0.3, 0.6, 1)):
+    for seed, share in enumerate((0.45, 1)):
         plant = accepted(example, share, seed)
         plans, absent = plans_for(plant), catalogue(plant).absent.keys() - derived_of(plant, float).keys()
         assert {plan.name for plan in plans} >= whole

@@ -42,12 +42,14 @@ def test_a_refusal_names_just_what_must_be_added(example):
 
 
 @pytest.mark.parametrize("example", examples())
-def test_what_is_not_refused_runs_a_day_of_broken_cloud_without_a_trip(example):
+def test_what_is_not_refused_starts_and_runs_under_broken_cloud_without_a_trip(example):
+    """Whole days are in the benchmarks."""
     seed = list(examples()).index(example)
-    job = prepare(example, overrides=runnable(example, seed) | {"control.scan_s": 4, "simulation.step_s": 4}, seed=seed)
+    settings = runnable(example, seed) | {"control.scan_s": 4, "simulation.step_s": 4}
+    job = prepare(example, overrides=settings, seed=seed, start="08:00", end="11:30")
     outcome = lockstep.run(replace(job, skip_idle=True))
     assert (outcome.names("trip") + outcome.names("cabinet_trip"), outcome.violations) == ([], {})
-    assert outcome.books.delivered_kwh > 0.5 * job.plant.field.aperture_m2
+    assert outcome.books.delivered_kwh > 0.1 * job.plant.field.aperture_m2
 
 
 def after(event, overrides, example="turnhout"):

@@ -134,7 +134,7 @@ def harm(hazard, without):
     for key, value in (hazard.limits or {}).items():
         controller._protection.tighten(key, value)
     causes = controller._protection.causes
-    causes.use([disarmed(row) if row.name in without else row for row in causes.table])
+    causes._adopt([disarmed(row) if row.name in without else row for row in causes.table])
     theirs = [f for f in hazard.faults if f.name not in CONTROLLER_FAULTS]
     simulator.set_faults([replace(f, start_s=zero_s + f.start_s, end_s=zero_s + f.end_s) for f in theirs])
     request, found = controller._request, Counter()

@@ -13,13 +13,14 @@ from solarbop.config.habits import HabitSettings
 from solarbop.config.load import load_plant
 from solarbop.controller.controller import Controller
 from solarbop.plant_sim.actuators import Actuators
-from solarbop.plant_sim.drives import Drives
+from solarbop.plant_sim.drives import Motor
 from solarbop.plant_sim.faults import Fault
 from solarbop.plant_sim.habits import HABITS, Habits
 from solarbop.plant_sim.hydraulics import ExpansionTank
 from solarbop.plant_sim.sensors import Contacts, Sensors
 from solarbop.plant_sim.simulator import Simulator
 from solarbop.plant_sim.synthetic import synthetic_day
+from solarbop.plant_sim.trackers import Trackers
 
 PLANT = load_plant("turnhout")
 SIGNALS = {signal.name: signal for signal in signal_list(PLANT)}
@@ -154,23 +155,20 @@ def test_a_class_b_thermometer_errs_by_2_3_kelvin_at_400_degrees_up_or_down():
 
 
 def test_a_drive_wakes_late_ramps_and_reports_running_while_it_coasts():
-    drives = Drives(["pump_running"], only(drive_wake_s=3, drive_ramp_s=50, drive_coast_s=10))
-    obeyed = [drives.obey(1, {"pump_run": 1, "pump_speed_pct": 60}, True, True) for _ in range(40)]
-    assert [scan["pump_run"] * scan["pump_speed_pct"] for scan in obeyed] == [0] * 3 + [*range(2, 61, 2)] + [60] * 7
-    assert drives.obey(1, {"pump_run": 1, "pump_speed_pct": 20}, True, True)["pump_speed_pct"] == 58
-    contacts = [{"pump_running": float(second == 0)} for second in range(15)]
-    for second, true in enumerate(contacts):
-        drives.coast(second, true)
-    assert [true["pump_running"] for true in contacts] == [1] * 10 + [0] * 5
+    motor = Motor("pump_running", only(drive_wake_s=3, drive_ramp_s=50, drive_coast_s=10))
+    assert [motor.turn(1, True, 60) for _ in range(40)] == [0] * 3 + [*range(2, 61, 2)] + [60] * 7
+    assert motor.turn(1, True, 20) == 58
+    assert [motor.reports_running(second, second == 0) for second in range(15)] == [True] * 10 + [False] * 5
 
 
 def moved(commands_pct, name=VALVE, **habits):
     """The actuators after one command a second, and each second's position."""
     actuators, positions = Actuators(PLANT, only(**habits)), []
+    trackers = Trackers(PLANT, only(**habits), actuators.position_pct)
     for command_pct in commands_pct:
-        actuators.advance(
-            1, dict.fromkeys(actuators.position_pct, 0.0) | {name: command_pct, "tracking": 1}, True, True
-        )
+        commands = dict.fromkeys(actuators.position_pct, 0.0) | {name: command_pct, "tracking": 1}
+        actuators.advance(1, commands, True)
+        trackers.advance(1, commands, True)
         positions.append(actuators.position_pct[name])
     return actuators, positions
 

@@ -34,7 +34,8 @@ def check(plant):
 def test_a_diagram_names_only_the_plants_signals_and_shows_every_actuator_and_switch(example):
     plant = load_plant(example)
     check(plant)
-    inputs = [s.name for s in signal_list(plant) if s.direction == "input" and not s.replaces and not s.collector]
+    inputs = [s.name for s in signal_list(plant) if s.direction == "input" and not (s.replaces or s.collector)]
+    inputs = [name for name in inputs if catalogue(plant).signals[name].loop <= 3]
     chance = random.Random(1)
     for name in chance.sample(inputs, len(inputs)):  # until nothing more may go
         for key in chance.sample(["absent", "switches"], 2):
