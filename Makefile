@@ -4,13 +4,19 @@ BIN := .venv/bin
 FOLDERS := $(filter-out solarbop tests tools benchmarks,$(patsubst %/__init__.py,%,$(wildcard */__init__.py)))
 LINKS := $(addprefix solarbop/,$(FOLDERS))
 
-.PHONY: demo test lint links docs bench mutate clean
+.PHONY: demo test test-rest test-protection lint links docs bench mutate clean
 
 demo: .venv/has-run
 	$(BIN)/solarbop demo
 
-test: lint
+# Side by side, since lint and the tests of protection each use one core.
+test: .venv/has-dev links
+	$(MAKE) --no-print-directory -j 2 test-rest lint test-protection
+
+test-rest: .venv/has-dev links
 	$(BIN)/pytest -q -n 3 --dist worksteal --ignore-glob="tests/controller/test_protection*.py"
+
+test-protection: .venv/has-dev links
 	$(BIN)/pytest -q tests/controller/test_protection*.py --cov=controller/protection --cov-branch --cov-fail-under=100
 
 lint: .venv/has-dev links

@@ -67,7 +67,8 @@ class LowReadings:
 
     def __init__(self, plant: Plant) -> None:
         self._peers = [
-            [collector_temp(loop, collector) for loop in range(1, plant.loops + 1)]
+            [collector_temp(loop + 1, collector) for loop in loops]
+            for loops in plant.subfield_loops or [range(plant.loops)]  # another subfield has other sun
             for collector in range(1, plant.field.collectors_per_loop + 1)
         ]
         self._gaps = {name: Lag(PEER_LAG_S, 0.0) for peers in self._peers for name in peers}

@@ -14,10 +14,11 @@ from solarbop.commissioning.simulated_rig import SimulatedRig
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.fitting import fitting_of
 from solarbop.config.catalogue.problems import Problems
-from solarbop.config.load import examples, load_plant
+from solarbop.config.load import load_plant
 from solarbop.plant_sim.faults import Fault
 from solarbop.readers.errors import BadInput
 from tests.commissioning.bench import OWN, record_in, report_in, summary_in, written
+from tests.plants import DISTINCT
 
 
 def accepted(example, share, seed):
@@ -36,7 +37,7 @@ def accepted(example, share, seed):
             gone = [name for name in gone if name not in named]
 
 
-@pytest.mark.parametrize("example", examples())
+@pytest.mark.parametrize("example", DISTINCT)
 def test_every_procedure_can_be_planned_for_any_accepted_set_of_instruments(example):
     whole = {plan.name for plan in plans_for(load_plant(example, {"sensors.absent": [], "sensors.switches": []}))}
     for seed, share in enumerate((0.45, 1)):

@@ -17,6 +17,7 @@ from solarbop.controller.maintenance import subjects
 from solarbop.controller.memory import Memory, recall
 from solarbop.controller.modes import Mode
 from solarbop.controller.orders import Order, carry_out
+from solarbop.controller.sensing.cross_checks import LowReadings
 from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.controller.view import View
 from tests.controller.rig import Running, closed_loop, in_mode
@@ -162,3 +163,14 @@ def test_a_driver_that_fails_leaves_the_plant_at_rest_and_trips_it(monkeypatch):
     assert not any(running.step()[name] for name in ("pump_run", "pump1_run", "tracking", "loop1_focus_pct"))
     running.step()
     assert running.controller.latched[0] == "software_fault"
+
+
+@pytest.mark.parametrize(("cool_loops", "doubted"), [((10, 11, 12), 0), ((11,), 4)])
+def test_a_collector_is_compared_only_with_those_of_its_own_subfield(cool_loops, doubted):
+    check = LowReadings(load_plant("ten-megawatt"))
+    readings = {
+        f"loop{n}_collector{at}_temp_c": 300 - 40 * (n in cool_loops) for n in range(1, 13) for at in (1, 2, 3, 4)
+    }
+    for now_s in range(0, 3600, 20):
+        check.update(readings | {"cold_line_temp_c": 200, "field_inlet_temp_c": 200}, True, True, now_s, 20)
+    assert len(check.low) == doubted

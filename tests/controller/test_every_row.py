@@ -28,6 +28,7 @@ from solarbop.interfaces.link import Inputs, Now, Quality
 from solarbop.readers.errors import BadInput
 from tests.controller.beliefs import PLANTS
 from tests.controller.rig import Running, closed_loop, in_mode
+from tests.plants import DISTINCT
 
 # Besides the examples: one with every switch and few transmitters, one that lacks contacts, and rows of a user's own.
 VARIANTS = {name: PLANTS[name][:2] for name in ("switches", "kettle without contacts", "bare drainback")} | {
@@ -317,7 +318,7 @@ def rejoined(example, plant):
     return fewer
 
 
-@pytest.mark.parametrize("example", examples())
+@pytest.mark.parametrize("example", DISTINCT)
 def test_with_any_accepted_instruments_the_cover_of_each_unknown_row_is_about_to_act(example):
     chance = random.Random(example)
     for _ in range(2):

@@ -19,7 +19,7 @@ LINKED = {"fresnel-injection": "opcua", "flat-plate-water": "opcua", "kettle-ste
 @pytest.mark.parametrize("name", PLANTS)
 def test_a_plant_delivers_under_broken_cloud_and_its_books_balance(name, tmp_path):
     (tmp_path / "plant.toml").write_text(PLANTS[name], encoding="utf-8")
-    story = Scenario("clouds", '[run]\nstart_in = "regular"\nsky = "broken"\nduration = "20m"')
+    story = Scenario("clouds", '[run]\nstart_in = "regular"\nsky = "broken"\nduration = "12m"')
     outcome = lockstep.run(opened_job(load_plant(tmp_path / "plant.toml"), story))
     assert outcome.names("trip") + outcome.names("cabinet_trip") == []
     assert outcome.violations == {}

@@ -18,6 +18,7 @@ from solarbop.hil.job import opened_job, prepare
 from solarbop.hil.scenarios.load import Scenario
 from solarbop.readers.errors import BadInput
 from tests.controller.rig import closed_loop
+from tests.plants import DISTINCT
 
 DESIGN = Path(__file__).parents[2] / "docs" / "design.md"
 STUCK_SHUT = 'fault = "valve_stuck"\nsignal = "exchanger_valve_pct"\nvalue = 0'
@@ -28,7 +29,7 @@ BEARING = {
 }
 
 
-@pytest.mark.parametrize("example", examples())
+@pytest.mark.parametrize("example", DISTINCT)
 def test_a_refusal_names_just_what_must_be_added(example):
     refusals = 0
     for seed in range(6):
@@ -41,7 +42,7 @@ def test_a_refusal_names_just_what_must_be_added(example):
     assert refusals
 
 
-@pytest.mark.parametrize("example", examples())
+@pytest.mark.parametrize("example", DISTINCT)
 def test_what_is_not_refused_starts_and_runs_under_broken_cloud_without_a_trip(example):
     """Whole days are in the benchmarks."""
     seed = list(examples()).index(example)

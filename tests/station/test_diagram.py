@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from solarbop.config.catalogue import catalogue, signal_list, valve_strokes_s
-from solarbop.config.load import examples, load_plant
+from solarbop.config.load import load_plant
 from solarbop.config.sections import Subfield
 from solarbop.controller.maintenance import subjects
 from solarbop.readers.errors import BadInput
@@ -12,6 +12,7 @@ from solarbop.station.web.page import render
 from solarbop.station.web.page.diagram import lay_out
 from solarbop.station.web.page.diagram.fitted import WORKED_OUT
 from tests.commissioning.bench import OPTIONS
+from tests.plants import DISTINCT
 
 
 def check(plant):
@@ -30,7 +31,7 @@ def check(plant):
     assert all(0 < readout.x < diagram.width and 0 < readout.y < diagram.height for readout in diagram.readouts)
 
 
-@pytest.mark.parametrize("example", examples())
+@pytest.mark.parametrize("example", DISTINCT)
 def test_a_diagram_names_only_the_plants_signals_and_shows_every_actuator_and_switch(example):
     plant = load_plant(example)
     check(plant)
