@@ -49,7 +49,7 @@ def options(pool: Pool) -> None:
     ]
     refusals.append(("All 16", math.fsum(row[1] for row in refusals), math.fsum(row[2] for row in refusals)))
     rows = (
-        [day, f"{lost:,.0f}", f"{counted:,.0f}", f"{100 * (counted / lost - 1):+.1f}" if lost > LEAST_KWH else ""]
+        [day, f"{lost:z,.0f}", f"{counted:z,.0f}", f"{100 * (counted / lost - 1):+.1f}" if lost > LEAST_KWH else ""]
         for day, lost, counted in refusals
     )
     publish("refused", table(("Day", "Less heat than plain, kWh", "Counted as refused, kWh", "Error, %"), rows))
