@@ -91,9 +91,9 @@ class Controller:
             self._protection.ask_reset()
             for driver in self._equipment.drivers:
                 driver.reset()
-        elif command == "start" and LOCK_OUT in self._maintenance.out:
-            raise ValueError("The plant is locked out. End the lock-out first.")
         elif command in ("start", "stop"):
+            if command == "start":
+                self._refuse_if_locked_out()
             self._started = command == "start"
             self._events.append(Event("command", command, "Done."))
             if command == "stop":
@@ -111,9 +111,12 @@ class Controller:
         """Hold an output, under the interlocks, until a timeout, trip or stop. Raises ValueError if refused."""
         if self.latched:
             raise ValueError("The plant is tripped. Reset it first.")
+        self._refuse_if_locked_out()
+        self._manual.take(name, value, for_s, self._elapsed_s, self._objection)
+
+    def _refuse_if_locked_out(self) -> None:
         if LOCK_OUT in self._maintenance.out:
             raise ValueError("The plant is locked out. End the lock-out first.")
-        self._manual.take(name, value, for_s, self._elapsed_s, self._objection)
 
     def _objection(self, name: str, value: float) -> str:
         """Why the plant cannot have this output at this value now, as a sentence."""

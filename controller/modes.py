@@ -58,7 +58,7 @@ class Situation:
 
     @property
     def has_sink(self) -> bool:
-        return self.process.has_demand or self.process.further_demand or self.process.storage_has_room
+        return _has_sink(self.process)
 
     @property
     def storage_can_serve(self) -> bool:
@@ -210,6 +210,10 @@ def changes(plant: Plant) -> list[Change]:
     ]
 
 
+def _has_sink(process: ProcessState) -> bool:
+    return process.has_demand or process.further_demand or process.storage_has_room
+
+
 class Modes:
     """The machine's model. Each trigger passes the time, and perhaps more, to its guards and actions."""
 
@@ -304,9 +308,7 @@ class Modes:
 
     def _field_can_run(self, _: float, process: ProcessState) -> bool:
         cools = self._plant.cooler is not None and not self._plant.field.tracks
-        return process.beam_share > 0 and (
-            process.has_demand or process.further_demand or process.storage_has_room or cools
-        )
+        return process.beam_share > 0 and (_has_sink(process) or cools)
 
     def _line_is_hot(self, _: float, process: ProcessState) -> bool:
         return process.hot_line_c >= self._plant.control.decouple_temp_c

@@ -4,7 +4,7 @@ from solarbop.config.catalogue.names import CHARGE, DISCHARGE, EXCHANGER
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.drivers.driver import Driver, Held
-from solarbop.controller.drivers.pumps import EXERCISE_S, LONGEST_STOP_S, Pumps
+from solarbop.controller.drivers.pumps import EXERCISE_S, Pumps, stood_since
 from solarbop.controller.events import Event
 from solarbop.controller.modes import Mode
 from solarbop.controller.sensing.actuators import DEAD_TIME_S, SLOWEST
@@ -73,4 +73,4 @@ class Exercise(Driver):
 
     def recall(self, name: str, value: float, age_s: float) -> None:
         if (output := name.removeprefix("count.").removesuffix(".stood_s")) in self._stood_s:
-            self._stood_s[output] = value + (age_s if age_s < LONGEST_STOP_S else 0.0)
+            self._stood_s[output] = stood_since(value, age_s)

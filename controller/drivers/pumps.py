@@ -22,6 +22,11 @@ WEAK, WEAK_S = 0.4, 10  # of the flow that its speed should give. The trip for t
 LONGEST_STOP_S = 365 * 86_400  # a restart that seems later than this has a wrong clock
 
 
+def stood_since(stood_s: float, age_s: float) -> float:
+    """A time of standing that was retained `age_s` ago, as it is now."""
+    return stood_s + (age_s if age_s < LONGEST_STOP_S else 0.0)
+
+
 class _Pump:
     def __init__(self, number: int) -> None:
         self.name = f"pump{number}"
@@ -148,6 +153,6 @@ class Pumps(Driver):
             if name == f"count.{pump.name}.run_s":
                 pump.run_s = value
             elif name == f"count.{pump.name}.stood_s":
-                pump.stood_s = value + (age_s if age_s < LONGEST_STOP_S else 0.0)
+                pump.stood_s = stood_since(value, age_s)
             elif name == f"count.{pump.name}.failed":
                 pump.failed = True
