@@ -37,11 +37,14 @@ Others = Annotated[
 
 
 class Deed(Section):
-    """What the simulator does in the place of the person."""
+    """What the simulator does in place of the person, in a rehearsal."""
 
     name: str
+    """Any fault of a signal or of the plant, or one of the acts that only a person can do."""
     signal: str = ""
+    """The signal that it is done to."""
     value: Formula | None = None
+    """Its size."""
 
     @field_validator("name")
     @classmethod
@@ -52,49 +55,96 @@ class Deed(Section):
 
 
 class Step(Section):
-    """Its parts happen in the order of these keys."""
+    """One step. Its parts happen in the order of these keys."""
 
     title: Text = ""
+    """What the step shows, for the person and the record."""
     use: str = ""
+    """In place of a title: inserts the shared steps of this name."""
     when: Formula | None = None
+    """Leaves the step out for plants where this is false."""
     for_each: str | Annotated[list[float | str], Field(max_length=200)] | None = None
-    trips: list[str] = Field(default_factory=list)  # beside the procedure's
+    """Repeats the step for each `item` of a named list, or of your own. Neighbouring steps with the same list repeat
+    together, as one round for each item."""
+    trips: list[str] = Field(default_factory=list)
+    """Further causes that the procedure brings about, where it has this step."""
     say: Text = ""
+    """A text for the person."""
     keep: dict[str, Formula] = Field(default_factory=dict)
+    """Values to keep for later steps, by name."""
     release: bool = False
+    """Has every `undo` so far done now."""
     command: Literal["start", "stop", "reset"] | None = None
+    """Starts, stops or resets the plant."""
     restore: list[str] = Field(default_factory=list)
+    """Limits to put back to the plant file's values."""
     limit: dict[str, Formula] = Field(default_factory=dict)
+    """Limits to make tighter, by their key in the plant file. A looser one is refused."""
     setpoint: dict[str, Formula] = Field(default_factory=dict)
+    """Setpoints to move, by their key in the plant file."""
     manual: dict[str, Formula] = Field(default_factory=dict)
+    """Outputs to take by hand, under the interlocks. `focus_pct` means every loop. While an interlock forbids one, it
+    is asked for again for 15 minutes."""
     refused: bool = False
+    """The `manual` move must be refused. If it is taken, the step fails."""
     auto: list[str] = Field(default_factory=list)
+    """Outputs to give back to automatic control."""
     do: Text = ""
+    """Something for the person to do."""
     act: Deed | None = None
     undo: Text = ""
+    """How the person puts it back. It is asked for at the end of the round or of the procedure."""
     until: Formula | None = None
+    """Waits until this is true. A miss ends the procedure, or its round."""
     for_s: Formula = "0"
+    """How long `until` must hold."""
     within_s: Formula | None = None
+    """The time allowed for that. Without it, the step waits as it would for the sun, and a miss is not tested."""
     watch_s: Formula | None = None
+    """Records for this long."""
     acceptance_test_s: Formula | None = None
+    """Runs the short acceptance test, for this long at most."""
     ask: Text = ""
+    """A question for yes or no or, with `measure`, for a number. The reply is `answer`. A question alone needs a
+    yes."""
     look: Formula | None = None
+    """How the simulator answers. It may read `seen.` and a signal's name for the true value, or `pump_turns_forward`,
+    `field_on_sun`, `field_stowed`, `field_at_wash`, `focus_pct`, `most_focus_pct`, `ventilation_works`,
+    `extinguisher_works` or `tight`. Without it, even a rehearsal needs a person."""
     check: Formula | None = None
+    """An expression that must be true. After a miss, the procedure goes on."""
     measure: Formula | None = None
+    """A value to record, and to hold against its limits. After a miss, the procedure goes on."""
     unit: Text = ""
+    """The unit of that value."""
     at_least: Formula | None = None
+    """Its lower limit, which must be known beforehand."""
     at_most: Formula | None = None
+    """Its upper limit, which must be known beforehand."""
     otherwise: Literal["fail", "not tested"] = "fail"
+    """The verdict of a miss. Choose `not tested` where it would not be the plant's fault."""
     needs_sun: bool = False
+    """A miss is not tested if the sun fell under `commissioning.min_beam_wm2`, or the field stowed for want of
+    demand."""
     needs_demand: bool = False
+    """A miss is not tested if the customer's flow stopped."""
     hint: Text = ""
+    """What to look at after a miss."""
     trip_hint: Text = ""
+    """What to look at after a trip that the procedure did not declare."""
     plot: Annotated[list[Formula], Field(max_length=12)] | None = None
+    """What to draw in the record. If left out, the signals that the step measures."""
     against: Formula | None = None
+    """The value to draw it over, in place of the time."""
     levels: list[Formula] = Field(default_factory=list, max_length=12)
-    # Not in the hash, which so stays the same for a plant that takes none of these other ways.
+    """Limits to draw as lines, by names that end in their unit."""
     where: dict[str, Annotated[list["Step"], Field(max_length=20)]] = Field(default_factory=dict, exclude=True)
+    """Other ways for some plants, by an expression that is known beforehand; the first that is true counts. A table
+    gives the keys that differ, a list of tables gives whole steps, and `[]` leaves the step out. It cannot change
+    `for_each`."""
     without: dict[str, Annotated[list["Step"], Field(max_length=20)]] = Field(default_factory=dict, exclude=True)
+    """Other ways for plants that lack an instrument, by its name or an expression, and written like `where`. The first
+    that the plant cannot work out counts."""
 
     @model_validator(mode="before")
     @classmethod
@@ -148,18 +198,34 @@ _NEEDS = {
 
 class ProcedureFile(Section):
     format_version: Literal[1]
+    """The version of this file's format."""
     title: Text
+    """The procedure's title in the record. Its name is that of the file."""
     purpose: Text = ""
+    """What it proves."""
     group: Group | None = None
+    """The stage of commissioning that it belongs to."""
     order: float = 100
+    """Its place within that group."""
     each: Literal["switches", "own_interlocks", "devices"] | None = None
+    """Makes one procedure, `NAME-SUBJECT`, for each of these. `this` is the subject's name, also in `title`, `purpose`
+    and `trips`. The shipped `switch.toml`, `interlock.toml` and `device-lost.toml` show its further names."""
     applies: Formula = "True"
+    """The plants that it is for, such as "storage and trackers". A section's name is true where the plant has it."""
     due: Formula = "True"
+    """Where this is false, the procedure runs only when it is named."""
     trips: list[str] = Field(default_factory=list)
+    """The causes that it brings about. They are reset at its end, and any other trip fails it. `["any"]` lets it run on
+    a tripped plant."""
     resumes: bool = False
+    """Lets each round of a `for_each` pass on its own, so that an interruption does not repeat it."""
     let: dict[str, Formula] = Field(default_factory=dict, max_length=100)
+    """Names for expressions."""
     without: dict[str, Others] = Field(default_factory=dict, max_length=100, exclude=True)
+    """For an expression that the plant cannot work out, what may stand in for it, the best first. Nothing stands in for
+    the `item` of a round, or for its twin or feedback."""
     precondition: list[Step] = Field(default_factory=list, max_length=200)
+    """Steps whose miss makes the procedure not tested. They have the keys of `[[step]]`."""
     step: list[Step] = Field(min_length=1, max_length=200)
 
 

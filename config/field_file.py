@@ -23,7 +23,9 @@ from solarbop.physics.sun import Sun
 
 class FieldFile(sections.Section):
     format_version: Literal[1]
+    """The version of this file's format. Every later release of solarbop will open it."""
     name: str = Field(min_length=1, max_length=100)
+    """The plant's name, as the operator's page and the reports show it."""
     site: sections.Site
     field: sections.SolarField
     collector: sections.Collector

@@ -8,7 +8,7 @@ Equipment = Literal["real", "ideal", "worst"]
 
 
 class HabitSettings(Section):
-    """One that is left out follows `simulation.equipment`. plant_sim/habits.py says what each means."""
+    """Single imperfections of the simulated equipment. One that is left out follows `simulation.equipment`."""
 
     temp_step_k: float = absent(ge=0, le=2)
     pressure_step_bar: float = absent(ge=0, le=0.5)

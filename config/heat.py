@@ -10,12 +10,16 @@ METER = "heat_meter_kwh"
 
 
 class HeatMeter(Section):
-    """Counts the heat that the customer gets. Its counter is the input `heat_meter_kwh`."""
+    """A meter that counts the heat of all consumers together, as the input `heat_meter_kwh`. Its count is billed."""
 
-    serial: str = Field(default="", max_length=40, description="Another one tells that the meter was replaced.")
-    wrap_kwh: float | None = Field(default=None, ge=1000, le=1e16, description="Where the counter begins again at 0.")
-    step_kwh: float = Field(default=1, gt=0, le=10_000, description="The smallest change that the counter shows.")
-    tolerance_pct: float = Field(default=5, ge=0.1, le=50, description="By how much our own sum may differ from it.")
+    serial: str = Field(default="", max_length=40)
+    """The meter's serial number. Change it when you replace the meter."""
+    wrap_kwh: float | None = Field(default=None, ge=1000, le=1e16)
+    """The count at which it begins again at 0. If left out, it never does."""
+    step_kwh: float = Field(default=1, gt=0, le=10_000)
+    """The smallest change that the counter shows."""
+    tolerance_pct: float = Field(default=5, ge=0.1, le=50)
+    """The statement warns if solarbop's own sum of the heat differs from the meter by more."""
 
     @model_validator(mode="after")
     def _counts_before_it_wraps(self) -> Self:
@@ -25,17 +29,26 @@ class HeatMeter(Section):
 
 
 class Billing(Section):
-    """What is left out here is left out of the statement."""
+    """The terms of the monthly statement. What is left out here is left out of the statement."""
 
     supplier: str = Field(default="", max_length=200)
+    """Who sells the heat."""
     customer: str = Field(default="", max_length=200)
+    """Who buys it."""
     currency: str = Field(default="", max_length=10)
-    price_per_mwh: float | None = Field(default=None, ge=0, le=1e9, description="Of the heat that is delivered.")
+    """Such as "EUR". Any price needs it."""
+    price_per_mwh: float | None = Field(default=None, ge=0, le=1e9)
+    """The price of delivered heat."""
     refused_price_per_mwh: float | None = Field(default=None, ge=0, le=1e9)
+    """The price of heat that the customer refused, which is known only with a handshake."""
     fee_per_month: float | None = Field(default=None, ge=0, le=1e12)
-    fuel: str = Field(default="", max_length=60, description="What the customer would have burnt.")
+    """A fixed fee. If it changes within a month, it is shared by time."""
+    fuel: str = Field(default="", max_length=60)
+    """What the customer would otherwise have burnt."""
     boiler_efficiency_pct: float | None = Field(default=None, ge=10, le=120)
-    fuel_co2_kg_per_mwh: float | None = Field(default=None, ge=0, le=2000, description="Of the fuel, not of the heat.")
+    """The fuel saved is the delivered heat divided by this."""
+    fuel_co2_kg_per_mwh: float | None = Field(default=None, ge=0, le=2000)
+    """The CO₂ of one MWh of that fuel, not of heat."""
 
     @property
     def has_tariff(self) -> bool:

@@ -9,12 +9,21 @@ from solarbop.config.sections import Positive, Section, TempC
 
 
 class Service(Section):
-    what: Text  # to be done
-    of: str | None = Field(default=None, max_length=100)  # a pump, a tracker, or the fluid
-    every_h: Positive | None = None  # of running or, for the fluid, above `above_c`
+    """Work that falls due at whichever limit is reached first. It then raises the low alarm `service_due.NAME`."""
+
+    what: Text
+    """What is to be done."""
+    of: str | None = Field(default=None, max_length=100)
+    """Whose hours or starts count, such as `pump`, `pump2`, `feed_pump`, `loop3`, `loop3_collector1` or `fluid`."""
+    every_h: Positive | None = None
+    """The interval in running hours. For the fluid, in hours above `above_c`."""
     every_starts: int | None = Field(default=None, gt=0)
+    """The interval in starts. A tracker starts each time that it comes into focus."""
     every_days: Positive | None = None
+    """The interval in days."""
     above_c: TempC | None = None
+    """For the fluid, the temperature from which hours count. They are kept in bands of 10 K, and its whole band
+    counts."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

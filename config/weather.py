@@ -8,6 +8,8 @@ from solarbop.readers.weather.layout import UNITS, Layout, Mapped
 
 
 class WeatherTable(Export):
+    """How a weather station's own table is read, for `--weather`. Publishers' files ignore this section."""
+
     columns: dict[str, Column] = Field(default_factory=dict)
 
     @field_validator("columns")

@@ -12,11 +12,18 @@ LIQUID_KGM3 = 300
 
 
 class Fan(Section):
+    """Makes the customer's stream hot air. `[exchanger]` is then the air heater's coil, and `[customer]` is the air."""
+
     full_speed_flow_m3h: float = Field(gt=0, le=1e7)
+    """The air flow at full speed."""
     lag_s: float = Field(default=6, ge=0.1, le=30)
+    """The time constant with which the air flow follows the speed command."""
     damper_stroke_s: float = Field(default=12, ge=1, le=120)
-    fresh_air: bool = True  # from outdoors; else at customer.return_temp_c
+    """The time for the whole travel of the damper that mixes in unheated air."""
+    fresh_air: bool = True
+    """True takes the air from outdoors. False takes it in at `customer.return_temp_c`."""
     coil_max_temp_c: TempC
+    """The solar fluid bypasses the coil while air leaves the coil hotter than this."""
 
 
 def problems(keys: Keys) -> Iterator[Problem]:

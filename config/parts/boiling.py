@@ -18,15 +18,25 @@ ROOM = 1.5  # times the field's volume, as the drum's own water shrinks too when
 
 
 class Drum(SteamVessel):
+    """The steam drum of a field in which the water boils. Levels are in per cent of the gauge."""
+
     circulation: Literal["recirculation", "once_through", "injection"] = "recirculation"
-    riser_diameter_mm: float = Field(ge=20, le=1000)  # of the pipeline's way back, which carries the steam
-    max_wall_temp_c: TempC  # of the receivers
-    # The share of steam in the mass that leaves the loops. A field that superheats keeps under the most as it starts.
+    """Whether the loops give wet steam, or superheat it in one pass, or do so with water injected before the last
+    collector."""
+    riser_diameter_mm: float = Field(ge=20, le=1000)
+    """The bore of the pipeline's way back, which carries the steam."""
+    max_wall_temp_c: TempC
+    """The highest temperature that the receivers' walls stand."""
     quality_pct: float = Field(default=30, ge=5, le=70)
+    """In recirculation, the share of steam, by mass, in what leaves the loops."""
     max_quality_pct: float = Field(default=80, ge=10, le=90)
-    dry_out_k: float = Field(default=15, ge=5, le=50)  # this far over boiling, a collector counts as dry
-    injection_pct: float = absent(ge=5, le=40)  # of the pump's flow, with the injection valve fully open
+    """A recirculating field defocuses at this share of steam. A field that superheats keeps under it as it starts."""
+    dry_out_k: float = Field(default=15, ge=5, le=50)
+    """The plant trips when a collector that should be wet is this far over the boiling point."""
+    injection_pct: float = absent(ge=5, le=40)
+    """The share of the pump's flow that the injection valve takes when fully open. Only for injection."""
     injection_stroke_s: float = Field(default=10, ge=1, le=120)
+    """The time for the injection valve's whole travel."""
 
     def height_pct(self, water_m3: float) -> float:
         """What this much water adds to the level."""

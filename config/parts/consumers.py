@@ -30,14 +30,22 @@ def valve_of(number: int) -> str:
 
 
 class FurtherConsumer(Exchanger, Customer):
-    """A stream of liquid, with its own exchanger and a three-way valve on the solar side."""
+    """A further consumer: a stream of liquid, with its own exchanger and a three-way valve on the solar side."""
 
     name: str = Field(min_length=1, max_length=20)
-    priority: int | None = Field(default=None, ge=MAIN, le=100)  # else its number
+    """What the operator's page and the alarms call it."""
+    priority: int | None = Field(default=None, ge=MAIN, le=100)
+    """A consumer gives way to those with a lower number. The main consumer has 1. If left out, its place in the line,
+    from 2."""
     density_kgm3: float = Field(ge=300, le=3000)
+    """The density of its liquid."""
     bypass_temp_c: TempC
+    """At this supply temperature its valve shuts."""
     trip_temp_c: TempC
-    branch_flow_pct: float = Field(default=100, ge=5, le=100)  # of the pump's flow, with its valve fully open
+    """At this supply temperature the plant trips, and the pump stops."""
+    branch_flow_pct: float = Field(default=100, ge=5, le=100)
+    """The share of the pump's flow that passes with its valve fully open, as set by a balancing valve. Choose it so
+    that the valve works above about 10 %: a small consumer on a large circuit is otherwise hard to control."""
 
     @field_validator("name")
     @classmethod
@@ -60,6 +68,8 @@ class FurtherConsumer(Exchanger, Customer):
 
 
 class Consumers(Section):
+    """Further consumers in the return behind the main one, in the order in which the solar fluid meets them."""
+
     stream: list[FurtherConsumer] = Field(min_length=1, max_length=MOST_CONSUMERS)  # as the solar fluid meets them
 
     @property

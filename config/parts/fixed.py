@@ -13,17 +13,26 @@ MOST_TANK_SENSORS = 20
 
 
 class Tank(Section):
-    """Holds the customer's water in layers. It is charged at the top, and serves through a mixing valve."""
+    """A stratified tank of the customer's water. It is charged at the top, and serves through a mixing valve."""
 
     volume_m3: float = Field(ge=0.1, le=1e5)
+    """The water that it holds."""
     heat_loss_wk: NotNegative
-    pump_flow_m3h: Positive  # through the exchanger, at full speed
+    """The heat loss per kelvin over its surroundings."""
+    pump_flow_m3h: Positive
+    """The flow from the tank through the exchanger, with the tank's pump at full speed."""
     full_temp_c: TempC
-    max_temp_c: TempC  # cabinet 1's thermostat
+    """The temperature of a full tank. Charging stops with the bottom 5 K under this."""
+    max_temp_c: TempC
+    """The setting of the hard-wired chain's thermostat."""
     boiling_temp_c: TempC = 100
+    """The water's boiling point at the tank's pressure."""
     night_cooling_temp_c: TempC = absent()
+    """With it, fixed collectors cool the tank's bottom to this at night, if it is 5 K warmer."""
     valve_stroke_s: float = Field(default=20, ge=1, le=120)
-    sensors: int = added(3, le=MOST_TANK_SENSORS)  # evenly spaced, from the top to the bottom
+    """The time for the mixing valve's whole travel."""
+    sensors: int = added(3, le=MOST_TANK_SENSORS)
+    """The number of thermometers, from 2. They are evenly spaced from the top to the bottom."""
 
     @field_validator("sensors")
     @classmethod
@@ -48,26 +57,38 @@ class Tank(Section):
 
 
 class Cooler(Section):
-    """A dry cooler in the cold line."""
+    """A dry cooler in the cold line, which throws away heat that nobody can take."""
 
-    ua_kwk: Positive  # at full fan, per kelvin by which the fluid leaves it warmer than the air
-    hold_temp_c: TempC  # of the field's outlet
+    ua_kwk: Positive
+    """The heat given off at full fan speed, per kelvin by which the fluid leaves it warmer than the air."""
+    hold_temp_c: TempC
+    """The temperature at which the cooler holds the field's outlet."""
 
 
 class DrainTank(Section):
-    """Takes the fluid of the field and the pipeline whenever the pump stops."""
+    """For drainback: a closed tank in a heated room, into which field and pipeline empty whenever the pump stops."""
 
     volume_m3: Positive
+    """Its whole volume. It is taken to be 80 % full while the field is empty."""
     pressure_bar: float = Field(ge=0, le=40)
+    """The pressure in it."""
     drain_s: float = Field(default=180, ge=10, le=1800)
+    """The time that the field takes to empty."""
 
 
 class Stagnation(Section):
-    design_temp_c: TempC  # the most that the collectors and their pipes stand
+    """How a fixed field stands still in the sun, and when it may start again."""
+
+    design_temp_c: TempC
+    """The highest temperature that the collectors and their pipes stand."""
     restart_temp_c: TempC
+    """The pump does not start into a field that is hotter than this."""
     restart_pressure_bar: float = absent(gt=0, le=100)
-    residual_liquid_pct: float = Field(default=10, ge=0, le=90)  # what steam cannot push out of the collectors
-    cooler_m: NotNegative = 0  # of finned pipe, between the pipeline and the expansion vessel
+    """Nor does it start above this pressure, which only steam can cause."""
+    residual_liquid_pct: float = Field(default=10, ge=0, le=90)
+    """The liquid that steam cannot push out of the collectors. It is more where they empty badly."""
+    cooler_m: NotNegative = 0
+    """The length of finned pipe that condenses steam between the pipeline and the expansion vessel."""
 
 
 _ORDERED = (

@@ -20,28 +20,48 @@ START_AIR_MBAR = 50  # the circulation starts once the air in the vessel is unde
 
 
 class Flash(Section):
-    """Levels are in per cent of the vessel's volume."""
+    """A vessel in which heated condensate flashes to steam under vacuum. Levels are in per cent of its volume."""
 
     volume_m3: Positive
+    """The vessel's whole volume."""
     steel_mjk: NotNegative
+    """The heat capacity of its shell."""
     heat_loss_wk: NotNegative
-    full_speed_flow_m3h: Positive  # of the pump that circulates the condensate
+    """Its heat loss per kelvin over its surroundings."""
+    full_speed_flow_m3h: Positive
+    """The flow of the pump that circulates the condensate, at full speed."""
     lag_s: float = Field(default=3, ge=0.1, le=30)
+    """The time constant of that pump."""
     valve_stroke_s: float = Field(default=10, ge=1, le=60)
+    """The time for the whole travel of the steam valve, and of the condensate valve."""
     vacuum_pump_m3h: Positive
+    """The volume that the vacuum pump sweeps."""
     max_pressure_mbar: float = Field(ge=50, le=900)
-    product_temp_c: TempC  # at which it boils in the evaporator
-    bypass_temp_c: TempC  # this and the next three are the steam's
+    """Above this absolute pressure the vacuum counts as lost, and the plant trips."""
+    product_temp_c: TempC
+    """The temperature at which the product boils in the evaporator."""
+    bypass_temp_c: TempC
+    """At this steam temperature the exchanger is bypassed."""
     trip_temp_c: TempC
+    """At this steam temperature the controller trips the plant."""
     switch_temp_c: TempC
+    """At this steam temperature the hard-wired chain trips it."""
     product_max_temp_c: TempC
-    dry_level_pct: Percent = 8  # the pump draws steam
+    """The hottest steam that the product stands."""
+    dry_level_pct: Percent = 8
+    """Below this level the pump draws steam."""
     low_switch_level_pct: Percent = 15
+    """Below this level the hard-wired chain trips the plant."""
     low_trip_level_pct: Percent = 25
+    """Below this level the controller trips it."""
     level_pct: Percent = 45
+    """The level to hold."""
     high_trip_level_pct: Percent = 65
+    """Above this level the controller trips the plant."""
     high_switch_level_pct: Percent = 75
-    carry_over_level_pct: Percent = 85  # water leaves with the steam
+    """Above this level the hard-wired chain trips it."""
+    carry_over_level_pct: Percent = 85
+    """Above this level, water leaves with the steam."""
 
     def steam_kgs(self, power_kw: float) -> float:
         """Its condensate comes back at the product's temperature."""

@@ -21,17 +21,26 @@ WATERY_KJKGK = 3.2  # no oil has such a heat capacity
 
 
 class Steam(Demand):
-    """The network. Its demand is the heat that turns feedwater into the steam that the process takes."""
+    """The steam network, as the main consumer. Its demand is the heat that turns feedwater into the process's steam."""
 
     pressure_bar: Bar
-    boiler_pressure_bar: Bar  # lower, so that solar steam goes first
+    """The network pressure that solarbop holds while there is enough solar steam."""
+    boiler_pressure_bar: Bar
+    """The pressure that the boiler holds. It is a little lower, so that solar steam goes first."""
     max_pressure_bar: Bar
+    """At this pressure the solar steam is shut off."""
     switch_pressure_bar: Bar
+    """At this pressure the hard-wired chain trips the plant."""
     relief_pressure_bar: Bar
+    """At this pressure the network's safety valve opens."""
     boiler_kw: NotNegative
+    """The most that the boiler can give."""
     volume_m3: float = Field(ge=1, le=1e5)
+    """The volume of the network's pipes."""
     feedwater_temp_c: float = Field(default=105, ge=5, le=300)
+    """The feedwater's temperature. It stands in where that is not measured."""
     feedwater_uscm: float = Field(default=100, ge=0.1, le=2000)
+    """The feedwater's conductivity."""
 
     @property
     def state(self) -> Saturated:
@@ -55,27 +64,50 @@ class SteamVessel(Section):
     """Holds boiling water under its steam. Levels are in per cent of the gauge."""
 
     rated_steam_kgs: float = Field(ge=0.005, le=200)
+    """The steam flow that the vessel is built for. `solarbop size` estimates it. The valves' sizes are assumed from
+    it."""
     volume_m3: Positive
-    water_m3: Positive  # at level_pct
-    gauge_m3: Positive  # between 0 and 100 %
+    """The vessel's whole volume."""
+    water_m3: Positive
+    """The water that it holds at `level_pct`."""
+    gauge_m3: Positive
+    """The volume between 0 and 100 % of level."""
     steel_mjk: NotNegative
+    """The heat capacity of its shell."""
     heat_loss_wk: NotNegative
-    swell_pct: float = Field(default=10, ge=0, le=40)  # what the steam under the surface adds at the rated flow
+    """Its heat loss per kelvin over its surroundings."""
+    swell_pct: float = Field(default=10, ge=0, le=40)
+    """What the bubbles under the surface add to the level at the rated flow."""
     warm_up_kh: float = Field(default=120, ge=10, le=3000)
+    """The fastest that the shell may warm up, in kelvin per hour."""
     conductivity_uscm: float = Field(default=3000, ge=10, le=10_000)
+    """The water's conductivity, which the blowdown holds."""
     valve_stroke_s: Stroke = 10
+    """The time for the whole travel of each steam and water valve."""
     pressure_bar: Bar
+    """The vessel pressure to hold. It must be at least a tenth over the network's."""
     max_pressure_bar: Bar
+    """At this pressure the controller trips the plant."""
     switch_pressure_bar: Bar
+    """At this pressure the hard-wired chain trips it."""
     relief_pressure_bar: Bar
-    dry_level_pct: Percent = 8  # the top of a kettle's tubes, or where a drum's pump draws steam
+    """At this pressure the vessel's safety valve opens."""
+    dry_level_pct: Percent = 8
+    """The top of a kettle's tubes, or the level at which a drum's pump draws steam."""
     low_switch_level_pct: Percent = 15
+    """Below this level the hard-wired chain trips the plant."""
     low_trip_level_pct: Percent = 25
+    """Below this level the controller trips it."""
     low_alarm_level_pct: Percent = 35
+    """Below this level there is an alarm, and the blowdown shuts."""
     level_pct: Percent = 50
+    """The level to hold at half load. For a drum, with the field boiling: at rest, the field fills from the drum."""
     high_alarm_level_pct: Percent = 70
+    """Above this level there is an alarm, and the feedwater stops."""
     high_trip_level_pct: Percent = 80
+    """Above this level the controller trips the plant, and shuts the steam off."""
     high_switch_level_pct: Percent = 90
+    """Above this level the hard-wired chain trips it."""
 
     @property
     def state(self) -> Saturated:
@@ -104,16 +136,20 @@ class SteamVessel(Section):
 
 
 class Kettle(SteamVessel):
-    """Its tubes are the plant's [exchanger]."""
+    """A kettle reboiler, whose tubes are the plant's `[exchanger]`. Levels are in per cent of the gauge."""
 
 
 class Accumulator(Section):
-    """Hot water that takes steam at the vessel's pressure, and gives it back down to the network's."""
+    """A steam accumulator: hot water that takes steam at the vessel's pressure, and gives it back to the network."""
 
     volume_m3: Positive
-    fill_pct: float = Field(default=85, ge=30, le=90)  # when charged; a trap drains what is more
+    """Its whole volume. It is taken to be built for the steam vessel's relief pressure."""
+    fill_pct: float = Field(default=85, ge=30, le=90)
+    """The share of water when it is charged. A trap drains what is more."""
     steel_mjk: NotNegative
+    """The heat capacity of its shell."""
     heat_loss_wk: NotNegative
+    """Its heat loss per kelvin over its surroundings."""
 
 
 def is_watery(keys: Keys) -> bool:

@@ -28,17 +28,30 @@ class Row(NamedTuple):
 
 
 class Superheater(Section):
-    rows: int = Field(ge=1, le=6)  # superheater.toml names each one's focus
+    """Separate rows of the field's collectors that superheat the steam of a recirculating drum."""
+
+    rows: int = Field(ge=1, le=6)
+    """The number of rows, in parallel."""
     row_length_m: float = Field(ge=2, le=500)
+    """The length of each. Make it about a fifth longer than the setpoint needs."""
     collectors_per_row: int = Field(default=3, ge=2, le=12)
-    injection_kgs: float = Field(gt=0, le=20)  # of feedwater into one row, with its valve wide open
-    min_steam_kgs: float = Field(gt=0, le=200)  # through all rows together
+    """Feedwater is injected before the last of them."""
+    injection_kgs: float = Field(gt=0, le=20)
+    """The feedwater that is injected into one row with its valve wide open."""
+    min_steam_kgs: float = Field(gt=0, le=200)
+    """The least steam through all rows with which they may focus: 15 to 50 % of `drum.rated_steam_kgs`."""
     setpoint_c: TempC
+    """The steam temperature to hold, at least 30 K over the boiling point."""
     defocus_temp_c: TempC
+    """At this temperature the rows defocus, while the loops run on."""
     trip_temp_c: TempC
-    switch_temp_c: TempC  # cabinet 1's, at each row's outlet
-    max_steam_temp_c: TempC  # of the network
+    """At this temperature the controller trips the plant."""
+    switch_temp_c: TempC
+    """At this temperature, at any row's outlet, the hard-wired chain trips it."""
+    max_steam_temp_c: TempC
+    """The hottest steam that the network stands."""
     max_wall_temp_c: TempC
+    """The highest temperature that the receivers' walls stand."""
 
     @property
     def items(self) -> list[dict[str, int]]:

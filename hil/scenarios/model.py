@@ -29,13 +29,21 @@ class Step(Section):
     """One [[event]]: a fault, or an operator's command."""
 
     at: str
+    """When it begins: a duration from the start, such as "4h30m", a time of day, or a date and time."""
     until: str | None = None
+    """When it ends, written like `at`. It is a time, not a length. A bypass needs it."""
     fault: str | None = None
+    """The name of a fault."""
     command: Literal[Command, "take_out", "bypass"] | None = None
-    part: str | None = None  # that is taken out of service
+    """An operator's command, in place of a fault."""
+    part: str | None = None
+    """For `take_out`: the part that is taken out of service, such as "loop2". Its hand valves stay open."""
     signal: str | None = None
+    """The signal that the fault hits, or the instrument that is bypassed."""
     other: str | None = None
+    """For the fault `swapped`: the second signal."""
     value: float | None = Field(default=None, ge=-1e6, le=1e6)
+    """The fault's size. Its meaning depends on the fault."""
 
     @field_validator("at", "until", mode="before")
     @classmethod
@@ -77,12 +85,16 @@ class Step(Section):
 
 
 class Run(Section):
-    """Makes a scenario run by itself, on synthetic weather."""
+    """Makes the scenario run by itself, on synthetic weather. Without it, the command line gives weather and span."""
 
     start_in: Opening
+    """The mode to start in. The controller reaches it by itself, in a lead-in from whose end all durations count."""
     duration: str = "15m"
+    """How long the run lasts, up to 12 hours."""
     sky: SkyKind = "clear"
+    """The synthetic weather."""
     seed: int = Field(default=1, ge=0)
+    """Draws the clouds, the noise and the plant's hidden deviations."""
 
     @field_validator("duration")
     @classmethod
@@ -93,24 +105,41 @@ class Run(Section):
 
 
 class Expect(Section):
+    """What the run must show. `solarbop simulate` exits with 1 if any of it is not met."""
+
     first_cause: str | None = None
+    """The name of the first trip, or "none"."""
     trips: int | None = None
+    """The exact number of the controller's trips."""
     cabinet_trips: int | None = None
+    """The exact number of the hard-wired chain's trips."""
     alarms: list[str] = Field(default_factory=list)
+    """Each of these is raised, as an alarm or a trip."""
     modes: list[str] = Field(default_factory=list)
+    """These modes occur, in this order."""
     final_mode: str | None = None
+    """The run ends in this mode."""
     defocus_within_s: float | None = None
+    """The true focus falls under 1 % this soon after the first fault."""
     pump_stop_within_s: float | None = None
+    """The pump's true speed falls under 2 % this soon after the first fault."""
     hottest_fluid_below_c: float | None = None
+    """The fluid's true temperature stays under this."""
     supply_below_c: float | None = None
+    """The customer's true supply temperature stays under this."""
     delivered_above_kwh: float | None = None
+    """More heat than this is delivered."""
     invariants: bool = True
+    """True demands that no safety invariant is violated, and false that one is."""
 
 
 class ScenarioFile(Section):
     format_version: Literal[1] = 1
+    """The version of this file's format."""
     description: str = ""
+    """What happens, in one line."""
     run: Run | None = None
     set: dict[str, Any] = Field(default_factory=dict)
+    """Keys of the plant file to override, by dotted path. `--set` wins over them."""
     event: list[Step] = Field(default_factory=list, max_length=1000)
     expect: Expect | None = None
