@@ -90,12 +90,14 @@ def _add_page(app: FastAPI, plant: Plant, gate: Gate) -> None:
 
     @app.get("/")
     async def operators_page(request: Request) -> Response:
+        """The operator's page, or the login page. `?lang=de` chooses its language."""
         if await gate.may_look(request):
             return HTMLResponse(rendered(language_of(request).code))
         return HTMLResponse(page.render_login(language_of(request).code), 401)
 
     @app.get("/static/{name}")
     async def static(name: str) -> Response:
+        """The page's scripts and styles."""
         if name not in files:
             raise HTTPException(404)
         headers = {"Cache-Control": "private, max-age=86400"} if name == "plotly.min.js" else None
@@ -109,14 +111,20 @@ def _add_present(app: FastAPI, plant: Plant, feed: Feed) -> None:
 
     @app.get("/api/status")
     async def status() -> Response:
+        """The last scan, with its `age_s`: `mode`, `link`, `signals`, `tags`, `alarms`, `learnt`, `lease`,
+        `maintenance` and more. After 3 s or 3 scans, whichever is longer, `link` is `down` and every signal is
+        stale."""
         return _json(as_json(await _status(feed)))
 
     @app.get("/api/signals")
     async def signals() -> Response:
+        """The plant's signal list."""
         return _json(listed)
 
     @app.get("/api/bypass")
     async def bypass(name: Annotated[str, Query(max_length=100)]) -> Response:
+        """The `protections` and `risks` that a bypass of this instrument would cost, and both as `text`. It answers 409
+        if the instrument cannot be bypassed."""
         try:
             return _json(as_json(await asyncio.to_thread(cost, name)))
         except ValueError as refusal:
@@ -124,11 +132,13 @@ def _add_present(app: FastAPI, plant: Plant, feed: Feed) -> None:
 
     @app.get("/metrics")
     async def metrics() -> Response:
+        """The status for Prometheus, under names that begin with `solarbop_`. An unknown value is NaN or absent."""
         await feed.started()
         return Response(generate_latest(registry), media_type="text/plain; version=0.0.4; charset=utf-8")
 
     @app.get("/healthz")
     async def health() -> Response:
+        """200 while the station scans, even with the link to the cabinet down. Otherwise 503."""
         await feed.started()
         if not feed.scanning:
             raise HTTPException(503, "The station is not scanning.")
@@ -138,4 +148,5 @@ def _add_present(app: FastAPI, plant: Plant, feed: Feed) -> None:
 def _add_past(app: FastAPI, plant: Plant, feed: Feed, past: Past) -> None:
     @app.get("/api/heat")
     async def heat() -> Response:
+        """The heat of the present `day` and `month`, in the site's time zone."""
         return _json(await past.heat((await _status(feed))["time"]))

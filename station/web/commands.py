@@ -97,10 +97,12 @@ def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
 
     @app.get("/api/session")
     async def session(request: Request) -> Response:
+        """Who is logged in: `user`, `role`, the `csrf` token, and whether the station `has_users`."""
         return describe(gate.session(request))
 
     @app.post("/api/login")
     async def login(request: Request) -> Response:
+        """Takes `user` and `password`, sets the login's cookie, and answers like `/api/session`."""
         body = await parse(request, _Login)
         known = f"{gate.cookie}_known"
         marks = request.cookies.get(known, "").split(".")[:_MARKS]
@@ -118,6 +120,7 @@ def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
 
     @app.post("/api/logout")
     async def logout(request: Request) -> Response:
+        """Ends the login."""
         await logins.log_out(request.cookies.get(gate.cookie, ""), address(request))
         response = describe(None)
         response.delete_cookie(gate.cookie, secure=gate.tls, httponly=True, samesite="strict")
@@ -125,6 +128,9 @@ def add_commands(app: FastAPI, feed: Feed, gate: Gate, audit: Audit) -> None:
 
     @app.post("/api/command")
     async def command(request: Request) -> Response:
+        """Takes an `action`, with `name`, `value`, `for_s` and `note` as needed. A `reset` with `trips` is refused if
+        any other trip is latched. It gives `done` and `message`, with 200 if done, 409 if refused and 503 without an
+        answer. `saved` is false if the command is not on disk, and `reached` if the plant has not taken it."""
         with audited(request, gate, audit):
             commander(request, gate)
             body = await parse(request, _Command)

@@ -89,6 +89,7 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.get("/api/commissioning")
     async def state(request: Request) -> Response:
+        """The `run` of procedures that is under way, and whether the record `has_report`."""
         session = gate.session(request)
         run = commissioner.view(session.user if session else None)
         shown = {"run": run, "has_report": commissioner.report(simulated()).is_file()}
@@ -96,6 +97,7 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.get("/api/commissioning/procedures")
     async def procedures() -> Response:
+        """The plant's procedures, each with the verdict that stands in the record."""
         with _refusing():
             listed = await commissioner.procedures()
             standing = {each["name"]: each for each in (await commissioner.summary(simulated())).get("standing", ())}
@@ -103,12 +105,14 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.get("/api/commissioning/record")
     async def record() -> Response:
+        """What tests have `left` changed in the field, and the `punch` list."""
         with _refusing():
             summary = await commissioner.summary(simulated())
         return JSONResponse({key: summary.get(key, []) for key in ("left", "punch")})
 
     @app.post("/api/commissioning/record")
     async def amend(request: Request) -> Response:
+        """Changes those lists. It takes an `action` (`add`, `assign`, `close` or `put-back`), `what` and `owner`."""
         with audited(request, gate, audit):
             user = commander(request, gate, "commission").user
             body = await parse(request, _Amendment)
@@ -119,6 +123,7 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.post("/api/commissioning/hand-over")
     async def hand_over(request: Request) -> Response:
+        """Writes the hand-over folder."""
         with audited(request, gate, audit):
             user = commander(request, gate, "commission").user
         with _refusing():
@@ -127,6 +132,7 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.get("/api/commissioning/hand-over.zip")
     async def handed_over(request: Request) -> Response:
+        """That folder as an archive. It holds the plant file, so only an engineer gets it."""
         if not ((session := gate.session(request)) and may(session.role, "commission")):
             raise HTTPException(403, "It holds the plant file. Log in as an engineer.")
         if not (folder := commissioner.hand_over(simulated())).is_dir():
@@ -136,16 +142,19 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.get("/api/commissioning/report")
     async def report() -> Response:
+        """The record's printable report."""
         with suppress(Refused):  # the last report names the plant values that it is true for
             await commissioner.summary(simulated())
         return _report(commissioner.report(simulated()))
 
     @app.get("/api/commissioning/steady/{number}/report.html")
     async def acceptance_report(number: Annotated[int, fastapi.Path(ge=1, le=10**6)]) -> Response:
+        """The report of one short acceptance test."""
         return _report(commissioner.report(simulated()).parent / "steady" / str(number) / "report.html")
 
     @app.post("/api/commissioning/start")
     async def start(request: Request) -> Response:
+        """Runs the procedures in `names`. With `signals`, the I/O check takes only those."""
         with audited(request, gate, audit):
             user = commander(request, gate, "commission").user
             body = await parse(request, _Start)
@@ -158,6 +167,7 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.post("/api/commissioning/answer")
     async def answer(request: Request) -> Response:
+        """Takes a question's `id`, the `answer`, and the `name` of who gives it. An answer of null skips the step."""
         with audited(request, gate, audit):
             user = commander(request, gate, "commission").user
             body = await parse(request, _Answer)
@@ -169,6 +179,7 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
 
     @app.post("/api/commissioning/abort")
     async def abort(request: Request) -> Response:
+        """Breaks the run off."""
         with audited(request, gate, audit):
             user = commander(request, gate, "end_lease").user
         with _refusing():

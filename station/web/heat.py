@@ -47,7 +47,8 @@ def add_heat(app: FastAPI, plant: Plant, feed: Feed, data: Path) -> None:
         at: Annotated[str | None, Query(max_length=7)] = None,
         kind: Annotated[Literal["json", "csv"], Query(alias="format")] = "json",
     ) -> Response:
-        """`at` is a month, or a year. Without it, the present one."""
+        """The heat by `day` of the month `at`, by `month` of the year `at`, or by `year`. Without `at`, it takes the
+        present one."""
         await feed.started()
         status = feed.status()
         now = datetime.fromtimestamp(min(max(status["time"], 0), 1e11), zone) if status else datetime.now(zone)
@@ -66,6 +67,7 @@ def add_heat(app: FastAPI, plant: Plant, feed: Feed, data: Path) -> None:
         month: Annotated[str, Query(max_length=20)],
         kind: Annotated[Literal["html", "xlsx", "json"], Query(alias="format")] = "html",
     ) -> Response:
+        """The statement of a month such as 2025-03, in the page's language."""
         first_day(month, "month")
         code = language_of(request).code
         body = await worked_out(lambda: _statement(data, month, kind, code))

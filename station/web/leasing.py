@@ -30,6 +30,10 @@ def add_leasing(app: FastAPI, data: Path, feed: Feed, gate: Gate, audit: Audit) 
 
     @app.post("/api/lease")
     async def lease(request: Request) -> Response:
+        """Lets a test hold the plant. It takes a `token` of your own making, of 16 to 100 letters, and an `action`:
+        `lease` with a `purpose`, `renew`, `release`, `abort`, or a move (`start`, `stop`, `reset`, `setpoint`,
+        `manual`, `auto`, `limit`) with `name` and `value`. It answers like a command; `frame` is the first scan that
+        shows the move."""
         with audited(request, gate, audit):
             user = gate.bearer(request) or commander(request, gate, "commission").user
             body = await parse(request, _Move)
@@ -39,6 +43,8 @@ def add_leasing(app: FastAPI, data: Path, feed: Feed, gate: Gate, audit: Audit) 
 
     @app.post("/api/rehearsal")
     async def rehearsal() -> Response:
+        """Writes the file `rehearsal.pass`, and names its `folder`. Sent as `Authorization: Bearer PASS`, it stands in
+        for an engineer's login in a test. Page and simulated cabinet must both be on this computer."""
         if not rehearsing():
             raise HTTPException(403, "Only a simulated cabinet on this computer can be tested without a user.")
         try:
@@ -49,6 +55,8 @@ def add_leasing(app: FastAPI, data: Path, feed: Feed, gate: Gate, audit: Audit) 
 
     @app.get("/api/frames")
     async def frames(first: Annotated[int | None, Query(alias="from", ge=0, le=10**15)] = None) -> Response:
+        """Up to 200 `frames`, one for each scan from this number on, and the number of the `next`. It waits 1 s for the
+        first, and answers 410 for a scan before the last 3600. A new `series` means that the numbers began anew."""
         if (found := await feed.frames.since(first)) is None:
             raise HTTPException(410, f"Scan {first} is no longer kept.")
         return Response(found, media_type="application/json")

@@ -44,10 +44,13 @@ def add_looking_back(app: FastAPI, plant: Plant, past: Past) -> None:
 
     @app.get("/api/trend")
     async def trend(found: Annotated[bytes, Depends(explained)]) -> Response:
+        """The minimum, mean and maximum of up to 32 signals in up to 5000 steps, with the `bad` stretches and the
+        journal's `marks`. `names` is separated by commas."""
         return Response(found, media_type="application/json")
 
     @app.get("/api/trend.csv")
     def download(found: Annotated[bytes, Depends(explained)]) -> Response:
+        """The same trend as a table."""
         from solarbop.station.history.review import as_csv
 
         text = as_csv(json.loads(found), ZoneInfo(plant.site.time_zone))
@@ -57,6 +60,7 @@ def add_looking_back(app: FastAPI, plant: Plant, past: Past) -> None:
 
     @app.get("/api/recorded")
     async def recorded() -> Response:
+        """Every signal that was ever recorded."""
         return Response(await past.recorded(), media_type="application/json")
 
     @app.get("/api/journal")
@@ -70,6 +74,8 @@ def add_looking_back(app: FastAPI, plant: Plant, past: Past) -> None:
         kinds: Annotated[str, Query(max_length=200)] = "",
         words: Annotated[str, Query(max_length=200)] = "",
     ) -> Response:
+        """Up to 1000 entries, newest first. `audit=1` keeps those with a user, `kinds=trip,mode` those of these kinds,
+        and `before` an entry's id gives the next page."""
         wanted = tuple(filter(None, kinds.split(",")))
         search = Search(from_s, to_s, before, audit, wanted, words, limit, asked_for(request.headers))
         return Response(await past.journal(search), media_type="application/json")
