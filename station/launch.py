@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from solarbop.readers.errors import BadInput
+from solarbop.readers.versioned import Damaged, read_versioned
 from solarbop.reports.output import write_whole
 
 FILE, FORMAT_VERSION = "launch.json", 1
@@ -37,11 +38,6 @@ class Launch(BaseModel):
 def read_launch(data: Path) -> Launch | None:
     path = data / FILE
     try:
-        launch = Launch.model_validate_json(path.read_bytes())
-    except FileNotFoundError:
-        return None
-    except (OSError, ValidationError):
+        return read_versioned(path, Launch, FORMAT_VERSION)
+    except (OSError, Damaged):
         raise BadInput(f"{path}: cannot be read. Start the station once with its plant file and its options.") from None
-    if launch.format_version > FORMAT_VERSION:
-        raise BadInput(f"{path}: was written by a newer release (format {launch.format_version}). Upgrade solarbop.")
-    return launch

@@ -1,6 +1,5 @@
 """What must outlive the process: latched trips, the operator's settings, maintenance, alarms, and what was learnt."""
 
-import json
 import os
 import threading
 import time
@@ -9,7 +8,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from solarbop.readers.errors import BadInput
+from solarbop.readers.versioned import Damaged, read_versioned
 from solarbop.reports.output import put_in_place, sync_folder
 from solarbop.station.upkeep.reminders import UpkeepState
 
@@ -71,18 +70,10 @@ class State(BaseModel):
 
 
 def read_state(folder: Path) -> State:
-    path = folder / "state.json"
     try:
-        stored = json.loads(path.read_text(encoding="utf-8"))
-        if stored["format_version"] > FORMAT_VERSION:
-            version = stored["format_version"]
-        else:
-            return State.model_validate(stored)
-    except FileNotFoundError:
-        return State(latched=())
-    except (OSError, ValueError, KeyError, TypeError):
+        return read_versioned(folder / "state.json", State, FORMAT_VERSION) or State(latched=())
+    except (OSError, Damaged):
         return State(latched=("state_unreadable",))  # it may have held a trip
-    raise BadInput(f"{path}: was written by a newer release (format {version}). Upgrade solarbop.")
 
 
 class StateWriter:

@@ -14,8 +14,10 @@ from typing import NamedTuple
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from filelock import FileLock
+from pydantic import BaseModel
 
 from solarbop.readers.errors import BadInput
+from solarbop.readers.versioned import Damaged, read_versioned
 from solarbop.reports.output import put_in_place
 from solarbop.station.access.roles import ROLES
 
@@ -28,6 +30,10 @@ _HASHER = PasswordHasher(time_cost=2, memory_cost=19_456, parallelism=1)  # Argo
 class User(NamedTuple):
     role: str
     hash: str
+
+
+class _Stored(BaseModel):
+    users: dict[str, User]
 
 
 def password_fits(user: User | None, password: str) -> bool:
@@ -51,19 +57,12 @@ class Users:
 
     def read(self) -> dict[str, User]:
         try:
-            content = json.loads(self._path.read_text(encoding="utf-8"))
-            version = content["format_version"]
-            rows = content["users"] if version == FORMAT_VERSION else {}
-            users = {name: User(str(row["role"]), str(row["hash"])) for name, row in rows.items()}
-        except FileNotFoundError:
-            return {}
+            stored = read_versioned(self._path, _Stored, FORMAT_VERSION)
         except OSError as error:
             raise BadInput(f"{self._path}: cannot be read ({error.strerror}). Use the station's account.") from None
-        except (ValueError, KeyError, TypeError, AttributeError):
+        except Damaged:
             raise BadInput(f"{self._path}: is damaged. Restore it, or delete it and add the users again.") from None
-        if version != FORMAT_VERSION:
-            raise BadInput(f"{self._path}: was written by a newer release (format {version}). Upgrade solarbop.")
-        return users
+        return stored.users if stored else {}
 
     def current(self) -> dict[str, User]:
         """Follows the file. While it cannot be read there is nobody, and `problem` says why."""

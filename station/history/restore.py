@@ -5,11 +5,12 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from solarbop.config.load import load_plant
 from solarbop.config.plant import Plant
 from solarbop.readers.errors import BadInput, listed
+from solarbop.readers.versioned import Damaged, read_versioned
 from solarbop.reports.output import put_in_place
 from solarbop.station.access.users import Users
 from solarbop.station.history import store
@@ -95,15 +96,11 @@ def _note(data: Path) -> None:
 def _manifest(backup: Path) -> _Manifest | None:
     path = backup / MANIFEST
     try:
-        manifest = _Manifest.model_validate_json(path.read_bytes())
-    except FileNotFoundError:
-        if backup.is_dir() and {each.name for each in backup.iterdir()} - set(_OF_EARLIER_RELEASES):
-            raise BadInput(f"{backup}: has no {MANIFEST}, so it is unfinished, or no backup. {_ANOTHER}") from None
-        return None
-    except (OSError, ValidationError):
+        manifest = read_versioned(path, _Manifest, FORMAT_VERSION)
+    except (OSError, Damaged):
         raise BadInput(f"{path}: cannot be read. {_ANOTHER}") from None
-    if manifest.format_version > FORMAT_VERSION:
-        raise BadInput(f"{path}: was written by a newer release. Upgrade solarbop.")
+    if not manifest and backup.is_dir() and {each.name for each in backup.iterdir()} - set(_OF_EARLIER_RELEASES):
+        raise BadInput(f"{backup}: has no {MANIFEST}, so it is unfinished, or no backup. {_ANOTHER}")
     return manifest
 
 
