@@ -22,8 +22,8 @@ MAX_KEY_PARTS, MAX_PROBLEMS = 30, 40
 _QUOTED = re.compile(
     r'"""(?:\\.?|[^\\])*?(?:"""|\Z)|"(?:\\.|[^"\\\n])*"?|' r"'''.*?(?:'''|\Z)|'[^'\n]*'?|#[^\n]*", re.DOTALL
 )
-_HEADER = re.compile(r"\s*(\[\[?)\s*([\w.\-\"' ]+?)\s*\]\]?\s*(#.*)?$")
-_KEY = re.compile(r"\s*([\w.\-\"' ]+?)\s*=")
+_HEADER = re.compile(r"\s*+(\[\[?)\s*+([\w.\-\"' ]++)\s*+\]\]?\s*+(#.*)?$")
+_KEY = re.compile(r"\s*+([\w.\-\"' ]++)\s*+=")
 _PADDING = re.compile("[\"' ]")
 _SYNTAX_HINTS = (
     (r"[“”‘’„]", 'Replace the curly quotes by straight ones (").'),
@@ -152,7 +152,6 @@ def _key_lines(text: str) -> dict[str, int]:
     repeats: dict[str, int] = {}
     table = ""
     for number, line in enumerate(text.split("\n"), start=1):
-        line = line[:300]  # keys are short, and the patterns are slow on very long lines
         if header := _HEADER.match(line):
             table = _PADDING.sub("", header[2])
             lines.setdefault(table, number)

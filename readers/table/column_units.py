@@ -59,7 +59,9 @@ def written_unit(table: Table, column: int, unit: str) -> Written:
     """`unit` is the product's. A firm one may be unknown, or measure something else. Two that differ are refused."""
     heading = table.headings[column][:200]
     below = [
-        row[column].strip(" ()[]") for row in table.above[1:_MOST_JUDGED] if column < len(row) and not _holds_names(row)
+        row[column][:200].strip(" ()[]")
+        for row in table.above[1:_MOST_JUDGED]
+        if column < len(row) and not _holds_names(row)
     ]
     usual = [text.strip() for text in (*UNIT.findall(heading), *below) if is_unit(text)]
     firm = [text for text in (*usual, *_BRACKETED.findall(heading)) if reading_of(text, unit)]
@@ -104,7 +106,7 @@ def unit_in_force(table: Table, column: int, unit: str, mapped: str | None, key:
 
 def _holds_names(row: list[str]) -> bool:
     """A second header row of a PLC's names, and not one of units."""
-    cells = [cell.strip(" ()[]") for cell in row[:_MOST_JUDGED] if cell.strip()]
+    cells = [cell[:200].strip(" ()[]") for cell in row[:_MOST_JUDGED] if cell.strip()]
     names = sum(bool(_TAG.fullmatch(cell) or re.fullmatch(r"(?:[A-Z][a-z]+){2,}\d*", cell)) for cell in cells)
     return names > max(1, len(cells) / 2) and not any(map(_is_known, cells))
 
@@ -127,9 +129,10 @@ def _places(table: Table, column: int, unit: str) -> Iterator[str]:
         if heading and (named := re.search(rf"(?<!\w){re.escape(heading)}(?!\w)(.*)", line, re.IGNORECASE)):
             yield re.split(rf"(?<!\w)(?:{'|'.join(sorted(names))})(?!\w)", named[1])[0] if names else named[1]
             yield named[1]
+    others = "|".join(name for name in sorted(names) if len(name) > 1) or "(?!)"
     for line in titles:
-        about_others = any(re.search(rf"(?<!\w){name}(?!\w)", line) for name in names if len(name) > 1)
-        if not about_others and (_ABOUT_UNITS.search(line) or re.search(_KINDS.get(unit, "(?!)"), line.lower())):
+        about_units = _ABOUT_UNITS.search(line) or re.search(_KINDS.get(unit, "(?!)"), line.lower())
+        if about_units and not re.search(rf"(?<!\w)(?:{others})(?!\w)", line):
             yield line
 
 

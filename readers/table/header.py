@@ -8,7 +8,7 @@ from collections.abc import Collection
 from solarbop.readers.table.spellings import is_stamp
 
 MAX_TITLE_LINES = 100
-_MAX_COLUMNS = 2000
+_MAX_COLUMNS, _LONGEST_UNIT = 2000, 200
 _DELIMITERS = ",;\t| "
 UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _STARTS_AS_NUMBER = re.compile(r"\W*\d")
@@ -17,7 +17,8 @@ _NUMBER_AS_UNIT = re.compile(r"\W*(?:1|0/1|1/\w+|0[.,]0*1 ?[^\d\s]\S*)\W*")
 
 def has_readings(row: list[str]) -> bool:
     numbers = [cell for cell in row if _STARTS_AS_NUMBER.match(cell)]
-    in_units_row = all(map(_NUMBER_AS_UNIT.fullmatch, numbers)) and re.search(r"[^\W\d]", "".join(row))
+    are_units = all(len(cell) < _LONGEST_UNIT and _NUMBER_AS_UNIT.fullmatch(cell) for cell in numbers)
+    in_units_row = are_units and re.search(r"[^\W\d]", "".join(row))
     return bool(numbers) and not (in_units_row and row[0] not in numbers)
 
 

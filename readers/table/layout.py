@@ -83,7 +83,7 @@ def parse_head(
             comments = [line for line in lines[header_line : number - 1] if line.startswith("#")]
             head = _head(path, delimiter, header_line, above, row, number)
             return replace(head, titles=(*lines[: header_line - 1], *comments[:MAX_TITLE_LINES]))
-        if row != header:
+        if row != header and len(above) < MAX_TITLE_LINES:  # each later row is compared with all of them
             above.append(row)
     raise NoTable(f"{path}: has no rows below its header on line {header_line}. Export the data again.")
 

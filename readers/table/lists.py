@@ -13,7 +13,7 @@ from solarbop.readers.text import read_text
 
 MAX_MB, MAX_ROWS, MAX_COLUMNS = 5, 10_000, 200
 _DELIMITERS = ",;\t| "
-_LONGEST_HEADER = 20_000
+_LONGEST_HEADER, _LONGEST_CELL = 20_000, 2000
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def find_list(path: Path, title: str, text: str, is_known: Callable[[str], bool]
     if sum(bool(line.strip(_DELIMITERS)) for line in lines) > MAX_ROWS + MAX_TITLE_LINES:
         raise BadInput(f"{path}: has over {MAX_ROWS} rows. Keep only those of the solar plant.")
     below = split_rows([f"{line} " for line in lines[number:]], number + 1, delimiter, path)  # for a wrapped cell
-    rows = {line: cells for line, row in below if (cells := [" ".join(cell.split()) for cell in row]) != header}
+    rows = {line: cells for line, row in below if (cells := list(map(_tidied, row))) != header}
     if (both := _with_second_row(header, rows.get(number + 1, []), is_known)) is not None:
         header = both
         del rows[number + 1]
@@ -57,6 +57,12 @@ def find_list(path: Path, title: str, text: str, is_known: Callable[[str], bool]
     return Sheet(path, title, "\n".join(lines[: number - 1]), delimiter, header, squared)
 
 
+def _tidied(cell: str) -> str:
+    """Only a remark is ever cut. The time that patterns take can grow with the square of a cell's length."""
+    text = " ".join(cell.split())
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
+
+
 def _headers(lines: list[str], is_known: Callable[[str], bool]) -> Iterator[tuple[int, bool, int, str, list[str]]]:
     for number, line in enumerate(lines[:MAX_TITLE_LINES], 1):
         # A heading may be wrapped within its quotes.
@@ -65,7 +71,7 @@ def _headers(lines: list[str], is_known: Callable[[str], bool]) -> Iterator[tupl
         for delimiter in _DELIMITERS if len(joined) < _LONGEST_HEADER else "":
             cells = next(csv.reader([joined], delimiter=delimiter, skipinitialspace=True), [])
             if len(cells) <= MAX_COLUMNS:
-                cells = [" ".join(cell.split()) for cell in cells]
+                cells = list(map(_tidied, cells))
                 count = len({cell for cell in cells if is_known(cell)})
                 if delimiter == " ":  # spaces also split the words of a title
                     count = min(count, 2) if 2 * count > len(cells) else 0

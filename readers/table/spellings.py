@@ -13,7 +13,7 @@ _MONTH_NAMES = (
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ZONES_H = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
 _CLOCK_START = re.compile(
-    r"(?:(?<=\d)T|[\s_]+)(?=\d\d?:\d\d|\d\d?\.\d\d(?:\.\d\d)?$)|(?<=\d)T(?=\d)"
+    r"(?:(?<=\d)T|(?<![\s_])[\s_]++)(?=\d\d?:\d\d|\d\d?\.\d\d(?:\.\d\d)?$)|(?<=\d)T(?=\d)"
     r"|(?<=\d)-(?=\d\d:\d\d:\d\d)"  # a PLC's, after IEC 61131-3
 )
 _CLOCK = re.compile(r"(\d\d?)[:.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?\s*(?:([AP])\.?M\.?)?\s*(.*)")

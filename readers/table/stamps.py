@@ -98,8 +98,10 @@ class StampReader:
     def add_parts(self, days: Coded, clocks: Coded, lines: Lines) -> None:
         """Adds nothing if it raises."""
         new, first_rows = {}, np.unique(days.places, return_index=True)[1]
-        for text in [text for text in dict.fromkeys(days.texts) if text not in self._days]:
-            line = int(lines[first_rows[days.texts.index(text)]])
+        for text, first_row in zip(days.texts, first_rows, strict=True):
+            if text in self._days or text in new:
+                continue
+            line = int(lines[first_row])
             new[text] = (read_day(text, day_first=True), read_day(text, day_first=False), line)
             if new[text][:2] == (None, None):
                 raise self._refusal(line, f"{text[:40]!r} is not a date from 1900 to 2199. {_EXAMPLE}")

@@ -9,11 +9,17 @@ from openpyxl import Workbook
 from solarbop.config.load import examples, load_plant
 from solarbop.config.toml_file import TomlFile
 from solarbop.interfaces.io_list import cells, exports
+from solarbop.interfaces.io_list.reading import read_io_list
+from solarbop.interfaces.io_list.style import Hints
 from solarbop.readers.errors import BadInput
 from solarbop.readers.excel import only_sheet, read_sheets
-from solarbop.readers.table import quick
+from solarbop.readers.table import parse_table, quick
+from solarbop.readers.table.header import has_readings
+from solarbop.readers.table.spellings import day_and_clock
 from solarbop.readers.table.zones import zone_named
 from solarbop.readers.weather.published import read_published
+from solarbop.station.access.users import Users
+from solarbop.station.retained import read_state
 
 READERS = (read_sheets, lambda path: only_sheet(path, 100))
 
@@ -99,3 +105,38 @@ def test_a_publishers_weather_with_20000_columns_is_refused(tmp_path):
 
 def test_an_endless_stamp_is_left_to_the_slow_reader():
     assert quick._cut(pa.array(["2025-06-21" + "1" * 2000 + " 10:00"])) is None
+
+
+# Each of these took minutes, since the time grew with the square or the cube of a length.
+
+
+def test_lines_of_spaces_are_passed_over_in_a_toml_file():
+    assert TomlFile.parse("plant.toml", (" " * 300 + "\n") * 3000 + " a . b = 1").lines == {"a.b": 3001}
+
+
+def test_a_stamp_may_be_padded_without_end():
+    assert day_and_clock("2025-06-21" + " " * 130_000 + "X")[1] == "00:00"
+    assert day_and_clock("2025-06-21" + " " * 130_000 + "10:30") == ("2025-06-21", "10:30")
+
+
+def test_an_endless_cell_is_no_unit():
+    assert has_readings(["Time", "0.1x" + "-" * 130_000 + " a"])
+
+
+def test_rows_of_words_below_the_header_are_not_all_kept(tmp_path):
+    text = "time,dni\n" + "words\n" * 30_000 + "2025-06-21 10:00,5\n" * 30_000
+    assert len(parse_table(text, tmp_path, known={"time", "dni"}, expected="").rows) == 30_000
+
+
+def test_an_endless_remark_in_a_list_is_cut(tmp_path):
+    (path := tmp_path / "list.csv").write_text(f"Tag,Address,Range\nTT-1,40001,{'1' * 130_000}\n")
+    (row,) = read_io_list(path, Hints()).rows
+    assert (row.tag, len(row.written["Range"])) == ("TT-1", 2001)
+
+
+def test_stored_json_that_is_nested_without_end_is_damaged(tmp_path):
+    for name in ("state.json", "users.json"):
+        (tmp_path / name).write_text("[" * 20_000)
+    assert read_state(tmp_path).latched == ("state_unreadable",)
+    with pytest.raises(BadInput, match=r"users\.json: is damaged"):
+        Users(tmp_path).read()
