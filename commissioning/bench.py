@@ -145,8 +145,10 @@ class Bench:
 
     def _save_undos(self) -> None:
         if (left := [text for text in self._undos if text not in self._simulated]) != self.attempt.to_undo:
-            self.attempt.to_undo = left
+            before, self.attempt.to_undo = self.attempt.to_undo, left
             self.setting.book.save()
+            for text in [text for text in (*before, *left) if (text in before) != (text in left)]:
+                self.rig.tell_left(self.attempt.name, text, text in left)
 
     def will_tighten(self, key: str) -> None:
         """Saved first, so that the record follows the limit up even if the process is killed."""

@@ -26,6 +26,7 @@ class Task:
     text: str  # all that it will do
     inapplicable: str = ""  # why it judges nothing on this plant
     note: str = ""  # which instruments it does without
+    set_up: "tuple[Task, ...] | None" = None  # None where it rests on the steps before it
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,12 @@ class Plan:
 
     @property
     def moves(self) -> bool:
-        return any(task.step.moves for task in self.tasks)
+        return any(step.moves for step in self.steps)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """All that it may do, also where it is resumed."""
+        return [each.step for task in self.tasks for each in (task, *(task.set_up or ()))]
 
     @cached_property
     def sha256(self) -> str:
@@ -66,6 +72,10 @@ class Plan:
             if not task.precondition:
                 parts.setdefault(self.part_of(task.round), []).append(task)
         return parts
+
+    def can_go_on_at(self, task: Task) -> bool:
+        """Without the steps before it, which have passed in an attempt that was cut short."""
+        return task.set_up is not None or self.only_asks
 
     def part_of(self, round_name: str) -> str:
         return round_name if self.procedure.content.resumes else ""

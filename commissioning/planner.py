@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -81,7 +82,7 @@ class _Planner:
                 tasks = list(self._tasks(sources))
         except NotFitted as lack:
             why = tagged(str(lack), self.scope.tags)
-        trips += [name for task in tasks for name in task.step.trips]
+        trips += [name for task in tasks for each in (task, *(task.set_up or ())) for name in each.step.trips]
         steps = [task for task in tasks if not task.precondition]
         if not (why or steps):
             return None
@@ -124,12 +125,21 @@ class _Planner:
         try:
             if wanted and (item := self.scope.item.get("item")) in self.scope.absent:
                 raise NotFitted([str(item)])
-            return [self._task(way, name) for source in wanted for way in self._ways(source)]
+            return [self._with_set_up(way, name) for source in wanted for way in self._ways(source)]
         except NotFitted as lack:
             first = wanted[0]
             if not name or first.precondition:
                 raise
             return [self._worded(first, Step(title=first.step.title), name, {}, (), lack)]
+
+    def _with_set_up(self, source: _Source, round_name: str) -> Task:
+        """A set-up that this plant lacks the instruments for only means that the step cannot be resumed."""
+        set_up = None
+        if (steps := source.step.set_up) is not None and not source.precondition:
+            with suppress(NotFitted):
+                ways = self._in_its_place(source._replace(precondition=True), "set_up", steps, ())
+                set_up = tuple(self._task(way, round_name) for way in ways)
+        return replace(self._task(source, round_name), set_up=set_up)
 
     def _is_wanted(self, source: _Source) -> bool:
         with _at(source.procedure, f"{source.key}.when"):

@@ -145,6 +145,10 @@ class Step(Section):
     without: dict[str, Annotated[list["Step"], Field(max_length=20)]] = Field(default_factory=dict, exclude=True)
     """Other ways for plants that lack an instrument, by its name or an expression, and written like `where`. The first
     that the plant cannot work out counts."""
+    # Not in the hash either, since it judges nothing.
+    set_up: Annotated[list["Step"], Field(max_length=20)] | None = Field(default=None, exclude=True)
+    """With it, a test that was cut short goes on at this step, after these steps. Give `[]` if it needs none.
+    From here on, no step may use the scans or the kept values of an earlier one."""
 
     @model_validator(mode="before")
     @classmethod
@@ -177,6 +181,8 @@ class Step(Section):
         for table in _WAYS:
             if any(other.use for others in getattr(self, table).values() for other in others):
                 raise ValueError(f"has `use` under `{table}`. Write the steps out")
+        if any(other.use or other.for_each or other.set_up is not None for other in self.set_up or ()):
+            raise ValueError("has `use`, `for_each` or `set_up` under `set_up`. Write the steps out")
         if not (self.use or self.title.strip()):
             raise ValueError("has no title. Give it one")
         if self.measure is not None and not given & {"at_least", "at_most"}:

@@ -142,7 +142,7 @@ def _alters_signal(change: Change) -> bool:
 
 def _is_unregulated(plan: Plan, shipped: bool) -> bool:
     """It never starts the plant. It stops it first, or is one of ours for a cold plant."""
-    steps = [task.step for task in plan.tasks]
+    steps = plan.steps
     if not steps or any(step.command == "start" for step in steps):
         return False
     return steps[0].command == "stop" or (shipped and plan.procedure.content.group in ("io", "cold"))

@@ -44,3 +44,6 @@ class Rig(Protocol):
 
     def move(self, move: Move, name: str = "", value: float | None = None) -> Reply:
         """Within a lease. A `limit` is named by its key in the plant file, and None restores it."""
+
+    def tell_left(self, procedure: str, text: str, left: bool) -> None:
+        """So that the operators hear of what is still to be put back, even if this program dies."""

@@ -11,6 +11,7 @@ from solarbop.commissioning.bench import Bench, Setting
 from solarbop.commissioning.person import Person, Question
 from solarbop.commissioning.plan import ANY_TRIP, Plan, Task
 from solarbop.commissioning.record import Answer, Attempt, Result, stamp
+from solarbop.commissioning.remainder import remainder
 from solarbop.commissioning.report import Printer
 from solarbop.commissioning.rig import LeaseLost
 from solarbop.commissioning.standing import Standing, judged, not_run
@@ -138,26 +139,14 @@ class _Attempting:
             sha256=plan.sha256, version=version("solarbop"), time=stamp(), weather=setting.weather,
             plant_sha256=setting.plant.sha256, message=UNFINISHED, ended=UNFINISHED,
         )  # fmt: skip
-        parts = standing.parts(plan) if standing else {}
-        passed = {name: part for name, part in parts.items() if part.verdict == "pass" and name not in (only or ())}
-        if len(passed) < len(plan.parts):  # the steps outside the rounds may lead up to them
-            passed.pop("", None)
-        self._kept = [result for part in passed.values() for result in part.results]
-        self._tasks = [task for task in plan.tasks if task.precondition or plan.part_of(task.round) not in passed]
-        if only is not None:
-            self._tasks = [task for task in self._tasks if task.precondition or not task.round]
-            self._tasks += [task for name in only for task in plan.parts[name]]
-        elif standing and not self._kept:
-            self._kept = standing.answered(plan)
-            self._tasks = self._tasks[len(self._kept) :]
-        if all(task.precondition for task in self._tasks):
-            self._tasks = []
+        self._kept, self._tasks, self._taken_up = remainder(plan, standing, only)
         self._bench = Bench(setting, plan, self.attempt)
 
     def run(self) -> None:
         setting, plan, attempt, bench = self._setting, self._plan, self.attempt, self._bench
-        listed = _announced(self._tasks)
-        setting.person.announce(plan.title, attempt.purpose, listed, len(self._tasks) - len(listed))
+        tasks = [each for task in self._tasks for each in (*self._set_up(task), task)]
+        listed = _announced(tasks)
+        setting.person.announce(plan.title, attempt.purpose, listed, len(tasks) - len(listed))
         if self._kept:
             setting.person.say(f"{plan.title}: {len(self._kept)} steps have passed before, and are not repeated.")
         bench.record_anew()
@@ -223,7 +212,7 @@ class _Attempting:
             bench.guarding = False
         attempt.answers += bench.release()
         if self._plan.moves and bench.now.latched:
-            for key in {key for task in self._plan.tasks for key in task.step.limit}:
+            for key in {key for step in self._plan.steps for key in step.limit}:
                 bench.rig.move("limit", key, None)
             self._reset(ours=True)
         return ""
@@ -248,7 +237,7 @@ class _Attempting:
         )  # fmt: skip
         setting.person.begin(task.title)
         try:
-            return StepRun(bench, task, result).run()
+            return self._prepared(task, result) and StepRun(bench, task, result).run()
         except BaseException as end:
             result.verdict, result.message = "not tested", _why(end, setting.person)
             raise
@@ -259,6 +248,19 @@ class _Attempting:
             self._judge(UNFINISHED)
             setting.book.save()
             setting.person.step(self._plan.name, result)
+
+    def _set_up(self, task: Task) -> Sequence[Task]:
+        return (task.set_up or ()) if any(task is each for each in self._taken_up) else ()
+
+    def _prepared(self, task: Task, result: Result) -> bool:
+        """What a set-up sends and asks is recorded with the step that it serves."""
+        for each in self._set_up(task):
+            done = Result(title=each.title, time=result.time)
+            done.moves, done.answers = result.moves, result.answers
+            if not StepRun(self._bench, each, done).run():
+                result.verdict, result.message = "not tested", f"It could not be set up. {done.title}: {done.message}"
+                return False
+        return True
 
     def _reset(self, *, ours: bool) -> bool:
         """A trip that the procedure has declared is reset. Any other needs a person's word, and --yes is not that."""

@@ -86,5 +86,8 @@ class SimulatedRig:
             raise LeaseLost("The plant can only be moved within a lease.")
         return self._request(Request(_USER, move, name, value, lease=_TOKEN))
 
+    def tell_left(self, procedure: str, text: str, left: bool) -> None:
+        """A rehearsal has no operators."""
+
     def _request(self, request: Request) -> Reply:
         return self._leases.handle(request, {}, self.simulator.time_s)[0]

@@ -39,6 +39,14 @@ def not_run(plan: Plan, why: str) -> Attempt:
     )  # fmt: skip
 
 
+def _by_part(plan: Plan, attempt: Attempt) -> dict[str, list[Result]]:
+    found: dict[str, list[Result]] = {}
+    for result in attempt.steps:
+        if not result.precondition:
+            found.setdefault(plan.part_of(result.round), []).append(result)
+    return found
+
+
 class Standing:
     def __init__(self, record: Record) -> None:
         self._record = record
@@ -85,10 +93,7 @@ class Standing:
     def parts(self, plan: Plan) -> dict[str, Part]:
         parts = dict.fromkeys(plan.parts, Part())
         for attempt in self._attempts(plan.name):
-            found: dict[str, list[Result]] = {}
-            for result in attempt.steps:
-                if not result.precondition:
-                    found.setdefault(plan.part_of(result.round), []).append(result)
+            found = _by_part(plan, attempt)
             for name in found.keys() & parts.keys():
                 parts[name] = self._after(parts[name], plan, name, attempt, found[name])
         return parts
@@ -111,13 +116,22 @@ class Standing:
             return Part("pass", results, attempt)
         return before if before.verdict == "pass" else Part(void=void)
 
-    def answered(self, plan: Plan) -> list[Result]:
-        """The first questions of a list of them that was broken off, as far as they passed."""
-        attempt = next((each for each in reversed(self._attempts(plan.name)) if each.steps), None)
-        if not (attempt and plan.only_asks and attempt.verdict == "not tested" and attempt.sha256 == plan.sha256):
+    def begun(self, plan: Plan, name: str) -> list[Result]:
+        """The first steps of a part that was cut short, up to the last step at which it can go on.
+
+        A part that has failed begins anew, since whatever mends it may alter the steps that had passed.
+        """
+        found = ((each, _by_part(plan, each).get(name)) for each in reversed(self._attempts(plan.name)))
+        attempt, results = next(((each, results) for each, results in found if results), (None, []))
+        if not attempt or any(result.verdict == "fail" for result in results) or self._void(attempt, plan, name):
             return []
-        count = next((n for n, step in enumerate(attempt.steps) if step.verdict != "pass"), len(attempt.steps))
-        return [] if self._void(attempt, plan, "") else attempt.steps[:count]
+        tasks, same, count = plan.parts[name], attempt.sha256 == plan.sha256, 0
+        for result, task in zip(results, tasks, strict=False):
+            if result.verdict not in CLOSED or not (same or result.sha256 == plan.sha256_of(task)):
+                break
+            count += 1
+        places = range(count + 1) if count < len(tasks) else ()
+        return results[: max((place for place in places if plan.can_go_on_at(tasks[place])), default=0)]
 
     def _attempts(self, name: str) -> list[Attempt]:
         return [attempt for attempt in self._record.attempts if attempt.name == name]

@@ -128,8 +128,7 @@ class StationRig:
         if self._lost:
             raise LeaseLost(self._lost)
         token, over = secrets.token_urlsafe(24), threading.Event()
-        shown = "".join(letter if letter.isprintable() else " " for letter in purpose)[:200]
-        answer = self._send("lease", token, purpose=shown)
+        answer = self._send("lease", token, purpose=_line(purpose, 200))
         if not answer["done"]:
             raise LeaseLost(answer["message"])
         self._skip_to(answer["frame"])
@@ -156,6 +155,12 @@ class StationRig:
         if answer.get("done"):
             self._skip_to(answer["frame"])
         return Reply(bool(answer.get("done")), answer["message"])
+
+    def tell_left(self, procedure: str, text: str, left: bool) -> None:
+        """A station of an earlier release has no such route."""
+        self._client.post(
+            "/api/commissioning/left", (404,), procedure=_line(procedure, 200), text=_line(text, 1000), left=left
+        )
 
     def _timed(self, frame: Frame) -> Frame:
         """A fast cabinet can outrun a station that it does not hear, whose scans would then flatter every time."""
@@ -223,6 +228,10 @@ class StationRig:
         if found["series"] != self._series:
             raise NoLink(f"The station at {self._client.url} has restarted during the test.")
         return found
+
+
+def _line(text: str, longest: int) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)[:longest]
 
 
 def _find_hands(address: str) -> RemoteHands | None:

@@ -5,10 +5,18 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from solarbop.station.commissioning_folder import record_folder, summary_in
+from solarbop.station.left_elsewhere import LeftElsewhere
 
 _PERIOD_S = 1.0
+
+
+def all_left(data: Path, simulated: bool, summary: dict[str, Any]) -> list[dict[str, str]]:
+    """By the summary of the station's own record, and by what other runs have told it. Raises OSError."""
+    own = list(summary.get("left", ()))
+    return own + [entry for each in LeftElsewhere(data, simulated).read() if (entry := each.model_dump()) not in own]
 
 
 class LeftInField:
@@ -30,11 +38,11 @@ class LeftInField:
         return self._troubles
 
     def look(self, simulated: bool) -> None:
-        with self._looking, suppress(KeyError, TypeError):
+        with self._looking, suppress(KeyError, TypeError, OSError):
             began_s, found = time.monotonic(), dict[str, str]()
             if (summary := summary_in(record_folder(self._data, simulated))) is None:
                 return
-            for each in summary.get("left", ()):
+            for each in all_left(self._data, simulated, summary):
                 name = f"left_in_field.{each['procedure']}"
                 found[name] = f"{found.get(name, '')} Still to do in the field: {each['text']}".lstrip()
             unleased = self._leased_s <= began_s

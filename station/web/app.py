@@ -50,7 +50,7 @@ def build_app(
     add_commands(app, feed, gate, audit)
     add_leasing(app, past.data, feed, gate, audit)
     if commissioner:
-        add_commissioning(app, commissioner, feed, gate, audit)
+        add_commissioning(app, past.data, commissioner, feed, gate, audit)
     return translating(gate.around(app))
 
 

@@ -15,7 +15,10 @@ from pydantic import Field
 
 from solarbop.station import messages
 from solarbop.station.access.audit import Audit
+from solarbop.station.access.passes import REHEARSAL_USER
 from solarbop.station.access.roles import may
+from solarbop.station.left_elsewhere import Left, LeftElsewhere
+from solarbop.station.left_in_field import all_left
 from solarbop.station.web.commands import Body, audited, commander, parse
 from solarbop.station.web.commissioner import Commissioner, Refused
 from solarbop.station.web.feed import Feed
@@ -49,12 +52,20 @@ class _Amendment(Body):
     owner: _Line = ""
 
 
+class _Left(Body):
+    procedure: str = Field(min_length=1, max_length=200, pattern=r"^\P{Cc}*$")
+    text: str = Field(min_length=1, max_length=1000, pattern=r"^\P{Cc}*$")
+    left: bool
+
+
 @contextmanager
 def _refusing() -> Iterator[None]:
     try:
         yield
     except Refused as refusal:
         raise HTTPException(409, str(refusal)) from None
+    except OSError as error:
+        raise HTTPException(503, f"The data folder cannot be written ({error.strerror}).") from None
 
 
 def _report(path: Path) -> Response:
@@ -79,7 +90,11 @@ def _zipped(folder: Path) -> bytes:
     return content.getvalue()
 
 
-def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate: Gate, audit: Audit) -> None:
+def add_commissioning(
+    app: FastAPI, data: Path, commissioner: Commissioner, feed: Feed, gate: Gate, audit: Audit
+) -> None:
+    noting = asyncio.Lock()
+
     def simulated() -> bool:
         return bool((feed.status() or {}).get("simulated"))
 
@@ -108,7 +123,32 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
         """What tests have `left` changed in the field, and the `punch` list."""
         with _refusing():
             summary = await commissioner.summary(simulated())
-        return JSONResponse({key: summary.get(key, []) for key in ("left", "punch")})
+            left = await asyncio.to_thread(all_left, data, simulated(), summary)
+        return JSONResponse({"left": left, "punch": summary.get("punch", [])})
+
+    @app.post("/api/commissioning/left")
+    async def note_left(request: Request) -> Response:
+        """For a run that keeps its record elsewhere. It takes its `procedure`, the `text` of a thing to put back in
+        the field, and whether that is still `left`. Until it is not, the station has an alarm."""
+        with audited(request, gate, audit):
+            bearer = gate.bearer(request)
+            if not bearer:
+                commander(request, gate, "commission")
+            body = await parse(request, _Left)
+        if bearer in (None, REHEARSAL_USER):  # other passes are for the page's runs, whose record the station reads
+            entry = Left(procedure=body.procedure, text=body.text)
+            async with noting:
+                with _refusing():
+                    await asyncio.to_thread(LeftElsewhere(data, simulated()).note, entry, body.left)
+        return JSONResponse({"done": True, "message": "Done."})
+
+    async def only_elsewhere(what: str) -> bool:
+        """Confirms what another run has left. True if the station's own record has no such entry as well."""
+        async with noting:
+            found = await asyncio.to_thread(LeftElsewhere(data, simulated()).put_back, what)
+        return found and all(
+            what not in each.values() for each in (await commissioner.summary(simulated())).get("left", ())
+        )
 
     @app.post("/api/commissioning/record")
     async def amend(request: Request) -> Response:
@@ -118,7 +158,8 @@ def add_commissioning(app: FastAPI, commissioner: Commissioner, feed: Feed, gate
             body = await parse(request, _Amendment)
         owner = [f"--owner={body.owner}"] * (body.action in ("add", "assign"))
         with _refusing():
-            await commissioner.amend(simulated(), [f"--{body.action}={body.what}", *owner, f"--name={user}"])
+            if not (body.action == "put-back" and await only_elsewhere(body.what)):
+                await commissioner.amend(simulated(), [f"--{body.action}={body.what}", *owner, f"--name={user}"])
         return done(user, f"{body.action}: {body.what:.200}")
 
     @app.post("/api/commissioning/hand-over")

@@ -36,7 +36,10 @@ class Site:
     def __init__(self):
         self._rig = rig_with()
         self.lease, self.catch_up, self.scan = self._rig.lease, self._rig.catch_up, self._rig.scan
-        self.moves = []
+        self.moves, self.told = [], []
+
+    def tell_left(self, *told):
+        self.told.append(told)
 
     def move(self, *move):
         self.moves.append(move)

@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 from functools import cache
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -65,20 +66,24 @@ def test_questions_go_on_where_they_were_broken_off(tmp_path):
 
 
 class Watcher(Person):
-    def __init__(self, steps):
-        self.begun, self._steps = [], steps
+    """Breaks off in the step after so many, or just before it: not every step waits for a scan."""
+
+    def __init__(self, steps, before=False):
+        self.begun, self._steps, self._before = [], steps, before
 
     def begin(self, step):
         self.begun.append(step)
+        if self._before:
+            self.check()
 
     def check(self):
         if len(self.begun) > self._steps:
             raise KeyboardInterrupt
 
 
-def rehearse(folder, settings, /, *asked, steps=1000, **options):
+def rehearse(folder, settings, /, *asked, steps=1000, before=False, **options):
     """The steps that it began."""
-    plant, watcher = load_plant("turnhout", settings), Watcher(steps)
+    plant, watcher = load_plant("turnhout", settings), Watcher(steps, before)
     commission(plant, SimulatedRig(plant, clear_days(plant, 1), 1), watcher, folder / "out", asked, **options)
     return watcher.begun
 
@@ -98,6 +103,57 @@ def test_the_io_check_goes_by_tag_resumes_by_name_and_repeats_only_a_changed_sig
     assert [title[:5] for title in rehearse(tmp_path, rescaled, "io-inputs")[1:]] == ["TT 09"] * 3
     with pytest.raises(BadInput, match=r"--signal FT-1: .* Did you mean FT-01"):
         rehearse(tmp_path, TAGS, signals=["FT-1"])
+
+
+@pytest.mark.parametrize(
+    ("signal", "steps", "set_up"),
+    [
+        ("flow_m3h", 3, "Connect the calibrator in the place of flow_m3h"),
+        ("fire_ok", 2, "Go to the contact of fire_ok"),
+        ("exchanger_valve_pct", 4, "Sent: manual exchanger_valve_pct = 25. Read it off the stem"),
+    ],
+)
+def test_a_signal_that_is_cut_short_at_every_step_repeats_none(tmp_path, signal, steps, set_up):
+    done = [rehearse(tmp_path, {}, signals=[signal], steps=2, before=True)[1] for _ in range(steps)]
+    assert len(set(done)) == steps
+    assert {each["signals"].get(signal) for each in summary_in(tmp_path)["standing"]} == {None, "pass"}
+    assert set_up in report_in(tmp_path) and not summary_in(tmp_path)["left"]
+
+
+def test_a_test_goes_on_at_the_last_step_with_a_set_up_and_anew_after_a_failure_or_a_change(tmp_path):
+    set_up = 'set_up = [{ title = "Again", do = "Open it again.", undo = "Shut it." }]'
+    path = written(tmp_path, 'do = "Open it."\nundo = "Shut it."\nask = "A?"', f'ask = "B?"\n{set_up}', 'ask = "C?"')
+
+    def asked(*answers):
+        run(tmp_path, Site(), engineer := Engineer(True, *answers), path)  # the first is the consent
+        return [
+            text.removesuffix(" Done?")
+            for text in engineer.heard
+            if text.endswith((" Done?", "A?", "B?", "C?")) and "Asks" not in text
+        ]
+
+    assert asked(True, True, True) == ["Open it.", "A?", "B?", "C?"]
+    assert asked(True, False) == ["Shut it.", "Open it again."]
+    assert "It could not be set up" in stands(tmp_path, "own")["message"]
+    assert asked(True, False) == ["Open it again.", "B?", "C?"]  # C rests on B
+    assert asked(True, True, True) == ["Shut it.", "Open it.", "A?", "B?"]
+    path.write_text(path.read_text().replace('"Step 3"', '"The third step"'))
+    assert asked(True)[:2] == ["Shut it.", "Open it."]
+
+
+def test_a_signal_that_an_earlier_release_left_cut_short_goes_on_at_its_last_step(tmp_path):
+    (tmp_path / "out").mkdir()
+    shutil.copy(Path(__file__).parents[1] / "releases/record-format-3.json", tmp_path / "out/record.json")
+    assert rehearse(tmp_path, {}, signals=["ambient_temp_c"])[1:] == ["ambient_temp_c at 20 mA"]
+    assert stands(tmp_path, "io-inputs")["message"].startswith("2 of 41 signals have passed")
+
+
+def test_the_station_is_told_what_is_left_before_it_is_changed(tmp_path):
+    path = written(tmp_path, 'do = "Disarm it."\nundo = "Arm it."\nask = "Safe?"')
+    run(tmp_path, site := Site(), Engineer(True), path)
+    assert site.told == [("own", "Arm it.", True)]
+    run(tmp_path, site := Site(), Engineer(*[True] * 5), path)
+    assert [left for *_, left in site.told] == [False, True, False]
 
 
 @cache

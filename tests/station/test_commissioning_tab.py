@@ -128,6 +128,25 @@ def test_what_is_left_in_the_field_is_an_alarm_from_the_end_of_its_lease_until_i
     assert alarms('{"left": []}', leased=False) == {}
 
 
+async def test_what_a_run_from_a_terminal_leaves_is_an_alarm_until_it_or_the_page_confirms_it(tab, tmp_path):
+    def alarms():
+        (watch := LeftInField(tmp_path)).troubles(False, False)  # as after a restart
+        watch.look(False)
+        return watch.troubles(False, False)
+
+    for text, left in (("Arm it.", True), ("Shut it.", True), ("Shut it.", False)):
+        assert await tab.post("left", procedure="fire", text=text, left=left) == 200
+    assert alarms() == {"left_in_field.fire": "Still to do in the field: Arm it."}
+    assert (await tab.web.get("/api/commissioning/record")).json()["left"] == [{"procedure": "fire", "text": "Arm it."}]
+    await tab.log_in("olga")
+    assert await tab.post("left", procedure="fire", text="Arm it.", left=False) == 403
+    await tab.log_in("erik")
+    assert await tab.post("record", action="put-back", what="Arm it.") == 200
+    assert alarms() == {}
+    (tmp_path / "commissioning/left.json").write_text("{")
+    assert list(alarms()) == ["left_in_field.unknown"]
+
+
 async def test_only_listed_procedures_run_and_a_crash_says_why(tab):
     for name in ("../users.json", "--simulated"):
         assert await tab.post("start", names=[name]) == 409

@@ -119,6 +119,16 @@ def test_a_killed_commission_leaves_no_limit_changed_no_output_forced_and_no_han
     assert (changes(status), status["started"]) == ([], True)
 
 
+def test_what_a_program_leaves_in_the_field_is_an_alarm_on_the_station(live, rig):
+    def has_alarm(status):
+        return any(alarm["name"] == "left_in_field.fire" for alarm in status["alarms"])
+
+    rig.tell_left("fire", "Arm\nit.", True)
+    live.olga.status(has_alarm)
+    rig.tell_left("fire", "Arm\nit.", False)
+    assert live.olga.http.get("/api/commissioning/record").json()["left"] == []
+
+
 def test_a_safety_procedure_passes_with_no_person_and_all_of_it_replays(live, tmp_path):
     with open_station(PLANT, live.url, None, None) as rig:
         assert commission(PLANT, rig, Person(), tmp_path, ["overpressure"]) == "pass"
