@@ -19,13 +19,11 @@ from itertools import count, cycle
 from pathlib import Path
 from typing import Any
 
-from benchmarks.programs import Browser, Program
+from benchmarks.programs import Program, add_user, logged_in
 from solarbop.config.load import load_plant
-from solarbop.station.access.users import Users
 from solarbop.station.retained import read_state
 
 PLANT, SPEED = load_plant("turnhout"), 50
-PASSWORD = "for the benchmark alone"
 WAYS = ("kill -9", "Ctrl-C", "kill -9", "SIGSTOP", "kill -9", "network to the station cut", "cabinet frozen")
 _RESTARTS = {"station killed, and restarted": signal.SIGKILL, "station stopped, and restarted": signal.SIGTERM}
 _SIGNALS = {"kill -9": signal.SIGKILL, "Ctrl-C": signal.SIGINT, "SIGSTOP": signal.SIGSTOP}
@@ -108,7 +106,7 @@ class _Site:
     def __init__(self, stack: ExitStack) -> None:
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.data, self.acting = self.folder / "data", False
-        Users(self.data).set("operator", "operator", PASSWORD)
+        add_user(self.data, "operator")
         hot = ("--set", "simulation.start_fluid_temp_c=280")
         self.cabinet = Program("cabinet", "turnhout", "--opcua", "opc.tcp://127.0.0.1:0", "--speed", SPEED, *hot)
         self._stack, self._cabinet_url = stack, stack.enter_context(self.cabinet).logs(event="serving")["url"]
@@ -118,10 +116,8 @@ class _Site:
     def _start_station(self) -> None:
         options = ("--connect", self._cabinet_url, "--data", self.data, "--http", "127.0.0.1:0")
         self.station = self._stack.enter_context(Program("run", "turnhout", *options))
-        url = self.station.logs(event="page")["url"]
-        self.browser, self.relay = Browser(url), _Relay(self._stack, url)
-        self.browser.status(lambda status: status["link"] == "up")
-        self.browser.log_in("operator", PASSWORD)
+        self.browser = logged_in(self.station, "operator")
+        self.relay = _Relay(self._stack, self.browser.url)
 
     def _follow_hands(self) -> None:
         while True:

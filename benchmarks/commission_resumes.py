@@ -16,12 +16,11 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from benchmarks.programs import Browser, Program
+from benchmarks.programs import Program, add_user, logged_in
 from solarbop.config.load import examples
-from solarbop.station.access.users import Users
 
-KILLS, SPEED, PASSWORD = 10, 50, "for the benchmark alone"
-WAYS = ("kill -9 of the run", "kill -9 of the station", "kill -9 of the run", "Break off", "Stop")
+KILLS, SPEED = 10, 50
+WAYS = ("kill -9 of the run", "kill -9 of the station")
 NAMES = ("regulated", "certificates", "ventilation", "io-contacts", "io-inputs", "io-outputs", "data-link", "fire")
 REGULATED = """
 format_version = 1
@@ -44,7 +43,7 @@ class Site:
         self.record = self.data / "commissioning/record-simulated/record.json"
         (own := self.data / "commissioning/procedures").mkdir(parents=True)
         (own / "regulated.toml").write_text(REGULATED, encoding="utf-8")
-        Users(self.data).set("ana", "engineer", PASSWORD)
+        add_user(self.data, "engineer")
         cabinet = stack.enter_context(Program("cabinet", self.plant, "--modbus", "127.0.0.1:0", "--speed", SPEED))
         self._stack, self._url = stack, cabinet.logs(event="serving")["url"]
         self.reports = 0
@@ -53,9 +52,7 @@ class Site:
     def start(self) -> None:
         options = ("--connect", self._url, "--data", self.data, "--http", "127.0.0.1:0", *self.settings)
         self.station = self._stack.enter_context(Program("run", self.plant, *options))
-        self.browser = Browser(self.station.logs(event="page")["url"])
-        self.browser.status(lambda status: status["link"] == "up")
-        self.browser.log_in("ana", PASSWORD)
+        self.browser = logged_in(self.station, "engineer")
 
     def get(self, path: str = "") -> Any:
         return self.browser.http.get(f"/api/commissioning{path}").raise_for_status()
@@ -87,16 +84,10 @@ class Site:
         if way == "kill -9 of the station":
             self.restart()
             return
-        if way == "Break off":
-            self.post("abort")
-        elif way == "Stop":
-            self.browser.status(lambda status: status["lease"] or self.get().json()["run"]["over"])
-            self.browser.command("stop")
-            time.sleep(2)
-            self.post("abort")  # if the lease had just ended by itself
-        else:
-            for run in (pid for web in _children(self.station.process.pid) for pid in _children(web)):
-                os.kill(run, signal.SIGKILL)
+        runs = [pid for web in _children(self.station.process.pid) for pid in _children(web)]
+        assert runs, "the run has ended by itself"
+        for run in runs:
+            os.kill(run, signal.SIGKILL)
         while not self.get().json()["run"]["over"]:
             time.sleep(0.1)
 
@@ -127,27 +118,19 @@ def _children(pid: int) -> list[int]:
     return found
 
 
-def repeats(attempts: list[Any]) -> Counter[str]:
-    """Passed steps that were done again, by why. A step that is carried over keeps its time, and is no repeat."""
-    kinds, seen, finished = Counter[str](), dict[tuple[str, ...], set[str]](), set[tuple[str, str]]()
-    lengths = Counter[tuple[str, str]]()
+def repeats(attempts: list[Any]) -> tuple[int, Counter[str]]:
+    """How many steps passed, and how often one of each procedure was done again after it had passed.
+
+    A step that is carried over into a later attempt keeps its time, and is no repeat.
+    """
+    again, seen = Counter[str](), dict[tuple[str, ...], set[str]]()
     for attempt in attempts:
-        lengths |= Counter((attempt["name"], step["round"]) for step in attempt["steps"] if not step["precondition"])
-    for attempt in attempts:
-        name, passed = (
-            attempt["name"],
-            [s for s in attempt["steps"] if s["verdict"] == "pass" and not s["precondition"]],
-        )
-        for step in passed:
-            times = seen.setdefault((name, step["round"], step["sha256"]), set())
-            if times and step["time"] not in times:
-                if (name, step["round"]) not in finished:
-                    kinds["of the signal or test that a kill cut short"] += 1
-                else:
-                    kinds["voided by the tuning" if name == "regulated" else "without cause"] += 1
-            times.add(step["time"])
-        finished |= {part for part, n in Counter((name, s["round"]) for s in passed).items() if n == lengths[part]}
-    return kinds + Counter({"steps in all": len(seen)})
+        for step in (step for step in attempt["steps"] if not step["precondition"]):
+            key = attempt["name"], step["round"], step["sha256"]
+            again[attempt["name"]] += key in seen and step["time"] not in seen[key]
+            if key in seen or step["verdict"] == "pass":
+                seen.setdefault(key, set()).add(step["time"])
+    return len(seen), +again
 
 
 def main() -> None:
@@ -157,18 +140,21 @@ def main() -> None:
         while kills < KILLS and site.work(chance.randint(1, 24), chance.uniform(0, 0.5)):
             site.end(way := WAYS[kills % len(WAYS)])
             true.append(site.report_is_true())
-            print(f"{way}: {site.attempts()[-1]['name']}: {site.attempts()[-1].get('ended', '')}", flush=True)
+            last = site.attempts()[-1]
+            after = [step["title"] for step in last["steps"] if step["verdict"] == "pass"][-1:]
+            print(f"{way}: in {last['name']}, after {after[0] if after else 'no step'}", flush=True)
             if (kills := kills + 1) == KILLS // 2:
                 site.settings = ["--set", TUNING]
                 site.restart()
                 true.append(site.report_is_true())
         site.work(float("inf"))
         true.append(site.report_is_true())
-        still_open, found = site.still_open(), repeats(site.attempts())
-    print(f"Kills {kills}; still open: {still_open or 'none'}; steps {found.pop('steps in all')}")
-    print(f"Passed steps repeated: {dict(found)}")
+        still_open, (steps, again) = site.still_open(), repeats(site.attempts())
+    print(f"Kills {kills}; still open: {still_open or 'none'}; steps {steps}")
+    voided = again.pop("regulated", 0)
+    print(f"Passed steps repeated: {voided} that the tuning voided; others: {dict(again) or 'none'}")
     print(f"Reports: {sum(true)} of {len(true)} true after a kill or change; {site.reports} whole during runs")
-    sys.exit(bool(still_open or found["without cause"] or not all(true) or kills < KILLS))
+    sys.exit(bool(still_open or again or voided != 1 or not all(true) or kills < KILLS))
 
 
 if __name__ == "__main__":

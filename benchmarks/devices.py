@@ -16,15 +16,13 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.markdown import publish
-from benchmarks.programs import Browser, Program, free_ports
+from benchmarks.programs import Browser, Program, add_user, free_ports, logged_in
 from benchmarks.spread import four_devices
 from solarbop.hil import lockstep
 from solarbop.hil.job import prepare
 from solarbop.reports.markdown import table
-from solarbop.station.access.users import Users
 
 OUTAGE_S = 30
-PASSWORD = "only for this benchmark"
 # A signal of each device. The weather comes last, since the field stays stowed for long after an unknown wind.
 WITNESSES = {"meter": "return_temp_c", "field": "loop1_focus_feedback_pct", "cabinet": "flow_m3h", "weather": "dni_wm2"}
 WARM = ("--set", "simulation.start_fluid_temp_c=300", "--set", "simulation.habits.tracker_deploy_s=10")
@@ -75,11 +73,9 @@ def outages(_: Pool) -> None:
         } | {"weather": _Relay(f"PTY,link={seen}/tty,rawer", f"{real}/tty,rawer")}
         for relay in relays.values():
             stack.callback(relay.send, signal.SIGKILL)
-        Users(seen).set("bench", "engineer", PASSWORD)
+        add_user(seen, "engineer")
         station = Program("run", four_devices(seen, **ports[1]), "--data", seen, "--http", "127.0.0.1:0")
-        browser = Browser(stack.enter_context(station).logs(event="page")["url"])
-        browser.status(lambda status: status["link"] == "up")
-        browser.log_in("bench", PASSWORD)
+        browser = logged_in(stack.enter_context(station), "engineer")
         rows = [_outage(browser, device, relays[device], frozen) for device in WITNESSES for frozen in (False, True)]
     header = (
         "Device",

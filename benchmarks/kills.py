@@ -16,16 +16,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.markdown import met, publish
-from benchmarks.programs import Browser, Program
+from benchmarks.programs import Browser, Program, add_user, logged_in
 from solarbop.config.catalogue import signal_list
 from solarbop.config.load import load_plant
 from solarbop.hil.cabinet import cabinet_job
 from solarbop.interfaces.opcua.client import OpcUaLink
-from solarbop.station.access.users import Users
 from solarbop.station.history.reader import Reader
 
 PLANTS, IN_FOCUS, TRIPPED = 10, 3, 2  # kills on each plant
-PASSWORD = "for the benchmark alone"
 FOCUS = [f"loop{loop}_focus_feedback_pct" for loop in (1, 2, 3)]
 
 
@@ -48,17 +46,14 @@ class _Site:
         self._url = stack.enter_context(cabinet).logs(event="serving")["url"]
         everything = [replace(signal, direction="input") for signal in signal_list(load_plant("turnhout"))]
         self.witness = stack.enter_context(OpcUaLink(everything, self._url, timeout_s=5, read_only=True))
-        Users(self.data).set("engineer", "engineer", PASSWORD)
+        add_user(self.data, "engineer")
 
     def start(self) -> None:
         arguments = ("run", "turnhout", "--connect", self._url, "--data", self.data, "--http", "127.0.0.1:0")
         self.station = self._stack.enter_context(Program(*arguments))
 
     def browser(self) -> Browser:
-        browser = Browser(self.station.logs(event="page")["url"])
-        browser.status(lambda status: status["link"] == "up")
-        browser.log_in("engineer", PASSWORD)
-        return browser
+        return logged_in(self.station, "engineer")
 
     def read(self) -> dict[str, float]:
         time.sleep(0.25)

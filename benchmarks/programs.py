@@ -9,11 +9,15 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, Self
 
 import httpx
 
+from solarbop.station.access.users import Users
+
 PATIENCE_S = 90
+PASSWORD = "for the benchmark alone"
 
 
 class Program:
@@ -49,9 +53,10 @@ class Program:
 
 class Browser:
     def __init__(self, url: str) -> None:
+        self.url = url
         self.http = httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False)
 
-    def log_in(self, user: str, password: str) -> None:
+    def log_in(self, user: str, password: str = PASSWORD) -> None:
         answer = self.http.post("/api/login", json={"user": user, "password": password})
         self.http.headers["X-CSRF-Token"] = answer.raise_for_status().json()["csrf"]
 
@@ -67,6 +72,19 @@ class Browser:
             if time.monotonic() > deadline_s:
                 raise TimeoutError(answer.text[:2000])
             time.sleep(0.2)
+
+
+def add_user(data: Path, role: str) -> None:
+    """Who is named like the role."""
+    Users(data).set(role, role, PASSWORD)
+
+
+def logged_in(station: Program, user: str) -> Browser:
+    """On the page of a station that has just been started, once it has its link."""
+    browser = Browser(station.logs(event="page")["url"])
+    browser.status(lambda status: status["link"] == "up")
+    browser.log_in(user)
+    return browser
 
 
 def free_ports(count: int) -> list[int]:

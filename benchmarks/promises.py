@@ -18,17 +18,16 @@ from typing import Any
 import httpx
 
 from benchmarks.markdown import publish
-from benchmarks.programs import Browser, Program, free_ports
+from benchmarks.programs import Browser, Program, add_user, free_ports
 from solarbop.config.load import load_plant
 from solarbop.reports.markdown import table
-from solarbop.station.access.users import Users
 from solarbop.station.history.reader import Reader
 from solarbop.station.retained import read_state
 from solarbop.station.run import Options, run_station
 from solarbop.station.web.settings import PanelSettings
 
 KILLS = 200
-PASSWORD, SETPOINT = "only for this benchmark", "control.setpoint_c"
+SETPOINT = "control.setpoint_c"
 KEYS = {"control.scan_s": 0.2, "alarms.webhook_url_env": "BENCHMARK_HOOK", "alarms.escalations": 0}
 
 
@@ -116,14 +115,14 @@ def promises(_: object) -> None:
     cabinet = Program("cabinet", "turnhout", "--modbus", "127.0.0.1:0", "--set", "control.scan_s=0.2")
     with tempfile.TemporaryDirectory() as name, cabinet, _webhook(tally):
         data, url, browser = Path(name), cabinet.logs(event="serving")["url"], Browser(f"http://127.0.0.1:{port}")
-        Users(data).set("ana", "operator", PASSWORD)
+        add_user(data, "operator")
         for life in range(KILLS + 1):
             tally.taking = life == KILLS or chance.random() < 0.3
             (station := context.Process(target=_station, args=(url, data, port, life))).start()
             while not _is_up(browser):
                 time.sleep(0.1)
             if life == 0:
-                browser.log_in("ana", PASSWORD)
+                browser.log_in("operator")
             assert station.pid is not None
             lasts_s = 60 if life == KILLS else chance.uniform(0, 2.5)
             threading.Timer(lasts_s, os.killpg, (station.pid, signal.SIGKILL)).start()

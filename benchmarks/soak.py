@@ -9,14 +9,12 @@ import numpy as np
 import psutil
 
 from benchmarks.markdown import publish
-from benchmarks.programs import Browser, Program
+from benchmarks.programs import Program, add_user, logged_in
 from solarbop.config.load import load_plant
 from solarbop.physics.sun import DAY_S
 from solarbop.plant_sim.synthetic import synthetic_day
 from solarbop.reports.markdown import table
-from solarbop.station.access.users import Users
 
-PASSWORD = "only for this benchmark"
 DAYS, SHOWN = 30, (1, 2, 5, 10, 15, 20, 25, 30)
 SETTINGS = ("--set", "control.scan_s=10", "--set", "history.scan_days=5")  # so that purging is part of it
 
@@ -41,11 +39,10 @@ def soak(_: object) -> None:
         options = ("--modbus", "127.0.0.1:0", "--weather", data / "weather.csv", "--speed", 10_000, *SETTINGS)
         with Program("cabinet", "turnhout", *options) as cabinet:
             link = ("--connect", cabinet.logs(event="serving")["url"], "--data", data, "--http", "127.0.0.1:0")
-            Users(data).set("ana", "operator", PASSWORD)
+            add_user(data, "operator")
             with Program("run", "turnhout", *link, *SETTINGS) as station:
-                browser, scans = Browser(station.logs(event="page")["url"]), psutil.Process(station.process.pid)
-                began_s = max(browser.status(lambda status: status["link"] == "up")["time"], start_s)
-                browser.log_in("ana", PASSWORD)
+                browser, scans = logged_in(station, "operator"), psutil.Process(station.process.pid)
+                began_s = max(browser.status()["time"], start_s)
                 web = max(scans.children(), key=lambda child: child.memory_info().rss)
                 for day in SHOWN:
                     while (status := browser.status())["time"] < began_s + day * DAY_S:
