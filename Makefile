@@ -3,7 +3,7 @@ BIN := .venv/bin
 PINS := station/pc/pins.txt
 SCHEMA := .venv/tc6_xml_v201.xsd
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-WANTED = --constraint $(PINS) --editable '.[$*]'
+WANTED = --constraint $(PINS) --editable '.$(if $(filter-out run,$*),[$*])'
 
 FOLDERS := $(filter-out solarbop tests tools benchmarks,$(patsubst %/__init__.py,%,$(wildcard */__init__.py)))
 LINKS := $(addprefix solarbop/,$(FOLDERS))
@@ -71,14 +71,10 @@ $(BIN)/python:
 $(BIN)/uv: | $(BIN)/python
 	$(PIP) uv
 
-.venv/has-run: pyproject.toml | $(BIN)/python
-	@echo "Installing into .venv. The first time, this takes a minute or two."
-	$(PIP) --editable .
-	touch $@
-
 # uv is far quicker, but reads none of pip's settings, such as a mirror's. So pip takes over where it fails.
 # Modules are compiled when first imported, unless Python may not keep the result.
 .venv/has-%: pyproject.toml $(PINS) | $(BIN)/uv
+	@echo "Installing into .venv."
 	$(BIN)/uv pip install --quiet --python $(BIN)/python $(if $(PYTHONDONTWRITEBYTECODE),--compile-bytecode) $(WANTED) \
 		|| $(PIP) $(WANTED)
 	touch $@

@@ -21,7 +21,7 @@ def demo(
     browser: Annotated[bool, Option(help="With --live: open a browser.")] = True,
     plant: Annotated[str, Option("--plant", help="With --live: another plant, such as ten-megawatt.")] = "",
 ) -> None:
-    """Take a simulated trough plant through a day, over a real OPC UA connection."""
+    """Take a simulated trough plant through a morning, over a real OPC UA connection."""
     if live:
         _live_demo(http or default_http(), browser, plant)
         return
@@ -29,7 +29,7 @@ def demo(
         raise BadInput("--plant: needs --live. To take another plant through a day, use solarbop simulate.")
     from solarbop.hil.demo import demo_job
 
-    print("The simulator runs as an OPC UA server in a process of its own. This takes a minute or two.")
+    print("The simulator runs as an OPC UA server in a process of its own. The first run also compiles it.")
     _simulate(demo_job(), out, narrate=True)
 
 
@@ -65,7 +65,16 @@ def simulate(
     exact: Annotated[bool, Option("--exact", help="Keep the plant's own scan in a run of over a week.")] = False,
     settings: o.Settings = None,
 ) -> None:
-    """Run controller and plant in lockstep, as fast as they go."""
+    """Run controller and plant in lockstep, as fast as they go.
+
+    It writes report.html, summary.json, record.csv and events.csv. A trip is a result, so it exits with 1 only if a
+    scenario's [expect] is not met.
+
+    A run of over a week scans every 10 s, or 20 s on hourly or half-hourly weather, and takes long steps through
+    idle nights. Over 31 days it is cut into parts that run side by side. Each part warms up for two days, and no
+    trip carries over into the next. That keeps the heat, but makes the measures of control rough. --exact or a
+    scenario turns it all off.
+    """
     from solarbop.config.load import parse_overrides
     from solarbop.hil.job import prepare
 
@@ -117,7 +126,12 @@ def campaign(
     pairs_only: Annotated[bool, Option("--pairs-only", help="Leave out the single faults.")] = False,
     settings: o.Settings = None,
 ) -> None:
-    """Run every fault in every mode, then random pairs. The same command resumes an interrupted campaign."""
+    """Run every fault in every mode, then random pairs. The same command resumes an interrupted campaign.
+
+    A larger --random adds to what is there. It writes report.html, summary.json, runs.jsonl and, for each
+    violation, a scenario under violations/ that repeats it. It exits with 1 on any violation. Dask workers need the
+    same release of solarbop.
+    """
     from solarbop.cli.terminal import watching
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.hil.campaign.plan import plan
