@@ -28,7 +28,7 @@ Priority = Literal["high", "medium", "low"]
 
 
 class SignalEntry(Section):
-    """Under a name of the catalogue, it gives what differs. Under another, it adds a signal."""
+    """One signal. Under a name that solarbop knows, give only what differs. Any other name adds one of your own."""
 
     tag: str | None = Field(default=None, min_length=1, max_length=LONGEST_TAG)
     """Its tag on your drawings, such as "FT-101". The operator's page, the alarms and the records show it."""

@@ -54,8 +54,6 @@ class Plant(FieldFile):
     limits: settings.Limits
     control: settings.Control
     signal: dict[str, SignalEntry] = added({}, max_length=2000)
-    """One signal. Under a name that solarbop knows, give only what differs. Any other name adds a signal of your
-    own."""
     interlock: dict[str, InterlockEntry] = added({}, max_length=MOST_ENTRIES)
     service: dict[Annotated[str, Field(pattern="^[a-z][a-z0-9_]{0,59}$")], Service] = added({}, max_length=MOST_ENTRIES)
     restart: settings.Restart = settings.Restart()

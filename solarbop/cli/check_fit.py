@@ -9,7 +9,11 @@ if TYPE_CHECKING:
 
 
 def fit(field: "FieldFile", log: "Log", out: Path) -> str:
-    """Fit the collector's parameters to a log (ISO 9806)."""
+    """Fit the collector's parameters to a log (ISO 9806).
+
+    It writes report.html, summary.json, and collector.toml with a section [collector] for the plant file. It exits
+    with 0 if the log determines a fit, and with 3 if not. Neither says anything of a guarantee.
+    """
     from solarbop.performance.fit.fitting import fit_log
     from solarbop.performance.fit.report import write_report
 

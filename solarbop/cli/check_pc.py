@@ -27,7 +27,14 @@ def check_pc(
     as_json: Annotated[bool, Option("--json", help="Print the findings as JSON.")] = False,
     settings: o.Settings = None,
 ) -> None:
-    """Check this computer's clock, disk, ports, jitter, certificates and libraries. It contacts no other host."""
+    """Check this computer's clock, disk, ports, jitter, certificates and libraries. It contacts no other host.
+
+    Run it from the station's account, with the station's options, while the station is stopped. The disk must be
+    local, with room for twice the history and 1 GB, and a synced write must take at most 0.2 s as a rule and never
+    over 1 s. No wake-up may be late by over a tenth of a scan. Certificates must last another 60 days.
+
+    Exit codes: 0 all pass; 1 one fails; 3 one is undecided.
+    """
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.station.pc.finding import overall
     from solarbop.station.pc.survey import survey

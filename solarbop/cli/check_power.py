@@ -9,7 +9,11 @@ if TYPE_CHECKING:
 
 
 def power(field: "FieldFile", log: "Log", out: Path) -> str:
-    """Check the field's power against its guarantee (ISO 24194)."""
+    """Check the field's power against its guarantee (ISO 24194).
+
+    It writes report.html, summary.json, and hours.csv with each hour and the first rule that it breaks. Exit codes:
+    0 pass; 1 fail; 3 fewer than 20 valid hours.
+    """
     from solarbop.performance.power.check import check_power
     from solarbop.performance.power.report import write_report
 

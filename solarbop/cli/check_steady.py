@@ -9,7 +9,11 @@ if TYPE_CHECKING:
 
 
 def steady(field: "FieldFile", log: "Log", out: Path) -> str:
-    """Run the short acceptance test on the steady periods of a log."""
+    """Run the short acceptance test on the steady periods of a log.
+
+    It writes report.html, summary.json and records.csv. If no period is valid, it names the nearest one and each
+    condition that it missed. Exit codes: 0 pass; 1 fail; 3 undecided.
+    """
     from solarbop.performance.steady.check import check_steady
     from solarbop.performance.steady.report import write_report
 
@@ -25,7 +29,10 @@ def steady(field: "FieldFile", log: "Log", out: Path) -> str:
 
 
 def exchanger(field: "FieldFile", log: "Log", out: Path) -> str:
-    """Check the heat exchanger against its guarantee."""
+    """Check the heat exchanger against its guarantee.
+
+    It writes report.html, summary.json and hours.csv. Exit codes: 0 pass; 1 fail; 3 undecided.
+    """
     from solarbop.performance.exchanger.check import check_exchanger
     from solarbop.performance.exchanger.report import write_report
 

@@ -34,7 +34,7 @@ def commission(
     listing: Annotated[bool, Option("--list", help="Show each step and its limit, and run nothing.")] = False,
     name: Annotated[str | None, Option("--name", metavar="NAME", help="Who answers. Default: the user.")] = None,
     user: r.User = None,
-    yes: Annotated[bool, Option("--yes", help="Consent beforehand to what the procedures move.")] = False,
+    yes: Annotated[bool, Option("--yes", help="Consent to what is moved, until one fails.")] = False,
     again: Annotated[bool, Option("--again", help="Repeat what has passed, too.")] = False,
     signals: Annotated[
         list[str] | None,
@@ -50,7 +50,15 @@ def commission(
     allow_unencrypted: o.Unencrypted = False,
     settings: o.Settings = None,
 ) -> None:
-    """Run guided commissioning procedures, and write a record to sign."""
+    """Run guided commissioning procedures, and write a record to sign.
+
+    Exit codes: 0 all that you asked for passed; 1 one failed; 3 one was not tested, or none was applicable.
+
+    With --json, each line of output is an object whose type is say, announce, progress, ask, step, procedure or
+    done. An ask has an id, a text and a kind: consent, yes_no or number. Reply on standard input with a line such
+    as {"id": 1, "answer": true, "name": "Ana"}; an answer of null skips the step. Closing the input breaks the run
+    off.
+    """
     if listing:
         _list(plant, asked or [], procedures, settings or [], as_json)
         return

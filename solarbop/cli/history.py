@@ -18,7 +18,12 @@ def export(
     journal: Annotated[bool, Option("--journal", help="Export the journal instead of the signals.")] = False,
     tags: Annotated[bool, Option("--tags", help="Head each column with the signal's name and its tag.")] = False,
 ) -> None:
-    """Write a station's history as CSV or Parquet."""
+    """Write a station's history as CSV or Parquet.
+
+    The columns are time, mode, every signal that was ever recorded, collected_kw and delivered_kw. Unknown,
+    distrusted and bypassed values are empty. A time without an offset is in the plant's time zone, and a bare time
+    of day is on the last day recorded.
+    """
     from solarbop.station.history.archive import Archive
     from solarbop.station.history.export import export_journal, export_signals
 
@@ -39,7 +44,11 @@ def replay(
     end: o.End = None,
     settings: o.Settings = None,
 ) -> None:
-    """Feed recorded inputs to the controller, and report the first output that differs."""
+    """Feed recorded inputs to the controller, and report the first output that differs.
+
+    With --from, it warms up from the checkpoint before that time; there is one about every hour. Exit codes: 0
+    every output matches; 1 one differs, or a command is refused; 3 nothing could be replayed.
+    """
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.station.history.archive import Archive
     from solarbop.station.history.replay import replay_history

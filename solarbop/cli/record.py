@@ -28,7 +28,11 @@ def record(
     procedures: Annotated[Path | None, Option(metavar="DIR", help="A folder of your own procedures.")] = None,
     settings: o.Settings = None,
 ) -> None:
-    """Bring a commissioning report up to date, keep its punch list, and write the hand-over folder."""
+    """Bring a commissioning report up to date, keep its punch list, and write the hand-over folder.
+
+    It needs no station. Give it the --set and --procedures that `commission` had. It exits with 0 whatever the
+    verdict.
+    """
     from solarbop.commissioning import punch
     from solarbop.commissioning.commission import open_record
     from solarbop.station.plant_files import Given

@@ -16,7 +16,10 @@ def size(
     as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
     settings: Settings = None,
 ) -> None:
-    """Give the guidelines' first estimates, and warn where the plant file is far from them."""
+    """Give the guidelines' first estimates, and warn where the plant file is far from them.
+
+    Each estimate comes with its formula, its numbers and its source. A warning does not change the exit code.
+    """
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.config.sizing import estimates
     from solarbop.config.sizing.design_point import AIR_C, DesignPoint

@@ -23,7 +23,12 @@ def statement(
         bool, Option("--verify", help="Write nothing, but check that the statement in --out comes out the same.")
     ] = False,
 ) -> None:
-    """Write a month's heat, losses, availability and amount, as a report and a spreadsheet."""
+    """Write a month's heat, losses, availability and amount, as a report and a spreadsheet.
+
+    It writes report.html, summary.json, and statement.xlsx with every ten minutes of the month. An earlier
+    statement in --out that differs is kept. With --verify, it exits with 1 if a figure differs, and says what has
+    changed.
+    """
     from solarbop.config.load import load_plant, parse_overrides
     from solarbop.reports.languages import NAMES, language
     from solarbop.station.heat.issue import REPORT, SPREADSHEET, differences, issue

@@ -48,7 +48,11 @@ def tune(
     allow_unencrypted: o.Unencrypted = False,
     settings: o.Settings = None,
 ) -> None:
-    """Identify the field from a step test or a log, and propose settings."""
+    """Identify the field from a step test or a log, and propose settings.
+
+    It writes report.html, summary.json, proposed.toml, proposed.diff and, from a step test, steps.csv, which --log
+    reads again. It exits with 3, and proposes nothing, if the data cannot decide.
+    """
     if (station is not None) + simulated + bool(logs) != 1:
         raise BadInput("Give one of --station URL, --simulated and --log FILE.")
     if logs:
