@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ from solarbop.readers.table.order import usual_step_s
 from solarbop.readers.table.stamp_columns import header_marks
 from solarbop.readers.table.stamps import StampReader
 from solarbop.readers.table.stream import Readings, Stream, sheets_of
-from solarbop.readers.table.tagged import read_tagged, tagged_columns
+from solarbop.readers.table.tagged import read_tagged, stray_notes, tagged_columns
 from solarbop.readers.table.titles import stated_in
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".parquet")
@@ -103,7 +104,7 @@ def _read(logger: Logger, stream: Stream) -> tuple[Table, ColumnMap, StampReader
     codes = [code for code in logger.error_codes if isinstance(code, str)]
     if tagged:
         known = known_names(logger) | set(LOOP_OF_FOCUS)
-        head, readings = read_tagged(
+        head, readings, seen = read_tagged(
             stream,
             tagged,
             stamps,
@@ -115,7 +116,8 @@ def _read(logger: Logger, stream: Stream) -> tuple[Table, ColumnMap, StampReader
         if readings is None or not (found := map_columns(logger, head)).sources:
             raise _nothing_mapped(head)
         _refuse_double_use(head, found, ())
-        return head, found, stamps, readings
+        strays = stray_notes(seen, {head.headings[source.column] for source in found.sources.values()})
+        return head, found, stamps, replace(readings, notes=(*readings.notes, *strays))
     _refuse_double_use(head, found, stamps.columns)
     columns = [source.column for source in found.sources.values()]
     flags = [source.column for name, source in found.sources.items() if not unit_of(name)]

@@ -60,11 +60,11 @@ class Stream:
         decimal_mark: str | None = None,
         codes: Collection[str] = (),
         remedies: Remedies = USUAL_REMEDIES,
-        keep: Callable[[list[str]], bool] | None = None,
+        keep: Callable[[list[str], int], bool] | None = None,
     ) -> Readings:
         """`flags` are the columns that may hold true and false. `codes` and `remedies` are those of read_numbers.
 
-        `keep` is asked of each row in turn whether to read it.
+        `keep` is asked of each row in turn, with its line, whether to read it.
         """
         self._marks, line = frozenset(decimal_mark or ""), self.head.lines[0]
         parts = {column: bytearray() for column in columns}  # these grow in place, where joined arrays would be copied
@@ -75,7 +75,7 @@ class Stream:
                 texts = block_text(block).split("\n")
                 table = with_rows(self.head, texts, line, known=self._known, last=last)
                 if keep:
-                    kept = list(map(keep, table.rows))
+                    kept = list(map(keep, table.rows, table.lines))
                     table = replace(table, rows=[*compress(table.rows, kept)], lines=[*compress(table.lines, kept)])
                 values = self._tolerantly(table, list(parts), stamps, flags, codes, remedies)
                 lines += np.array(table.lines, np.int64).tobytes()

@@ -1,7 +1,8 @@
 """Reads a table that has a row for each tag and time as one that has a column for each tag."""
 
 import re
-from collections.abc import Callable, Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ _QUALITIES = ("validity", "valid", "quality", "qualität", "status")
 _GOOD = re.compile(r"$|good.*|gut|ok|true|wahr|valid|gültig", re.IGNORECASE)
 _WHOLE = re.compile(r"[0-9]{1,10}(?:[.,][0-9]{1,10})?(?:[eE]\+?0?[0-9])?")
 _MOST_TAGS = 2000
+_RARE = 0.05  # of the rows that the most frequent of the mapped tags has
 _MOST_CELLS = 100_000_000
 
 
@@ -33,6 +35,11 @@ class Tagged(NamedTuple):
     value: int
     unit: int | None
     quality: int | None
+
+
+class Seen(NamedTuple):
+    rows: int
+    first_line: int
 
 
 def tagged_columns(head: Table) -> Tagged | None:
@@ -49,20 +56,22 @@ def read_tagged(
     decimal_mark: str | None,
     codes: Collection[str],
     remedies: Remedies,
-) -> tuple[Table, Readings | None]:
-    """A header with every tag, and the readings of those that are `wanted`, if any is."""
+) -> tuple[Table, Readings | None, dict[str, Seen]]:
+    """A header with every tag, the readings of those that are `wanted`, if any is, and where each tag was seen."""
     tags: dict[str, int] = {}
     taken: dict[str, bool] = {}
+    counts, first_lines = Counter[str](), dict[str, int]()
     units: dict[tuple[str, str], None] = {}
     qualities: dict[str, int] = {}
     tag_of_row, quality_of_row = list[int](), list[int]()
 
-    def keep(row: list[str]) -> bool:
+    def keep(row: list[str], line: int) -> bool:
         tag = row[at.tag].strip()
         if tag not in taken:
-            taken[tag] = wanted(tag)
+            taken[tag], first_lines[tag] = wanted(tag), line
             if taken[tag] or len(tags) < _MOST_TAGS:
                 tags[tag] = len(tags)
+        counts[tag] += 1
         if at.unit is not None and tag in tags and len(units) < 2 * _MOST_TAGS:
             units[tag, row[at.unit]] = None
         if taken[tag]:
@@ -74,14 +83,26 @@ def read_tagged(
         stamps, [at.value], flags=[at.value], decimal_mark=decimal_mark, codes=codes, remedies=remedies, keep=keep
     )
     head = _head(stream.head, list(tags), units)
+    seen = {tag: Seen(counts[tag], line) for tag, line in first_lines.items()}
     if not tag_of_row:
-        return head, None
+        return head, None, seen
     values, notes = long.columns[at.value], list(long.notes)
     if at.quality is not None and (bad := ~_good(stream.head, at.quality, list(qualities))[quality_of_row]).any():
         where = f"{bad.sum():,}, first on line {long.lines[bad.argmax()]}"
         notes.append(f"Values that {stream.head.headings[at.quality]!r} marks as bad ({where}) count as missing.")
         values = np.where(bad, np.nan, values)
-    return head, _widened(head, replace(long, notes=tuple(notes)), np.array(tag_of_row), values)
+    return head, _widened(head, replace(long, notes=tuple(notes)), np.array(tag_of_row), values), seen
+
+
+def stray_notes(seen: Mapping[str, Seen], used: Collection[str]) -> list[str]:
+    """A tag that is misspelt in a few rows takes their values along. It shows by being so much rarer than the rest."""
+    usual = max(seen[tag].rows for tag in used)
+    strays = {tag: each for tag, each in seen.items() if tag not in used and each.rows <= max(1, _RARE * usual)}
+    if not strays:
+        return []
+    tag, first = next(iter(strays.items()))
+    where = f"{sum(each.rows for each in strays.values()):,}, first {tag[:40]!r} on line {first.first_line}"
+    return [f"Rows with a rare tag that is not mapped ({where}) are left out. If it is misspelt, correct it."]
 
 
 def _head(long: Table, tags: list[str], units: Collection[tuple[str, str]]) -> Table:

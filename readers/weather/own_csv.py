@@ -50,6 +50,11 @@ def read_own_csv(text: str, path: Path, layout: Layout) -> Record:
     headings = [*layout.time_columns, *(mapped.heading for mapped in layout.columns.values())]
     known = {*TIME_NAMES, *(alias for aliases in _ALIASES.values() for alias in aliases), *map(plain_name, headings)}
     table = parse_table(text, path, known=known - {""}, expected=_EXPECTED)
+    if table.names[:2] == ("day", "time") and table.rows[0][0].strip().isdecimal() and len(table.rows[0][0]) < 4:
+        raise BadInput(
+            f"{path}, line {table.header_line}: counts days and has no dates, as a Solargis typical year does. "
+            "Put a column Date in the place of Day, with dates of a year that is no leap year, or get it as TMY3."
+        )
     table = replace(table, decimal_marks=frozenset(layout.decimal_mark or ""))
     found, stated, notes = _columns(table, layout), stated_in(table.titles), list(table.notes)
     reader = stamp_reader(table, "weather", layout.time_columns, layout.date_order)

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 from pvlib.location import Location
 
+from solarbop.config.load import load_field
+from solarbop.performance.logs.read import read_log
 from solarbop.readers.codes import dropouts, small_codes
 from solarbop.readers.errors import BadInput
 from solarbop.readers.table import TIME_NAMES, parse_table, read_numbers, read_stamps
@@ -184,3 +186,23 @@ def test_sums_without_a_unit_get_a_warning(read):
     sums = Location(*SITE, altitude=400).get_clearsky(times, model="simplified_solis") / 4
     assert "Wh/m2" in " ".join(read(sums.to_csv().splitlines()).notes)
     assert "Wh/m2" not in " ".join(read((4 * sums).to_csv().splitlines()).notes)
+
+
+def test_a_typical_year_that_counts_days_is_refused_with_a_remedy_that_works(read):
+    with pytest.raises(BadInput, match="counts days and has no dates"):
+        read(["Day;Time;DNI", "168;10:30;800", "168;11:30;810"])
+    assert read(["Date;Time;DNI", "17.06.2025;10:30;800", "17.06.2025;11:30;810"]).dni_wm2.tolist() == [800, 810]
+
+
+@pytest.mark.parametrize("slip", ["field_inlet_tmep_c", ""])
+def test_a_tag_that_is_misspelt_in_one_row_is_counted_and_told(tmp_path, slip):
+    tags = ("field_inlet_temp_c", "field_outlet_temp_c", "another")
+    rows = [f"2025-06-17T10:{minute:02}Z,{tag},{50 + minute / 10}" for minute in range(40) for tag in tags]
+
+    def notes():
+        (path := tmp_path / "log.csv").write_text("\n".join(["time,tag,value", *rows]))
+        return [note for note in read_log(load_field("graz-fhw"), [path]).notes if "rare tag" in note]
+
+    assert notes() == []
+    rows[30] = rows[30].replace(tags[0], slip)
+    assert f"(1, first {slip!r} on line 32)" in notes()[0]
