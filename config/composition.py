@@ -10,6 +10,10 @@ from solarbop.config.parts import air, boiling, consumers, fixed, flash, steam, 
 _RECEIVER = ("collector.receiver_outer_mm", "collector.receiver_inner_mm")
 _DEFOCUS = ("limits.partial_defocus_temp_c", "limits.full_defocus_temp_c", "limits.stow_wind_ms")
 _SUPPLY = ("limits.supply_bypass_temp_c", "limits.supply_trip_temp_c")
+FOR_CHECKS_ALONE = (
+    'field.kind "tracked_flat" is for `solarbop check` alone: such a field is not controlled or simulated. '
+    "For any other command, choose another kind."
+)
 
 
 def field_problems(keys: Keys) -> Iterator[Problem]:
@@ -27,11 +31,7 @@ def field_problems(keys: Keys) -> Iterator[Problem]:
 def plant_problems(keys: Keys) -> Iterator[Problem]:
     yield from field_problems(keys)
     if keys.value("field.kind") == "tracked_flat":
-        yield Problem(
-            ("field.kind",),
-            'field.kind "tracked_flat" is for `solarbop check` alone: such a field is not controlled or simulated. '
-            "Choose another kind, or keep only the sections that describe the field.",
-        )
+        yield Problem(("field.kind",), FOR_CHECKS_ALONE)
     yield from keys.needed("control", "field.pressure_drop_bar", "fluid.max_temp_c")
     if keys.value("field.kind") in ("trough", "fresnel"):
         yield from keys.needed("a field that tracks", *_RECEIVER, *_DEFOCUS)

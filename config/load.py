@@ -13,6 +13,7 @@ from pydantic_core import PydanticUndefined
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.problems import Refused
 from solarbop.config.catalogue.reach import never_acting, out_of_reach
+from solarbop.config.composition import FOR_CHECKS_ALONE
 from solarbop.config.field_file import FieldFile
 from solarbop.config.fixed_fit import fixed_misfits
 from solarbop.config.fluids import UnknownFluid, coolprop_fluid, fluid_of
@@ -103,6 +104,9 @@ def _checked(file: TomlFile, model: type[Model]) -> Model:
 
 
 def _checked_plant(file: TomlFile) -> Plant:
+    field = file.data.get("field")
+    if isinstance(field, dict) and field.get("kind") == "tracked_flat":  # no key that is missing would help
+        raise BadInput(f"{file.place('field.kind')}: {FOR_CHECKS_ALONE}")
     checked = _checked(file, Plant)
     if misfits := [*_misfits(file, checked)]:
         raise BadInput(*misfits)

@@ -83,6 +83,7 @@ def _only_a_field(plant: str, settings: Settings) -> bool:
 
 
 def _validate_field(plant: str, settings: Settings) -> None:
+    from solarbop.config.composition import FOR_CHECKS_ALONE
     from solarbop.config.load import load_field, parse_overrides
     from solarbop.config.plant import Plant
     from solarbop.performance.logs.mapping import check_map
@@ -92,10 +93,15 @@ def _validate_field(plant: str, settings: Settings) -> None:
     needed = [name for name, key in Plant.model_fields.items() if key.is_required() and not hasattr(field, name)]
     print(
         f"{plant} is valid as a field: {field.name}, {field.field.aperture_m2:g} m² in {field.loops} loop(s). "
-        "It is enough for the checks of performance (solarbop check).\n"
-        f"To simulate or run a plant, more is needed, such as {', '.join(f'[{name}]' for name in needed)}. "
-        "`solarbop init` writes a whole example."
+        "It is enough for the checks of performance (solarbop check)."
     )
+    if field.field.kind == "tracked_flat":
+        print(FOR_CHECKS_ALONE)
+    else:
+        sections = ", ".join(f"[{name}]" for name in needed)
+        print(
+            f"To simulate or run a plant, more is needed, such as {sections}. `solarbop init` writes a whole example."
+        )
 
 
 def _still_enough(plant: str, settings: Settings) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solarbop.config.load import load_field
+from solarbop.config.load import load_field, load_plant
 from solarbop.performance.logs.read import read_log
 from solarbop.performance.power.check import check_power
 from solarbop.readers.errors import BadInput
@@ -42,6 +42,12 @@ def test_a_dropout_does_not_lift_the_ratio(check):
     assert spoilt.valid.sum() == 3
     assert spoilt.ratio == pytest.approx(check("dropout", "clean.csv").ratio, abs=0.001)
     assert "(8, first -50 °C" in spoilt.log.notes[0]
+
+
+def test_flat_plates_on_a_tracker_are_refused_in_one_sentence_by_all_but_the_checks(shared):
+    with pytest.raises(BadInput, match="for `solarbop check` alone") as refusal:
+        load_plant(shared / "cases/log-tracked-flat-plate/plant.toml", {"field.kind": "tracked_flat"})
+    assert len(refusal.value.problems) == 1
 
 
 def test_a_refusal_names_the_key_that_cures_it(check):
