@@ -9,6 +9,12 @@ import numpy as np
 
 from solarbop.physics.fluid import Array
 
+# Of the product's signals and keys, by the last word of their names.
+UNITS = {
+    "c": "°C", "wm2": "W/m²", "ms": "m/s", "m3h": "m³/h", "bar": "bar", "pct": "%", "kgs": "kg/s", "uscm": "µS/cm",
+    "kw": "kW", "kwh": "kWh", "m": "m", "mbar": "mbar",
+}  # fmt: skip
+
 
 class Conversion(NamedTuple):
     gain: float = 1.0

@@ -6,11 +6,7 @@ from enum import IntEnum
 from typing import Any, Literal, NamedTuple, Self
 
 from solarbop.config.entries import Priority
-
-UNITS = {
-    "c": "°C", "wm2": "W/m²", "ms": "m/s", "m3h": "m³/h", "bar": "bar", "pct": "%", "kgs": "kg/s", "uscm": "µS/cm",
-    "kw": "kW", "kwh": "kWh", "m": "m", "mbar": "mbar",
-}  # fmt: skip
+from solarbop.readers.units import UNITS as UNITS
 
 # Where a value comes from or goes to, in the order in which signals are listed.
 Role = Literal[

@@ -2,6 +2,8 @@
 
 import gettext
 import io
+import json
+import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
@@ -22,6 +24,13 @@ def compiled(code: str, domain: str) -> tuple[gettext.NullTranslations, list[str
     write_mo(binary := io.BytesIO(), catalog)
     binary.seek(0)
     return gettext.GNUTranslations(binary), [str(message.id) for message in catalog if message.id]
+
+
+def english_texts(domain: str) -> list[str]:
+    """All that can be translated, without reading the translations."""
+    source = (files(__name__) / "de" / f"{domain}.po").read_text(encoding="utf-8")
+    ids = re.findall(r'^msgid ((?:".*"\n)+)', source, re.MULTILINE)
+    return [text for lines in ids if (text := "".join(map(json.loads, lines.splitlines())))]
 
 
 class Language:

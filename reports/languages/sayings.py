@@ -10,7 +10,8 @@ stay as they are, such as a user's. A sentence of which any part is unknown stay
 import re
 from functools import cache, lru_cache
 
-from solarbop.reports.languages import compiled
+from solarbop.readers.units import UNITS
+from solarbop.reports.languages import compiled, english_texts
 
 LONGEST = 600  # characters in a sentence
 _SENTENCES = re.compile(r"(?<=\.)\s+")
@@ -18,7 +19,7 @@ _TAIL = re.compile(r"(.*?)((?: \[[^][]*\])?\.?(?: \[[^][]*\])?)", re.DOTALL)  # 
 _SLOT = re.compile(r"(\{(?:!s|#)?\})")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 _NAME = re.compile(r"[a-z][a-z0-9]*([_.][a-z0-9]+)+|[a-z]+\d+")
-_UNIT = re.compile(r"_(c|wm2|ms|m3h|m?bar|pct|kgs|uscm|kwh?|m)$")
+_UNIT = re.compile(rf"_({'|'.join(UNITS)})$")
 _JOINS = (": ", "; ", ", ", " and ", " or ")
 
 
@@ -27,7 +28,7 @@ class Sayings:
         self._comma = code != "en"
         translations, texts = compiled(code, "plant")
         if code == "en":  # it lists only what needs other words
-            texts = compiled("de", "plant")[1]
+            texts = english_texts("plant")
         wording = {text: translations.gettext(text) for text in texts}
         self._whole = {_lowered(text): said for text, said in wording.items() if not _SLOT.search(text)}
         forms = sorted(filter(_SLOT.search, wording), key=lambda text: -len(_SLOT.sub("", text)))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from solarbop.config.catalogue import catalogue
 from solarbop.config.load import examples, load_plant
-from solarbop.reports.languages import compiled
+from solarbop.reports.languages import compiled, english_texts
 from solarbop.reports.languages.sayings import sayings, spelt
 from solarbop.station import conditions
 from solarbop.station.history.recorder import Recorder
@@ -62,7 +62,7 @@ def test_the_sentences_of_alarms_and_answers_are_translated():
 
 def test_each_language_has_the_same_sayings_with_the_same_slots():
     english = compiled("de", "plant")[1]
-    assert compiled("es", "plant")[1] == english
+    assert compiled("es", "plant")[1] == english_texts("plant") == english
     for code in ("en", "de", "es"):
         translations, texts = compiled(code, "plant")
         assert set(texts) <= set(english)

@@ -38,7 +38,7 @@ from solarbop.performance.logs.read import read_log
 from solarbop.readers.excel import only_sheet, read_sheets
 from solarbop.readers.times import parse_duration, parse_time
 from solarbop.readers.weather.read import read_weather
-from solarbop.reports.languages import compiled
+from solarbop.reports.languages import english_texts
 from solarbop.reports.languages.sayings import sayings
 from solarbop.station.access.users import Users
 from solarbop.station.launch import Launch, read_launch
@@ -199,7 +199,7 @@ def _words() -> Iterator[Sample]:
         *("control.setpoint_c=370", "signal.flow_m3h.range=[0, 90.5]", "io.signals.fire_ok={s7='DB10.DBX2.3'}"),
         *("io.signals.flow_m3h.node=nsu=urn:plc;i=12", "io.signals.flow_m3h={table='input', address=7, type='int16'}"),
     )
-    forms = sorted(compiled("de", "plant")[1], key=lambda form: -form.count("{"))[:8]
+    forms = sorted(english_texts("plant"), key=lambda form: -form.count("{"))[:8]
     slots = "flow_m3h, 2.5 and loop2_temp_c"
     said = [re.sub(r"\{[^}]*\}", slots, form.replace("{#}", "12")) + "." for form in forms]
     yield from _typed(sayings("de").said, *said)
