@@ -39,17 +39,20 @@ def write_report(path: Path, plant: Plant, results: list[Result], summary: dict[
         plant=plant,
         risks=catalogue(plant).risks,
         in_words=risk_in_words,
-        tagged=partial(_tagged, catalogue(plant).signals),
+        fault_in_words=partial(_in_words, catalogue(plant).signals),
         modes=openings(plant),
         rows=[_row(fault, by_mode) for fault, by_mode in singles.items()],
         broken=[result for result in results if result.violations],
     )
 
 
-def _tagged(signals: Mapping[str, Signal], fault: str) -> str:
-    return " ".join(
-        signals[word].label if place and word in signals else word for place, word in enumerate(fault.split())
-    )
+def _in_words(signals: Mapping[str, Signal], fault: str) -> str:
+    """Such as "Offset: Field outlet temperature (TT-02), +20 K". A fault is its name, then any signal and value."""
+    label, (name, *rest) = sayings("en").label, fault.split()
+    if rest and (signal := signals.get(rest[0])):
+        values = [f"{value} {'K' if name == 'offset' and signal.unit == '°C' else signal.unit}" for value in rest[1:]]
+        rest = [label(signal.name) + f" ({signal.tag})" * bool(signal.tag), *map(str.strip, values)]
+    return ": ".join(filter(None, (label(name), ", ".join(rest))))
 
 
 def _row(fault: str, by_mode: dict[str, Result]) -> Row:

@@ -60,7 +60,7 @@ def test_a_campaign_resumes_counts_its_violation_and_writes_a_file_that_repeats_
     summary = run_campaign(PLANT, trials, tmp_path, seed=1, overrides=OVERRIDES)
     counts = [summary[key] for key in ("runs", "resumed_runs", "violations", "violations_needing_hardware")]
     assert counts == [11, 3, 1, 1]
-    assert "pump_trip" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert ">Pump trip</td>" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
     recorded = next(json.loads(line) for line in journal.read_text().splitlines() if '"hopeless"' in line)
     again = lockstep.run(prepare("turnhout", scenario=tmp_path / "violations" / "hopeless.toml"))
