@@ -1,4 +1,4 @@
-"""Plants each defect in turnhout, and prints the table for docs/commissioning.md.
+"""Plants each defect in turnhout, and prints what the procedure that finds it says.
 
 python -m benchmarks.defects
 """

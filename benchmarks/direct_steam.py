@@ -1,4 +1,4 @@
-"""python -m benchmarks.direct_steam [EXAMPLE ...] gives the table in docs/direct-steam.md."""
+"""python -m benchmarks.direct_steam [EXAMPLE ...] gives a table for docs/results.md."""
 
 import sys
 

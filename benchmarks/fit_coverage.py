@@ -1,7 +1,7 @@
 """python -m benchmarks.fit_coverage [FIRST_SEED]: how often the fit's 95 % intervals hold the simulator's truth.
 
 Each seed draws its own dirt and heat loss. The controller runs turnhout, and the fit reads the record as a user's
-would. It prints the table of docs/check-fit.md, in about five minutes of one core.
+would. It gives the figures in docs/owner/fit.md, in about five minutes of one core.
 """
 
 import sys

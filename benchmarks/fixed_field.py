@@ -1,7 +1,4 @@
-"""python -m benchmarks.fixed_field takes flat-plate-water through a summer week and a hard frost.
-
-docs/fixed-field.md has the results.
-"""
+"""python -m benchmarks.fixed_field takes flat-plate-water through a summer week and a hard frost."""
 
 from dataclasses import replace
 from importlib.resources import files

@@ -1,6 +1,6 @@
 """python -m benchmarks.graz_field drives the simulator's fixed field with the Graz log for May 2017.
 
-It prints how far the simulated outlet lies from the measured one, for the table in docs/fixed-field.md.
+It prints how far the simulated outlet lies from the measured one, for docs/epc/fixed-field.md.
 """
 
 import tempfile

@@ -1,4 +1,6 @@
-"""Whether `tune` finds what the simulator hides, and mends a badly tuned plant. docs/tuning.md has the results.
+"""Whether `tune` finds what the simulator hides, and mends a badly tuned plant.
+
+docs/commissioning/tuning.md has the results.
 
 python -m benchmarks.identification [found] [mended]
 """

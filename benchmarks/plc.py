@@ -1,7 +1,7 @@
 """python -m benchmarks.plc [PLANT[:N] ...] runs each plant's compiled PLC program through its campaign's single faults.
 
 With N, it takes every Nth. Without a plant, it takes all of turnhout's, and a sample of each other example's.
-It prints the figures of docs/plc.md by plant, and each trip that differs. It needs matiec: see tools/matiec.py.
+It prints the figures of docs/plc/program.md by plant, and each trip that differs. For matiec, see tools/matiec.py.
 """
 
 import sys

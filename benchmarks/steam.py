@@ -1,4 +1,4 @@
-"""python -m benchmarks.steam [VARIANT ...] runs kettle plants on the measured days, for the table in docs/steam.md."""
+"""python -m benchmarks.steam [VARIANT ...] runs kettle plants on the measured days, for docs/results.md."""
 
 import sys
 from pathlib import Path

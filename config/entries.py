@@ -47,7 +47,7 @@ class SignalEntry(Section):
     value: str | None = None
     """An expression, which makes the signal an output that follows it, also through a stop and a trip."""
     if_unknown: Formula | None = None
-    """The state of that output while the expression is unknown."""
+    """The state of that output while the expression is unknown. An output needs it."""
 
 
 class InterlockEntry(Section):

@@ -1,4 +1,4 @@
-"""The measures of control quality, summed scan by scan. docs/control.md defines them."""
+"""The measures of control quality, summed scan by scan. docs/epc/control.md defines them."""
 
 import math
 from dataclasses import dataclass, fields

@@ -1,4 +1,4 @@
-"""Builds the archive that installs solarbop on a control PC with no internet. See docs/install.md.
+"""Builds the archive that installs solarbop on a control PC with no internet: docs/commissioning/install.md.
 
 python -m tools.bundle linux windows
 """

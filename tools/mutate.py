@@ -1,6 +1,7 @@
 """Mutation test of protection, both its code and its rows: python -m tools.mutate [PART OF A MUTANT'S NAME ...]
 
-It fails if a mutant survives that docs/mutants.md does not explain, or if that page explains one that is killed.
+It fails if a mutant survives that mutants/survivors.txt does not explain, or if one that is listed there is killed.
+Texts, `priority` and `alarm_suppressed_by` are not mutated, since they change only what people are told.
 The tests are collected and run once. Each mutant then gets a fork of this process, and so starts with warm caches.
 """
 
@@ -81,8 +82,8 @@ def survivors(mutants: Iterable[Mutant], tests: list[Test]) -> Iterable[str]:
 
 def main(parts: Sequence[str]) -> int:
     warnings.simplefilter("ignore")
-    page = (ROOT / "docs" / "mutants.md").read_text(encoding="utf-8")
-    explained, tests, wrong = set(re.findall(r"^- `(.+)`$", page, re.MULTILINE)), collected(), 0
+    listed = (ROOT / "tools" / "mutants" / "survivors.txt").read_text(encoding="utf-8")
+    explained, tests, wrong = set(re.findall(r"^[^#\n].*", listed, re.MULTILINE)), collected(), 0
     every = {"rows": list(rows.mutants()), "code": list(code.mutants())}
     for kind, mutants in every.items():
         chosen, alive = [mutant for mutant in mutants if not parts or any(part in mutant.name for part in parts)], []

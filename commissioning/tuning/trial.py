@@ -53,7 +53,7 @@ class Trial:
 
     @property
     def cost(self) -> float:
-        """In kelvin of RMS error. docs/tuning.md gives the weights."""
+        """In kelvin of RMS error. docs/commissioning/tuning.md gives the weights."""
         quality = self.quality
         if not self.delivered:
             return math.inf

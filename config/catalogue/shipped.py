@@ -1,4 +1,8 @@
-"""Reads the entries that ship with solarbop. docs/design.md explains their keys."""
+"""Reads the entries that ship with solarbop. docs/contributor/design.md shows how to add one.
+
+A key without a comment here means what it does in entries.py or, under the same name, in model.py. A file's [let] names
+figures for its expressions, and its own `when` and `optional` hold for all of its entries.
+"""
 
 import tomllib
 from functools import cache
@@ -49,7 +53,7 @@ class ShippedSignal(Template, SignalEntry):
     cautious: bool = False
     vital: bool = False  # if it fails, vital_signal_lost trips
     needed: str = ""  # why the plant cannot do without it
-    needed_when: str = "True"
+    needed_when: str = "True"  # the plants for which that holds
     stand_in: Choices | None = None
     delivers: str = "False"  # where true, heat reaches the customer only while this output is on
     # Where false, other signals do its work. An input then counts as not fitted, and a command stays in the controller.
@@ -90,7 +94,7 @@ class ShippedInterlock(Template, InterlockEntry):
 
 class ShippedRisk(Template):
     text: str
-    unless: list[str] = Field(default_factory=list)
+    unless: list[str] = Field(default_factory=list)  # the instruments that end it
     option: str = ""  # the key of the hardware that ends it
     faults: list[list[str]]
     violations: list[str]

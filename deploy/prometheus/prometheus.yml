@@ -1,4 +1,4 @@
-# See docs/fleet.md. One target for each station. The rules and the dashboard name a plant by the label `plant`.
+# See docs/owner/fleet.md. One target for each station. The rules and the dashboard name a plant by the label `plant`.
 global:
   scrape_interval: 15s
   evaluation_interval: 15s

@@ -1,4 +1,4 @@
-# See docs/fleet.md. `promtool test rules rules_test.yml` tries them.
+# See docs/owner/fleet.md. `promtool test rules rules_test.yml` tries them.
 groups:
   - name: solarbop
     rules:

@@ -14,7 +14,7 @@ from solarbop.readers.errors import BadInput
 from solarbop.station.history.database import FILE
 from solarbop.station.pc.finding import Finding, judged
 
-# Measured on a plant of 61 signals at a scan of 1 s: see docs/history.md.
+# Measured on a plant of 61 signals at a scan of 1 s: see docs/owner/history.md.
 _SCAN_BYTES = 17e6 / 61 / 86_400  # for each signal
 _YEAR_BYTES = 90e6 / 61
 _MARGIN = 2  # for noisier signals and the journal

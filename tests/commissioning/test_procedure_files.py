@@ -13,7 +13,7 @@ from solarbop.readers.errors import BadInput
 from tests.commissioning.bench import OPTIONS, OWN, PLANT, rig_with, run, written
 from tests.controller.test_devices import device
 
-MANUAL = (Path(__file__).parents[2] / "docs/procedures.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/commissioning/own-procedures.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
 
 

@@ -46,12 +46,10 @@ def test_turnhout_passes_every_procedure(solarbop, tmp_path):
     assert (tmp_path / "out" / record.latest("steady").steps[-1].attachment).exists()
 
 
-def test_standard_bop_passes_with_the_instruments_of_table_5(rehearse, tmp_path):
-    done = rehearse("standard-bop")
+def test_standard_bop_controls_within_the_default_limits(rehearse):
+    """The tutorial's test takes a plant with these instruments through all the other procedures."""
+    done = rehearse("standard-bop", "control-quality")
     assert done.exit_code == 0, done.stdout
-    verdicts = {each["name"]: each["verdict"] for each in summary_in(tmp_path)["procedures"]}
-    # Without a storage, its field cannot stay in full focus for the short acceptance test.
-    assert {verdicts[name] for name in GUIDELINE if not name.startswith(("storage", "steady"))} == {"pass"}
 
 
 def test_a_plant_unlike_any_example_passes(rehearse, tmp_path):

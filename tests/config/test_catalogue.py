@@ -14,7 +14,7 @@ from solarbop.readers.errors import BadInput
 
 BEARING = "[signal.bearing_temp_c]\nrange = [0, 150]\n"
 ROW = BEARING + '[interlock.bearing_hot]\nresponse = "trip"\n'
-PAGE = Path(__file__).parents[2] / "docs" / "instruments.md"
+PAGE = Path(__file__).parents[2] / "docs/epc/instruments.md"
 
 
 @pytest.fixture

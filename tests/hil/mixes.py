@@ -1,6 +1,5 @@
 """Plants that no example shows: an example's sections, with some of another's."""
 
-import re
 import tomllib
 from pathlib import Path
 
@@ -37,10 +36,8 @@ def storage(empty_c, full_c, max_c):
     return sizes | {"empty_temp_c": empty_c, "full_temp_c": full_c, "max_temp_c": max_c}
 
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "plant-file.md").read_text(encoding="utf-8")
-DAIRY, DAIRY_EXTRAS, *_ = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
 MIXES = {
-    "the manual's": f"{DAIRY}\n{DAIRY_EXTRAS}",
+    "fresnel-dairy": Path(__file__).with_name("fresnel-dairy.toml").read_text(encoding="utf-8"),
     "fresnel-oil-storage": mixed("turnhout", **FRESNEL),
     "fresnel-kettle": mixed("kettle-steam", ["accumulator"], **FRESNEL),
     "kettle-storage": mixed(

@@ -81,7 +81,7 @@ def test_a_consumer_that_cannot_work_is_refused(example, settings, said):
 
 
 def test_the_manuals_consumer_is_valid():
-    manual = (Path(__file__).parents[2] / "docs" / "consumers.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/epc/consumers.md").read_text(encoding="utf-8")
     plant = load_plant("kettle-steam", tomllib.loads(manual.split("```toml")[1].split("```")[0]))
     assert plant.consumers.stream[0].peak_flow_m3h == pytest.approx(120 / (4.2 * 30) / 975 * 3600)
 

@@ -28,7 +28,7 @@ def test_a_plant_delivers_under_broken_cloud_and_its_books_balance(name, tmp_pat
 
 
 def test_a_storage_starts_empty_unless_the_file_says_otherwise(tmp_path):
-    (tmp_path / "plant.toml").write_text(MIXES["the manual's"], encoding="utf-8")
+    (tmp_path / "plant.toml").write_text(MIXES["fresnel-dairy"], encoding="utf-8")
     for overrides, hottest_c in (({}, 138), ({"simulation.start_storage_temp_c": 170}, 170)):
         outcome = lockstep.run(prepare(tmp_path / "plant.toml", overrides=overrides, end="00:01"))
         assert outcome.hottest_fluid_c == pytest.approx(hottest_c, abs=0.5)

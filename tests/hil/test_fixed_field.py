@@ -1,6 +1,5 @@
 """A fixed field under its controller, on short spans. The whole week and the whole night are in the benchmarks."""
 
-import re
 import tomllib
 from dataclasses import replace
 from pathlib import Path
@@ -17,8 +16,8 @@ from solarbop.hil.simulate import simulate
 from solarbop.readers.errors import BadInput
 
 GLYCOL, DRAINBACK = "flat-plate-water", "flat-plate-drainback"
-MANUAL = (Path(__file__).parents[2] / "docs" / "fixed-field.md").read_text(encoding="utf-8")
-LAUNDRY, DRAIN_TANK = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
+LAUNDRY = Path(__file__).with_name("laundry.toml").read_text(encoding="utf-8")
+DRAIN_TANK = "[drain_tank]\nvolume_m3 = 0.2\npressure_bar = 1.5\ndrain_s = 120\n"
 
 
 def coarse(scan_s):
@@ -157,7 +156,7 @@ def saved(tmp_path, plant):
 
 
 @pytest.mark.parametrize("drainback", [False, True])
-def test_the_manuals_plant_holds_its_outlet_and_its_supply(tmp_path, drainback):
+def test_a_small_plant_holds_its_outlet_and_its_supply(tmp_path, drainback):
     plant = tomllib.loads(LAUNDRY + drainback * DRAIN_TANK)
     if drainback:
         del plant["expansion_tank"], plant["frost"]

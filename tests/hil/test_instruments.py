@@ -20,7 +20,7 @@ from solarbop.readers.errors import BadInput
 from tests.controller.rig import closed_loop
 from tests.plants import DISTINCT
 
-DESIGN = Path(__file__).parents[2] / "docs" / "design.md"
+DESIGN = Path(__file__).parents[2] / "docs/contributor/design.md"
 STUCK_SHUT = 'fault = "valve_stuck"\nsignal = "exchanger_valve_pct"\nvalue = 0'
 BEARING = {
     "signal.bearing_temp_c": {"range": [0, 150], "simulated": "40 + pump_speed_pct / 5", "tag": "TT-7"},

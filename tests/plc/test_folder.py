@@ -41,7 +41,7 @@ def test_the_command_writes_a_folder_in_which_each_file_says_that_it_is_not_cert
     flow = [signals["flow_m3h"][key] for key in ("I/O", "Unit", "At 4 mA", "At 20 mA", "Modbus, from 0", "S7")]
     assert flow == ["AI", "m³/h", 0, 160, "input 14, float32", "DB1000.DBD28, float32"]
     assert signals["pump_run"]["While the PC is silent"] == "Runs on for 70 s if it ran, and then off"
-    # As docs/safety.md has them.
+    # As docs/epc/safety.md has them.
     effects = {name: (row["pump_run"], row["tracking"], row["loop1_focus_pct"]) for name, row in matrix.items()}
     assert effects["fire"] == ("X", "X", "X") and effects["low_flow"] == effects["watchdog"] == ("R", "X", "X")
     assert effects["high_wind"] == (None, "X", "X") and effects["supply_defocus"] == (None, None, "X")
