@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from solarbop.commissioning.plan import Plan
-from solarbop.commissioning.procedure import GROUPS, library
+from solarbop.commissioning.procedure import GROUPS
 from solarbop.commissioning.punch import punch_list
 from solarbop.commissioning.record import CLOSED, SIMULATOR, Attempt, Book, Panel, Protection, Record, Result, stamp
 from solarbop.commissioning.revisions import Change, changes
@@ -19,6 +19,7 @@ from solarbop.commissioning.standing import Standing
 from solarbop.commissioning.tags import tagged
 from solarbop.commissioning.values import shown
 from solarbop.config.plant import Plant
+from solarbop.reports.languages.sayings import sayings
 from solarbop.reports.output import drafting, write_json
 from solarbop.reports.page import write_page
 from solarbop.reports.plot import Plot, Series, plot
@@ -64,7 +65,7 @@ class Printer:
             "punch": [point.model_dump() for point in punch],
             "protections": [protection.model_dump() for protection in record.protections],
         }
-        begun = {attempt.name for attempt in standing} | {p.procedure.family for p in self._plans.values() if p.due}
+        listed, tried = {attempt.name for attempt in standing}, {attempt.name for attempt in record.attempts}
         answers = [answer for attempt in record.attempts for answer in attempt.answers]
         answers += [answer for attempt in record.attempts for step in attempt.steps for answer in step.answers]
         counted = {id(each.answers) for each in standing}  # which the standing copy shares with its attempt
@@ -74,7 +75,9 @@ class Printer:
             "others": [attempt for attempt in record.attempts if id(attempt.answers) not in counted],
             "unseen": [(each, limit) for each in record.attempts for limit in each.tightened if not limit.put_back],
             "names": sorted({answer.by for answer in answers} - {"nobody"}), "simulator": SIMULATOR,
-            "lacking": [name for name in library() if name not in begun], "closed": CLOSED,
+            "optional": [plan.title for name, plan in self._plans.items() if name not in listed], "closed": CLOSED,
+            "untried": {a.name: a.title for a in standing if a.name not in tried and a.verdict not in CLOSED},
+            "label": sayings("en").label,
             "protections": record.protections, "lessened": _lessened(record.protections),
             "tagged": partial(tagged, tags=record.tags), "inapplicable": list(_inapplicable(standing)),
             "local": self._local, "shown": shown, "plots": self._plots,

@@ -170,7 +170,11 @@ class StepRun:
             yield bench.scan().elapsed_s - start_s
 
     def _now(self) -> str:
-        return ", ".join(self._text(f"{name} {{{name}}}") for name in self._task.names[:4])
+        return ", ".join(map(self._reading, self._task.names[:4]))
+
+    def _reading(self, name: str) -> str:
+        value, signal = self._text(f"{{{name}}}"), self._scope.signals.get(name)
+        return f"{self._text(name)} is {value} {signal.unit if signal and value != 'unknown' else ''}".rstrip()
 
     def _until(self, formula: str) -> None:
         setting, numbers = self._bench.setting, self._task.numbers

@@ -1,7 +1,8 @@
 // The commissioning record's open ends: what is left changed in the field, the punch list, and the hand-over.
 
-import { get, post } from "./api.js";
+import { every, get, post } from "./api.js";
 import { tell } from "./commands.js";
+import { ask } from "./dialog.js";
 import { $, button, make, row, setText, sync } from "./dom.js";
 import { session } from "./session.js";
 import { _ } from "./words.js";
@@ -36,9 +37,12 @@ function pointRow({ name }) {
   const node = row(4);
   const owner = make("input", { maxLength: 100, size: 16, required: true, ariaLabel: _("Owner") });
   const assign = () => owner.reportValidity() && send("record", { action: "assign", what: name, owner: owner.value });
-  const close = () => send("record", { action: "close", what: name });
+  // A point that is closed cannot be opened again.
+  const title = _("Close the point");
+  const submit = () => send("record", { action: "close", what: name });
+  const close = () => ask({ title, text: node.cells[1].textContent, confirm: title, submit });
   node.cells[2].append(owner, " ", button(_("Assign"), "engineer", assign));
-  if (/^\d+$/.test(name)) node.cells[3].append(button(_("Close the point"), "engineer", close));
+  if (/^\d+$/.test(name)) node.cells[3].append(button(title, "engineer", close));
   return node;
 }
 
@@ -58,6 +62,9 @@ export async function loadRecord() {
 }
 
 export const onRecordChange = (listener) => (changed = listener);
+
+// Another engineer, or a run from a terminal, may add to the lists. A failure shows when the tab is opened or used.
+every(5000, () => $("commissioning").hidden || $("choose").hidden || busy || loadRecord().catch(() => {}));
 
 form.onsubmit = async (event) => {
   event.preventDefault();
