@@ -1,5 +1,7 @@
 """What the `check` commands share: their arguments, and their exit codes."""
 
+import atexit
+import gc
 import math
 import os
 from collections.abc import Callable, Sequence
@@ -35,6 +37,9 @@ def log_check(check: Callable[["FieldFile", "Log", Path], str]) -> Callable[...,
         site: o.Site = None,
         settings: o.Settings = None,
     ) -> None:
+        # The collector would search the libraries' many objects again and again while they load, and once more at exit.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
         verdict = check(*open_log(plant, logs, settings=settings, start=start, end=end, site=site), out)
         print(f"Report    {(out / 'report.html').resolve()}")
         exit_with(verdict)
