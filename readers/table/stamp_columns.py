@@ -15,7 +15,7 @@ _STAMP_NAMES = (
 )
 _UTC_NAMES = ("time_utc", "timestamp_utc", "timestamps_utc", "datetime_utc", "utc")
 _DATE_NAMES = ("date", "datum", "date_utc", "fecha")
-_LAST_NAMES = ("t_stamp", "timestring", "epoch", "unix_time", "unixtime")  # where nothing else is a time
+_LAST_NAMES = ("t_stamp", "timestring", "time_string", "epoch", "unix_time", "unixtime")  # where nothing else is a time
 TIME_NAMES = _STAMP_NAMES + _UTC_NAMES + _DATE_NAMES + _LAST_NAMES
 _PART_NAMES = (
     *(("year", "jahr", "jaar"), ("month", "monat", "maand"), ("day", "tag", "dag")),

@@ -17,10 +17,10 @@ from solarbop.readers.table.stamps import StampReader, Stamps
 from solarbop.readers.table.stream import Readings, Stream
 
 _TAGS = (
-    *("tag", "tagname", "tag_name", "tagpath", "tag_path", "varname", "variable", "signal", "sensor", "entity_id"),
-    *("datapoint", "datenpunkt", "point", "item", "channel", "kanal", "field", "name"),
+    *("tag", "tagname", "tag_name", "tagpath", "tag_path", "varname", "var_name", "variable", "signal", "sensor"),
+    *("entity_id", "datapoint", "datenpunkt", "point", "item", "channel", "kanal", "field", "name"),
 )
-_VALUES = ("value", "varvalue", "wert", "messwert", "waarde", "valeur", "valor", "state")
+_VALUES = ("value", "varvalue", "var_value", "wert", "messwert", "waarde", "valeur", "valor", "state")
 _UNITS = ("unit", "units", "uom", "einheit", "eenheid", "unité", "unidad")
 _QUALITIES = ("validity", "valid", "quality", "qualität", "status")
 _GOOD = re.compile(r"$|good.*|gut|ok|true|wahr|valid|gültig", re.IGNORECASE)

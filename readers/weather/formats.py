@@ -274,7 +274,7 @@ FORMATS = (
     Format("SolarAnywhere", r".*\n\W*ObservationTime\(LST\)", 2, _MONTH_DAY.format("/") + r"\d{4} ", _solaranywhere),
     Format(
         "CAMS",
-        r'(?:["#].*\n)*["# ]*Observation period\W.*\n"?\d{4}-\d\d-\d\dT[\d:.]+/',
+        r'(?:.*\n)*?["# ]*Observation period\W.*\n"?\d{4}-\d\d-\d\dT[\d:.]+/',
         None,
         r"\d{4}-\d\d-\d\dT[\d:.]+/",
         _cams,

@@ -107,7 +107,7 @@ def test_the_record_has_the_protections_and_the_tags(tmp_path):
     protections = {each.name: (each.coverage, each.missing) for each in record_in(tmp_path).protections}
     assert protections["loop_blocked"] == ("unavailable", ["field_drop_bar"])
     assert protections["low_flow"] == ("full", [])
-    assert re.search(r">unavailable</td>\s*<td><div>loop_blocked .*\s*<td[^>]*>field_drop_bar<", report_in(tmp_path))
+    assert re.search(r">unavailable</td>\s*<td><div>Loop blocked .*\s*<td[^>]*>field_drop_bar<", report_in(tmp_path))
 
 
 def test_the_tolerance_of_an_input_follows_its_resolution():

@@ -170,6 +170,8 @@ def test_a_publishers_hour_is_placed_at_its_middle(name, sky, read):
 def test_publishers_files_that_cannot_give_the_sun_are_refused(sky, read):
     with pytest.raises(BadInput, match="True solar time"):
         read(["# Time reference: True solar time (TST)", *published(sky)["CAMS"][1:]])
+    with pytest.raises(BadInput, match="True solar time"):  # also with a title of someone's own in between
+        read(["# Time reference: True solar time (TST)", "Our site", *published(sky)["CAMS"][1:]])
     with pytest.raises(BadInput, match="slope 0"):
         read([published(sky)["PVGIS hourly"][0].replace('"value": 0', '"value": 35')])
 
