@@ -21,12 +21,12 @@ def demo(
     browser: Annotated[bool, Option(help="With --live: open a browser.")] = True,
     plant: Annotated[str, Option("--plant", help="With --live: another plant, such as ten-megawatt.")] = "",
 ) -> None:
-    """Take a simulated trough plant through a morning, over a real OPC UA connection."""
+    """Take a simulated trough plant through 90 cloudy minutes, over a real OPC UA connection."""
     if live:
         _live_demo(http or default_http(), browser, plant)
         return
     if plant:
-        raise BadInput("--plant: needs --live. To take another plant through a day, use solarbop simulate.")
+        raise BadInput("--plant: needs --live. To simulate another plant, use solarbop simulate.")
     from solarbop.hil.demo import demo_job
 
     print("The simulator runs as an OPC UA server in a process of its own. The first run also compiles it.")
