@@ -20,7 +20,7 @@ def test_the_tutorial_leads_from_the_data_sheet_to_the_hand_over(tmp_path):
     summary = json.loads((tmp_path / "record" / "summary.json").read_text(encoding="utf-8"))
     assert {each["verdict"] for each in summary["procedures"]} == {"pass"}
     handed_over = {path.name for path in (tmp_path / "hand-over").rglob("*")}
-    assert {"index.html", "report.html", "mill.toml", "io-list.xlsx", "cause-and-effect.xlsx"} <= handed_over
+    assert {"index.html", "report.html", "plant.toml", "io-list.xlsx", "cause-and-effect.xlsx"} <= handed_over
 
 
 @pytest.mark.parametrize(
