@@ -5,10 +5,10 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal, Self
 
 from filelock import FileLock, Timeout
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
 from solarbop.commissioning.procedure import Group
 from solarbop.commissioning.tags import tags_of
@@ -22,7 +22,17 @@ Verdict = Literal["pass", "fail", "not tested", "not applicable"]
 CLOSED = ("pass", "not applicable")  # the verdicts that leave no open point
 SIMULATOR = "the simulator"
 RECORD, EARLIER = "record.json", "earlier"
+SITE_KEYS = {"site.latitude_deg": 90, "site.longitude_deg": 180}  # each with its largest value
 _MAX_MB = 200
+
+
+def _checked_time(text: str) -> str:
+    if text and not 1900 <= datetime.fromisoformat(text).year < 2200:
+        raise ValueError("is no time")
+    return text
+
+
+Time = Annotated[str, AfterValidator(_checked_time)]  # empty where there is none
 
 
 class _Stored(BaseModel):
@@ -33,6 +43,12 @@ class Curve(_Stored):
     label: str
     x: list[float]
     y: list[float | None]
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if len(self.x) != len(self.y):
+            raise ValueError("has lost points")
+        return self
 
 
 class Panel(_Stored):
@@ -47,12 +63,12 @@ class Answer(_Stored):
     question: str
     answer: bool | float | None  # None where it was skipped
     by: str
-    time: str
+    time: Time
 
 
 class Result(_Stored):
     title: str
-    time: str
+    time: Time
     verdict: Verdict = "pass"
     limit: str = ""  # empty in a step that only acts
     measured: str = ""
@@ -69,7 +85,7 @@ class Result(_Stored):
 
 class Tightened(_Stored):
     key: str
-    put_back: str = ""  # when the plant was first seen with the plant file's limit again
+    put_back: Time = ""  # when the plant was first seen with the plant file's limit again
     value: float | None = None  # that limit
 
 
@@ -80,7 +96,7 @@ class Attempt(_Stored):
     group: Group | Literal[""]
     sha256: str  # of its steps
     version: str
-    time: str
+    time: Time
     weather: str = ""  # of a rehearsal
     verdict: Verdict = "not tested"
     message: str = ""
@@ -122,10 +138,17 @@ class Revision(_Stored):
     """The plant's values from some time on, each as text."""
 
     plant_sha256: str
-    time: str = ""
+    time: Time = ""
     keys: dict[str, str] | None = None  # None where a release before format 3 had these values
     facts: dict[str, str] = {}  # what procedures work out from the keys
     signals: dict[str, str] = {}  # each one's range and address, as they follow from the keys
+
+    @model_validator(mode="after")
+    def _has_its_site(self) -> Self:
+        for key, most in SITE_KEYS.items() if self.keys else ():
+            if not abs(float((self.keys or {}).get(key, ""))) <= most:
+                raise ValueError("is not on Earth")
+        return self
 
 
 class Point(_Stored):
@@ -135,9 +158,9 @@ class Point(_Stored):
     text: str = ""
     owner: str = ""
     by: str = ""
-    time: str = ""
+    time: Time = ""
     closed_by: str = ""
-    closed: str = ""
+    closed: Time = ""
 
 
 class Record(_Stored):

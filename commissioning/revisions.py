@@ -11,7 +11,7 @@ from pydantic_core import to_jsonable_python
 from solarbop.commissioning.facts import facts_of
 from solarbop.commissioning.plan import Plan, Task
 from solarbop.commissioning.procedure import library
-from solarbop.commissioning.record import Revision, stamp
+from solarbop.commissioning.record import SITE_KEYS, Revision, stamp
 from solarbop.config.catalogue import catalogue
 from solarbop.config.catalogue.model import Signal
 from solarbop.config.plant import Plant
@@ -69,7 +69,7 @@ def _in_force(value: Any) -> Any:
 
 
 def site_of(revision: Revision) -> dict[str, str]:
-    return {key: (revision.keys or {})[key] for key in ("site.latitude_deg", "site.longitude_deg")}
+    return {key: (revision.keys or {})[key] for key in SITE_KEYS}
 
 
 def _described(signal: Signal) -> str:

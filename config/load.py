@@ -125,6 +125,8 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
     """KEY=VALUE texts as the command line gives them. A value that is not TOML is text."""
     overrides = {}
     for setting in settings:
+        if (shown := setting.encode(errors="replace").decode()) != setting:
+            raise BadInput(f"--set {shown}: holds bytes that are no text, shown as ?. Type it again, in UTF-8.")
         key, equals, text = setting.partition("=")
         if not equals or not all(key.strip().split(".")):
             raise BadInput(f"--set {setting}: is not KEY=VALUE. Write, for one, control.setpoint_c=370.")

@@ -1,12 +1,14 @@
 """Small files that would take minutes and gigabytes are refused, or read, at once."""
 
 import zipfile
+from pathlib import Path
 
 import pyarrow as pa
 import pytest
 from openpyxl import Workbook
 
-from solarbop.config.load import examples, load_plant
+from solarbop.commissioning.record import open_book
+from solarbop.config.load import examples, load_plant, parse_overrides
 from solarbop.config.toml_file import TomlFile
 from solarbop.interfaces.io_list import cells, exports
 from solarbop.interfaces.io_list.reading import read_io_list
@@ -140,3 +142,19 @@ def test_stored_json_that_is_nested_without_end_is_damaged(tmp_path):
     assert read_state(tmp_path).latched == ("state_unreadable",)
     with pytest.raises(BadInput, match=r"users\.json: is damaged"):
         Users(tmp_path).read()
+
+
+def test_a_setting_in_another_encoding_is_refused():
+    with pytest.raises(BadInput, match=r"--set name=M\?hle: holds bytes that are no text"):
+        parse_overrides([b"name=M\xfchle".decode(errors="surrogateescape")])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [('"time":"2025-', '"time":"0001-'), (':01+00:00"', ':nan+00:00"'), ("site.longitude_deg", "x"), ("51.32", "N")],
+)
+def test_a_record_whose_times_or_site_are_damaged_is_refused(tmp_path, old, new):
+    whole = (Path(__file__).parents[1] / "releases/record-format-3.json").read_text(encoding="utf-8")
+    (tmp_path / "record.json").write_text(whole.replace(old, new), encoding="utf-8")
+    with pytest.raises(BadInput, match=r"record\.json: is damaged"), open_book(tmp_path):
+        pass
