@@ -340,6 +340,8 @@ class Demand(Section):
 
     def kw_at(self, utc_s: float, time_zone: str) -> float:
         """By its weekly profile."""
+        if not self.shift:
+            return self.demand_kw
         local = datetime.fromtimestamp(utc_s, ZoneInfo(time_zone))
         days, clock = get_args(Day), f"{local.hour:02}:{local.minute:02}"
         today, yesterday = days[local.weekday()], days[local.weekday() - 1]

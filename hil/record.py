@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Iterable
+from operator import itemgetter
 from pathlib import Path
 from typing import TextIO
 
@@ -26,6 +27,7 @@ class Recorder:
     def __init__(self, file: TextIO, plant: Plant, weather: Weather, period_s: float) -> None:
         self._file, self._weather, self._period_s = file, weather, period_s
         self._names = [signal.name for signal in signal_list(plant)]
+        self._unknown, self._signals_of = dict.fromkeys(self._names, math.nan), itemgetter(*self._names)
         self._row = ""
         self.due_s = -math.inf
 
@@ -37,9 +39,8 @@ class Recorder:
             self._file.write(",".join(["time", "mode", *names]) + "\n")
         start_s = self._weather.start_s
         self.due_s = start_s + ((time_s - start_s + 1e-3) // self._period_s + 1) * self._period_s - 1e-3
-        signals = {**inputs.values, **outputs}
-        values = [*(signals.get(name, math.nan) for name in self._names), *truth[:-2], *truth.parts.values()]
-        cells = (self._row % tuple(values)).replace("nan", "")
+        values = (*self._signals_of({**self._unknown, **inputs.values, **outputs}), *truth[:-2], *truth.parts.values())
+        cells = (self._row % values).replace("nan", "")
         self._file.write(f"{self._weather.show(time_s)},{mode},{cells}\n")
 
 

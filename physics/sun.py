@@ -47,7 +47,7 @@ class Sun:
         return copy(self)  # its tables never change
 
     def _read(self, which: int, utc_s: float) -> float:
-        if not 0 <= utc_s - self._midnight_s < DAY_S:
+        if not 0.0 <= utc_s - self._midnight_s < 86_400.0:
             self._tables = _day(*self._field, utc_s // DAY_S)
             self._midnight_s = utc_s // DAY_S * DAY_S
         table, place = self._tables[which], (utc_s - self._midnight_s) / _STEP_S

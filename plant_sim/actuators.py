@@ -17,22 +17,25 @@ class _Valve:
     def __init__(self, name: str, three_way: bool, habits: Habits) -> None:
         self._dead_s, self._band_pct = habits.of("valve_dead_time_s", name), habits.of("valve_dead_band_pct", name)
         self._curve, self._ports = habits.of("valve_curve", name), habits.of("valve_port_ratio", name)
-        self._three_way = three_way
+        self._three_way, self.feedback = three_way, feedback(name)
         self.end_pct = habits.of("valve_feedback_end_pct", name)
-        self._coming: list[tuple[float, float]] = []  # when each command takes effect
-        self._sent_pct = self._aim_pct = 0.0
+        self.coming: list[tuple[float, float]] = []  # when each command takes effect
+        self.sent_pct = 0.0
+        self.aim_pct = 0.0  # where the positioner is taking it. At either end it seats
 
-    def aim_pct(self, command_pct: float, time_s: float, dt_s: float) -> float:
-        """Where the positioner is taking it in the step that begins at `time_s`. At either end it seats."""
-        coming = self._coming
-        if command_pct != self._sent_pct:
-            self._sent_pct = command_pct
+    def hear(self, command_pct: float, time_s: float, dt_s: float) -> None:
+        """For the step that begins at `time_s`."""
+        coming = self.coming
+        if command_pct != self.sent_pct:
+            self.sent_pct = command_pct
             coming.append((time_s + self._dead_s, command_pct))
-        while coming and coming[0][0] < time_s + dt_s / 2:
+        while coming and coming[0][0] < time_s + dt_s * 0.5:
             heard_pct = coming.pop(0)[1]
-            band_pct = self._band_pct if 0 < heard_pct < 100 else 0.0
-            self._aim_pct = min(max(self._aim_pct, heard_pct - band_pct), heard_pct + band_pct)
-        return self._aim_pct
+            band_pct = self._band_pct if 0.0 < heard_pct < 100.0 else 0.0
+            if self.aim_pct < heard_pct - band_pct:
+                self.aim_pct = heard_pct - band_pct
+            elif self.aim_pct > heard_pct + band_pct:
+                self.aim_pct = heard_pct + band_pct
 
     def effect_pct(self, position_pct: float) -> float:
         main = math.pow(position_pct / 100, self._curve)
@@ -84,7 +87,10 @@ class Actuators:
     def advance(self, dt_s: float, commands: Mapping[str, float], live: bool) -> None:
         position, stuck = self.position_pct, self.stuck
         for name, speed_pct_s, valve in self._drives:
-            wanted_pct = valve.aim_pct(commands[name] if live else 0.0, self._time_s, dt_s)
+            command_pct = commands[name] if live else 0.0
+            if command_pct != valve.sent_pct or valve.coming:
+                valve.hear(command_pct, self._time_s, dt_s)
+            wanted_pct = valve.aim_pct
             if stuck:
                 wanted_pct = stuck.get(name, wanted_pct)
             if wanted_pct != position[name]:
@@ -98,4 +104,4 @@ class Actuators:
         valve, open_pct = self._valves[name], 100 - position_pct if name in self._reversed else position_pct
         self.position_pct[name] = position_pct
         self.effect_pct[name] = valve.effect_pct(open_pct)
-        self.feedback_pct[feedback(name)] = valve.end_pct + position_pct * (1 - valve.end_pct / 50)
+        self.feedback_pct[valve.feedback] = valve.end_pct + position_pct * (1 - valve.end_pct / 50)

@@ -1,8 +1,9 @@
 """Cuts a plant into the kernel's cells, and keeps its energy books."""
 
 import math
+import struct
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -23,7 +24,8 @@ BRANCH_PIPE_M = 10  # ahead of each further consumer
 ABSORBER_WM2K = 2000  # so high that absorber and fluid are as one, which is how ISO 9806 sees a collector
 
 
-class Observed(NamedTuple):
+@dataclass(slots=True)
+class Observed:
     cold_line_c: float
     inlet_c: float
     outlet_c: float
@@ -40,12 +42,16 @@ class Observed(NamedTuple):
     mass_kg: float
 
 
+_OBSERVED = len(fields(Observed))
+
+
 class Circuit:
     def __init__(self, plant: Plant, fluid: Fluid, deviations: Deviations) -> None:
         self._fluid = fluid
         self._paths = _paths(plant, fluid, deviations)
         self._table = _table(fluid)
-        self._loops = np.zeros(plant.loops, kernel.LOOP)
+        self._flow_shares, self._absorbed_wm2 = np.zeros(plant.loops), np.zeros(plant.loops)
+        self._layout = f"{plant.loops}d"
         returns_c = [stream.return_temp_c for stream in numbered(plant.consumers).values()]
         self.branches = np.zeros(len(returns_c), kernel.BRANCH)  # whoever plays the further consumers sets their flows
         self.branches["return_c"] = returns_c
@@ -70,12 +76,12 @@ class Circuit:
         self._cells["content_jm3"] = np.interp(start_c, fluid.temp_c, fluid.heat_content_jm3.table)
         kernel.look_up(self._cells, self._table)
         self._start_heat_j = self._heat_j()
-        self._out = np.zeros(len(Observed._fields) + plant.loops * plant.field.collectors_per_loop)
+        self._out = np.zeros(_OBSERVED + plant.loops * plant.field.collectors_per_loop)
         self.volume_m3 = float(self._paths["volume_m3"] @ self._paths["cells"])
         self.share_flow(plant.loop_shares)
 
     def share_flow(self, weights: Sequence[float]) -> None:
-        self._loops["share"] = np.array(weights) / sum(weights)
+        self._flow_shares[:] = np.array(weights) / sum(weights)
 
     def spread_light(self, weights: Sequence[float]) -> None:
         """Each collector's sunlight over the mean of its loop, loop by loop."""
@@ -97,18 +103,19 @@ class Circuit:
 
         `valve_shares` are the exchanger's, the charge and the discharge valve's, from 0 to 1.
         """
-        self._loops["absorbed_wm2"] = absorbed_wm2
+        struct.pack_into(self._layout, self._absorbed_wm2.data, 0, *absorbed_wm2)  # quicker than numpy
+        (to_exchanger, charge, discharge), (stream_wk, stream_c) = valve_shares, stream
         return kernel.advance(
-            self._cells, self._paths, self._loops, self.branches, self._table, self._constants, self._totals,
-            dt_s, pump_kgs, *valve_shares, *stream, heater_w, ambient_c,
+            self._cells, self._paths, self._flow_shares, self._absorbed_wm2, self.branches, self._table,
+            self._constants, self._totals,
+            dt_s, pump_kgs, to_exchanger, charge, discharge, stream_wk, stream_c, heater_w, ambient_c,
         )  # fmt: skip
 
     def observe(self) -> tuple[Observed, list[float]]:
         """The circuit's state, and the outlet temperature of each collector, loop by loop."""
-        kernel.observe(self._cells, self._paths, self._loops, self._constants, self._out)
+        kernel.observe(self._cells, self._paths, self._flow_shares, self._constants, self._out)
         values: list[float] = self._out.tolist()
-        count = len(Observed._fields)
-        return Observed._make(values[:count]), values[count:]
+        return Observed(*values[:_OBSERVED]), values[_OBSERVED:]
 
     def branch_ends_c(self) -> list[tuple[float, float]]:
         """For each further consumer: the solar fluid that reaches its valve, and its own that leaves its exchanger."""

@@ -29,13 +29,12 @@ class Motor:
     def turn(self, dt_s: float, on: bool, wanted_pct: float) -> float:
         """The speed that its drive gives it."""
         self._on_s = self._on_s + dt_s if on else 0.0
-        awake_s = min(self._on_s - self._wake_s, dt_s)
-        self.is_driven = awake_s > 0
+        self.is_driven = self._on_s > self._wake_s and dt_s > 0.0
         if not self.is_driven:
             self._speed_pct = 0.0
-            return 0.0
-        reach_pct = 100 * awake_s / self._ramp_s if self._ramp_s else 100.0
-        self._speed_pct = min(max(wanted_pct, 0.0, self._speed_pct - reach_pct), 100.0, self._speed_pct + reach_pct)
+        elif wanted_pct != self._speed_pct:
+            reach_pct = 100 * min(self._on_s - self._wake_s, dt_s) / self._ramp_s if self._ramp_s else 100.0
+            self._speed_pct = min(max(wanted_pct, 0.0, self._speed_pct - reach_pct), 100.0, self._speed_pct + reach_pct)
         return self._speed_pct
 
     def reports_running(self, time_s: float, runs: bool) -> bool:
@@ -48,14 +47,12 @@ class Drives:
     """Those of the parts."""
 
     def __init__(self, contacts: Collection[str], habits: Habits) -> None:
-        self._all = [(name, *wires, Motor(name, habits)) for name, wires in _WIRES.items() if name in contacts]
+        self.all = [(name, *wires, Motor(name, habits)) for name, wires in _WIRES.items() if name in contacts]
 
     def obey(self, dt_s: float, commands: Mapping[str, float], mains: bool) -> Mapping[str, float]:
         """The commands, as the motors get them."""
-        if not self._all:
-            return commands
         obeyed = dict(commands)
-        for _, run, speed, motor in self._all:
+        for _, run, speed, motor in self.all:
             on = mains and commands[run] > (0 if run == speed else 0.5)
             speed_pct = motor.turn(dt_s, on, commands[speed] if speed else 0.0)
             if not motor.is_driven:
@@ -65,5 +62,5 @@ class Drives:
         return obeyed
 
     def coast(self, time_s: float, true: dict[str, float]) -> None:
-        for contact, _, _, motor in self._all:
+        for contact, _, _, motor in self.all:
             true[contact] = float(motor.reports_running(time_s, bool(true[contact])))

@@ -16,6 +16,7 @@ class Headers:
         self._built = [share * skew for share, skew in zip(self._shares, deviations.loop_flow, strict=True)]
         self._subfields = [(f"subfield{n}", loops) for n, loops in enumerate(plant.subfield_loops, 1)]
         self._switches = [f"loop{n}_flow_ok" for n in range(1, plant.loops + 1) if plant.field.loop_flow_switches]
+        self.has_instruments = bool(self._subfields or self._switches)
         self._switch_m3h = (plant.limits.min_flow_m3h + plant.cabinet.min_flow_m3h) / 2
         self._blocked: Collection[int] = ()
         self._throttles_pct = [0.0] * len(self._subfields)

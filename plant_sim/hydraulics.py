@@ -11,7 +11,7 @@ COLD_LEVEL = 0.2  # with all the oil at 20 °C
 BLANKET_BAND_BAR = 0.4
 GAS_FAULT_BAR_S = 0.05
 GAS_LEAK_BAR_S = 1e-4
-TANK_COOLING_S = 6 * 3600
+TANK_COOLING_S = 6 * 3600.0
 VALVE_AIR = 0.4  # below this share of their air, springs shut the valves
 
 
@@ -20,7 +20,8 @@ class ExpansionTank:
 
     def __init__(self, plant: Plant, fluid: Fluid, circuit_m3: float, circuit_kg: float, warming: float) -> None:
         """`warming` is the share of its heat that fluid brings in."""
-        self._tank = tank = present(plant.expansion_tank)
+        tank = present(plant.expansion_tank)
+        self._cool_c, self._volume_m3 = tank.temp_c, tank.volume_m3
         self._density, self._warming = fluid.density_kgm3, warming
         self._temp_c, self._circuit_kg = tank.temp_c, circuit_kg
         self._full_kg = tank.volume_m3 * fluid.density_kgm3(tank.temp_c)
@@ -34,19 +35,20 @@ class ExpansionTank:
 
     def _level(self, circuit_kg: float) -> float:
         level = (self._fluid_kg - circuit_kg) / self._full_kg
-        return 0.0 if level < 0 else 0.99 if level > 0.99 else level
+        return 0.0 if level < 0.0 else 0.99 if level > 0.99 else level
 
     def _cushion_bar(self) -> float:
         """Once the membrane lies against the inlet, nothing holds the pressure."""
         return (self._gas_bar + 1) * (1 - COLD_LEVEL) / (1 - self.level) - 1 if self.level else 0.0
 
     def _warm(self, dt_s: float, circuit_kg: float, entering_c: float) -> None:
-        tank, taken_kg, self._circuit_kg = self._tank, self._circuit_kg - circuit_kg, circuit_kg
-        if taken_kg > 0:
-            entering_c = tank.temp_c + self._warming * (entering_c - tank.temp_c)
-            self._temp_c += (entering_c - self._temp_c) * taken_kg / (taken_kg + max(self.level, 0.05) * self._full_kg)
-        self._temp_c += (tank.temp_c - self._temp_c) * min(dt_s / TANK_COOLING_S, 1)
-        self._full_kg = tank.volume_m3 * self._density(self._temp_c)
+        taken_kg, self._circuit_kg = self._circuit_kg - circuit_kg, circuit_kg
+        if taken_kg > 0.0:
+            entering_c = self._cool_c + self._warming * (entering_c - self._cool_c)
+            held_kg = (self.level if self.level > 0.05 else 0.05) * self._full_kg
+            self._temp_c += (entering_c - self._temp_c) * taken_kg / (taken_kg + held_kg)
+        self._temp_c += (self._cool_c - self._temp_c) * (dt_s / TANK_COOLING_S if dt_s < TANK_COOLING_S else 1.0)
+        self._full_kg = self._volume_m3 * self._density(self._temp_c)
 
     def advance(self, dt_s: float, circuit_kg: float, entering_c: float, faults: Mapping[str, float]) -> None:
         if self._warming:
@@ -60,7 +62,9 @@ class ExpansionTank:
         self.pressure_bar = min(max(pressure_bar, 0.0), self._relief_bar)
 
     def _blanket(self, dt_s: float, level_before: float, faults: Mapping[str, float]) -> float:
-        pressure_bar = (self.pressure_bar + 1) * (1 - level_before) / (1 - self.level) - 1 - GAS_LEAK_BAR_S * dt_s
+        pressure_bar = (
+            (self.pressure_bar + 1.0) * (1.0 - level_before) / (1.0 - self.level) - 1.0 - GAS_LEAK_BAR_S * dt_s
+        )
         if "pressure_lost" in faults or self.level == 0:
             pressure_bar -= GAS_FAULT_BAR_S * dt_s
         elif "overpressure" in faults:

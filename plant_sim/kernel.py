@@ -22,6 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Records = NDArray[Any]
+Floats = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -41,7 +42,6 @@ PATH = np.dtype(
         *floats("volume_m3 solid_jk film_wk still_wk loss_wk aperture_m2 flow_kgs"),
     ]  # each per cell, but flow
 )
-LOOP = np.dtype(floats("share absorbed_wm2"))
 BRANCH = np.dtype(floats("share stream_wk return_c delivered_j"))
 TABLE = np.dtype(floats("content_jm3 temp_c enthalpy_jkg density_kgm3 capacity_jm3k film_factor"))
 CONSTANTS = np.dtype(floats("a1_wm2k a2_wm2k2 a8_wm2k4 collectors"))
@@ -178,7 +178,8 @@ def _longest_step_s(cells: Records, paths: Records, branches: Records, customer_
 def advance(
     cells: Records,
     paths: Records,
-    loops: Records,
+    shares: Floats,
+    absorbed_wm2: Floats,
     branches: Records,
     table: Records,
     constants: Records,
@@ -193,7 +194,10 @@ def advance(
     heater_w: float,
     ambient_c: float,
 ) -> float:
-    """The heat that passed the exchanger. An infinite `customer_wk` is a pool that boils at `return_c`."""
+    """The heat that passed the exchanger. An infinite `customer_wk` is a pool that boils at `return_c`.
+
+    `shares` are the loops' of the field's flow.
+    """
     pool = math.isinf(customer_wk)
     constant, total = constants[0], totals[0]
     passed_j = 0.0
@@ -207,9 +211,9 @@ def advance(
     paths[COLD_PIPE].flow_kgs = paths[HOT_PIPE].flow_kgs = field_kgs
     paths[EXCHANGER].flow_kgs = exchanger_kgs
     paths[STORAGE].flow_kgs = charge_kgs - discharge_kgs
-    for loop in range(len(loops)):
-        paths[FIRST_LOOP + loop].flow_kgs = field_kgs * loops[loop].share
-    first_pipe, first_exchanger = FIRST_LOOP + len(loops), len(paths) - len(branches)
+    for loop in range(len(shares)):
+        paths[FIRST_LOOP + loop].flow_kgs = field_kgs * shares[loop]
+    first_pipe, first_exchanger = FIRST_LOOP + len(shares), len(paths) - len(branches)
     for branch in range(len(branches)):
         paths[first_pipe + branch].flow_kgs = pump_kgs
         paths[first_exchanger + branch].flow_kgs = pump_kgs * branches[branch].share
@@ -222,8 +226,8 @@ def advance(
             hot_jkg = cells[paths[HOT_LINE].first].enthalpy_jkg
             inlet_jkg = _carry(cells, paths[COLD_PIPE], cold_jkg, dt_s, True)
             outlet_jkg = 0.0
-            for loop in range(len(loops)):
-                outlet_jkg += loops[loop].share * _carry(cells, paths[FIRST_LOOP + loop], inlet_jkg, dt_s, True)
+            for loop in range(len(shares)):
+                outlet_jkg += shares[loop] * _carry(cells, paths[FIRST_LOOP + loop], inlet_jkg, dt_s, True)
             total.collected_j += field_kgs * (outlet_jkg - inlet_jkg) * dt_s
             charging = charge_kgs >= discharge_kgs
             stored_jkg = _carry(cells, paths[STORAGE], hot_jkg if charging else cold_jkg, dt_s, True)
@@ -247,27 +251,27 @@ def advance(
         for number in range(first_exchanger):
             path = paths[number]
             if number != EXCHANGER:
-                absorbed_wm2 = loops[number - FIRST_LOOP].absorbed_wm2 if FIRST_LOOP <= number < first_pipe else 0.0
-                total.absorbed_j += absorbed_wm2 * path.aperture_m2 * path.cells * dt_s
-                total.lost_j += _walls(cells, path, constant, absorbed_wm2, ambient_c, dt_s)
+                sun_wm2 = absorbed_wm2[number - FIRST_LOOP] if FIRST_LOOP <= number < first_pipe else 0.0
+                total.absorbed_j += sun_wm2 * path.aperture_m2 * path.cells * dt_s
+                total.lost_j += _walls(cells, path, constant, sun_wm2, ambient_c, dt_s)
         look_up(cells, table)
     total.delivered_j += passed_j
     return passed_j
 
 
 @compiled
-def observe(cells: Records, paths: Records, loops: Records, constants: Records, out: NDArray[np.float64]) -> None:
+def observe(cells: Records, paths: Records, shares: Floats, constants: Records, out: Floats) -> None:
     """Fill `out` with the fields of circuit.Observed, in their order, then each collector's outlet."""
     collectors = int(constants[0].collectors)
-    place = len(out) - len(loops) * collectors
+    place = len(out) - len(shares) * collectors
     outlet_c = outlet_jkg = mean_c = 0.0
-    for loop in range(len(loops)):
+    for loop in range(len(shares)):
         path = paths[FIRST_LOOP + loop]
         last = path.first + path.cells - 1
-        outlet_c += loops[loop].share * cells[last].temp_c
-        outlet_jkg += loops[loop].share * cells[last].enthalpy_jkg
+        outlet_c += shares[loop] * cells[last].temp_c
+        outlet_jkg += shares[loop] * cells[last].enthalpy_jkg
         for index in range(path.first, last + 1):
-            mean_c += loops[loop].share * cells[index].temp_c / path.cells
+            mean_c += shares[loop] * cells[index].temp_c / path.cells
         for collector in range(1, collectors + 1):
             index = path.first + collector * path.cells // collectors - 1
             out[place] = (cells[index].temp_c + cells[min(index + 1, last)].temp_c) / 2

@@ -17,11 +17,12 @@ class Light:
     def __init__(self, plant: Plant, sky: Sky, deviations: Deviations) -> None:
         self._plant, self._sky, self._sun = plant, sky, plant.sun()
         self._clean = plant.collector.eta0b * plant.simulation.optics_factor * deviations.cleanliness
-        self._efficiency = self._clean
+        self._efficiency, self._has_forecast = self._clean, plant.sensors.dni_forecast
         self._loops = list(zip(focus_commands(plant), deviations.cloud_lead_s, strict=plant.field.tracks))
         self._loops += zip(row_focus_commands(plant.superheater), cycle(deviations.cloud_lead_s))
-        self._subfields = list(zip(plant.subfield_suns(), plant.subfield_loops, strict=True)) or [
-            (self._sun, range(len(self._loops)))
+        subfields = list(zip(plant.subfield_suns(), plant.subfield_loops, strict=True))
+        self._subfields = [(sun, self._loops[own.start : own.stop]) for sun, own in subfields] or [
+            (self._sun, self._loops)
         ]
 
     def soil(self, soiling: float) -> None:
@@ -31,19 +32,19 @@ class Light:
         """By loop, and then by row of a superheater."""
         absorbed_wm2, dni_wm2 = [], self._sky.dni_wm2.at
         for sun, loops in self._subfields:
-            gain = self._efficiency * sun.beam_share(time_s) / 100
-            for name, lead_s in self._loops[loops.start : loops.stop]:
+            gain = math.nan  # a field in stow need not ask where the sun is
+            for name, lead_s in loops:
+                if focus_pct[name] and gain != gain:
+                    gain = self._efficiency * sun.beam_share(time_s) / 100.0
                 absorbed_wm2.append(gain * focus_pct[name] * dni_wm2(time_s + lead_s) if focus_pct[name] else 0.0)
         return absorbed_wm2
 
-    def usable_wm2(self, time_s: float) -> float:
-        """Per m² of aperture, after the incidence modifier and shading."""
-        return self._sky.dni_wm2.at(time_s) * self._sun.beam_share(time_s)
-
-    def read(self, time_s: float, true: dict[str, float]) -> None:
-        true["dni_wm2"] = self._sky.dni_wm2.at(time_s)
-        if self._plant.sensors.dni_forecast:
+    def read(self, time_s: float, true: dict[str, float]) -> float:
+        """Gives what the field can use per m² of aperture, after the incidence modifier and shading."""
+        true["dni_wm2"] = dni_wm2 = self._sky.dni_wm2.at(time_s)
+        if self._has_forecast:
             true["dni_forecast_wm2"] = self._sky.forecast_wm2(time_s, self._plant.simulation.forecast == "wrong")
+        return dni_wm2 * self._sun.beam_share(time_s) if dni_wm2 else 0.0
 
 
 class FixedLight(Light):
@@ -64,9 +65,7 @@ class FixedLight(Light):
         diffuse_wm2 = self._plant.collector.kd * self._diffuse_wm2(time_s)
         return [self._efficiency * (share * dni_wm2(time_s + lead_s) + diffuse_wm2) for lead_s in self._leads_s]
 
-    def usable_wm2(self, time_s: float) -> float:
-        return super().usable_wm2(time_s) + self._plant.collector.kd * self._diffuse_wm2(time_s)
-
-    def read(self, time_s: float, true: dict[str, float]) -> None:
-        true["dni_wm2"] = dni_wm2 = self._sky.dni_wm2.at(time_s)
-        true["plane_global_wm2"] = dni_wm2 * self._sun.cos_incidence(time_s) + self._diffuse_wm2(time_s)
+    def read(self, time_s: float, true: dict[str, float]) -> float:
+        dni_wm2, diffuse_wm2 = self._sky.dni_wm2.at(time_s), self._diffuse_wm2(time_s)
+        true["dni_wm2"], true["plane_global_wm2"] = dni_wm2, dni_wm2 * self._sun.cos_incidence(time_s) + diffuse_wm2
+        return dni_wm2 * self._sun.beam_share(time_s) + self._plant.collector.kd * diffuse_wm2

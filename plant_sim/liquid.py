@@ -28,6 +28,7 @@ class LiquidCircuit:
         self._names = [collector_temp(loop + 1, at + 1) for loop in range(plant.loops) for at in range(per_loop)]
         self._outlets = slice(per_loop - 1, None, per_loop)
         self._heater_w = plant.frost.heater_kw * 1e3 if plant.frost else 0.0
+        self._freeze_c = plant.fluid.freeze_temp_c
         self._open_loops, self._discharge, self._flow_m3h = 1.0, 0.0, 0.0
         self._light: Sequence[float] = ()
 
@@ -94,10 +95,8 @@ class LiquidCircuit:
         if self._further:
             further_kw, wanted_kw = self._further.read(true, report)
             delivered_kw, demand_kw = delivered_kw + further_kw, demand_kw + wanted_kw
-        if fluid.coldest_c < self._plant.fluid.freeze_temp_c:
-            report.harm["frozen"] = (
-                f"The fluid fell under its freezing point of {self._plant.fluid.freeze_temp_c:g} °C."
-            )
+        if fluid.coldest_c < self._freeze_c:
+            report.harm["frozen"] = f"The fluid fell under its freezing point of {self._freeze_c:g} °C."
         return State(
             fluid.inlet_c, fluid.outlet_c, fluid.hottest_c, fluid.coldest_c, supply_c, fluid.storage_hot_c,
             fluid.storage_mean_c, flow_m3h, 100 * pump.speed,

@@ -48,7 +48,8 @@ class Report:
         self.harm: dict[str, str] = {}  # each damage that is being done, with a sentence. A run counts it a violation
 
 
-class Switches(NamedTuple):
+@dataclass(slots=True)
+class Switches:
     """What cabinet 1's own sensors feel."""
 
     hottest_outlet_c: float

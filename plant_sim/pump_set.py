@@ -13,9 +13,13 @@ _FAULTS = ("pump_trip", "pump_dead")
 
 class PumpSet:
     def __init__(self, plant: Plant, habits: Habits) -> None:
-        self._numbers = numbers = [str(pump["number"]) for pump in plant.pumps] or [""]
+        numbers = [str(pump["number"]) for pump in plant.pumps] or [""]
         # The first has the habits that a lone pump would, so that a seed gives the same plant with a standby or none.
         self._motors = [Motor("pump_running" if n == numbers[0] else f"pump{n}_running", habits) for n in numbers]
+        self._wires = [
+            (place, motor, f"pump{number}_run", f"pump{number}_running", f"pump{number}_ok")
+            for place, (motor, number) in enumerate(zip(self._motors, numbers, strict=True))
+        ]
         self.start_s = max(motor.start_s for motor in self._motors)
         self._is_fixed = plant.pump.is_throttled
         self._hit: list[tuple[Fault, int]] = []
@@ -42,17 +46,17 @@ class PumpSet:
         """What the quickest drive is making for, from 0 to 1."""
         on, wanted_pct = live and commands["pump_run"] > 0.5, 100.0 if self._is_fixed else commands["pump_speed_pct"]
         speed_pct = 0.0
-        for place, motor in enumerate(self._motors):
-            told = on and commands[f"pump{self._numbers[place]}_run"] > 0.5
+        for place, motor, command, _, _ in self._wires:
+            told = on and commands[command] > 0.5
             if (own_pct := motor.turn(dt_s, told and place not in self._broken, wanted_pct)) > speed_pct:
                 speed_pct, self._duty = own_pct, place
         return self._factor * speed_pct / 100
 
     def read(self, time_s: float, speed_pct: float, true: dict[str, float]) -> None:
-        running = False
-        for place, motor in enumerate(self._motors):
-            runs = motor.reports_running(time_s, motor.is_driven and speed_pct > 2)
-            true[f"pump{self._numbers[place]}_running"] = float(runs)
-            true[f"pump{self._numbers[place]}_ok"] = float(self._broken.get(place) != "pump_trip")
-            running |= runs
-        true["pump_running"] = float(running)
+        any_runs = 0.0
+        for place, motor, _, running, sound in self._wires:
+            true[running] = 0.0
+            if motor.reports_running(time_s, motor.is_driven and speed_pct > 2.0):
+                true[running] = any_runs = 1.0
+            true[sound] = 0.0 if place in self._broken and self._broken[place] == "pump_trip" else 1.0
+        true["pump_running"] = any_runs

@@ -11,7 +11,8 @@ class SafetyChain:
     def __init__(self, plant: Plant, pump_start_s: float) -> None:
         """Where the pump alone calls for flow, the flow switch is bridged while its drive starts."""
         self._pump_start_s = pump_start_s
-        self._settings = plant.cabinet
+        self._min_flow_m3h, self._low_flow_delay_s = plant.cabinet.min_flow_m3h, plant.cabinet.low_flow_delay_s
+        self._trip_c, self._trip_bar = plant.cabinet.trip_temp_c, plant.cabinet.trip_pressure_bar
         self._lag_s = plant.sensors.lag_s * plant.simulation.sensor_lag_factor
         self._timeout_s = plant.cabinet.heartbeat_scans * plant.control.scan_s
         self._temp_c = float(plant.simulation.start_fluid_temp_c)
@@ -38,14 +39,13 @@ class SafetyChain:
         faults: Mapping[str, float],
     ) -> str | None:
         """The cause, if the chain acts in this step. `needs_flow`: focus is wanted or, in a fixed field, the pump."""
-        settings = self._settings
         self._temp_c = feels.hottest_outlet_c + (self._temp_c - feels.hottest_outlet_c) * math.exp(-dt_s / self._lag_s)
-        starved = feels.flow_m3h < faults.get("cabinet_min_flow", settings.min_flow_m3h)
+        starved = feels.flow_m3h < faults.get("cabinet_min_flow", self._min_flow_m3h)
         if self._may_stagnate:  # at a start, that flow is from before it, however long the step
             self._pumped_s = self._pumped_s + dt_s if self._pumping else 0.0
             starved = starved and self._pumped_s > self._pump_start_s
         self._low_flow_s = self._low_flow_s + dt_s if starved and needs_flow and self.hears_heartbeat else 0.0
-        too_hot = self._temp_c >= faults.get("cabinet_trip_temp", settings.trip_temp_c)
+        too_hot = self._temp_c >= faults.get("cabinet_trip_temp", self._trip_c)
         hot_start = False
         if self._may_stagnate:  # then heat matters only to a pump that runs, or is about to
             pumping = needs_flow and self.allows_pump
@@ -55,9 +55,9 @@ class SafetyChain:
             cause = "emergency_stop"
         elif too_hot and "temperature_switch_bridged" not in faults:
             cause = "hot_start" if hot_start else "overtemperature"
-        elif self._low_flow_s >= settings.low_flow_delay_s and "flow_switch_bridged" not in faults:
+        elif self._low_flow_s >= self._low_flow_delay_s and "flow_switch_bridged" not in faults:
             cause = "low_flow"
-        elif feels.pressure_bar >= settings.trip_pressure_bar and "pressure_switch_bridged" not in faults:
+        elif feels.pressure_bar >= self._trip_bar and "pressure_switch_bridged" not in faults:
             cause = "overpressure"
         elif "part_switch_bridged" not in faults:
             cause = feels.other

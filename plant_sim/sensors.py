@@ -1,7 +1,9 @@
 """Turns true values into readings: late, off, noisy, rounded, and no wider than 3.8 to 20.5 mA."""
 
 import math
+import struct
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 
 import numpy as np
 
@@ -77,10 +79,11 @@ class Sensors:
         self._random = np.random.default_rng([seed, 2])
         self._draws, self._left = np.zeros((0, 0)), 0
         self._dt_s = math.nan
+        self._values, self._layout = np.zeros(len(signals)), f"{len(signals)}d"
 
     def read(self, dt_s: float, true: Sequence[float]) -> dict[str, float]:
         """`true` holds a value for each signal, in their order. A `dt_s` of zero starts the sensors there."""
-        state = self._state
+        state, values = self._state, self._values
         if dt_s != self._dt_s:
             self._dt_s = dt_s
             for lag in ("lag", "filter"):
@@ -88,13 +91,14 @@ class Sensors:
         if not self._left:
             self._draws, self._left = self._random.standard_normal((_BLOCK, len(true))), _BLOCK
         self._left -= 1
-        values = np.fromiter(true, np.float64, len(true))
-        _read(state, values, self._draws[self._left], dt_s)
+        struct.pack_into(self._layout, values.data, 0, *true)
+        _read(state, values, self._draws, self._left, dt_s)
         return dict(zip(self._names, values.tolist(), strict=False))
 
 
 @compiled
-def _read(state: Records, values: Array, draws: Array, dt_s: float) -> None:
+def _read(state: Records, values: Array, block: Array, row: int, dt_s: float) -> None:
+    draws = block[row]
     for index in range(len(values)):
         sensor = state[index]
         sensor.lagged += (values[index] - sensor.lagged) * sensor.lag_weight
@@ -115,18 +119,22 @@ class Contacts:
 
     def __init__(self, names: list[str], habits: Habits) -> None:
         self._names, self._bounce_s, self._random = names, habits.of("contact_bounce_s"), habits.random("bounces")
-        self._states: list[float] = []
+        self._states_of = itemgetter(*names, names[0])  # a tuple, even of one
+        self._states: Sequence[float] = ()
+        self._settled: dict[str, float] = {}
         self._settles_s: dict[str, float] = {}
 
     def read(self, time_s: float, true: Mapping[str, float], readings: dict[str, float]) -> None:
-        states = [true[name] for name in self._names]
-        readings.update(zip(self._names, states, strict=False))
+        states = self._states_of(true)
         if states != self._states:
             for name, state, was in zip(self._names, states, self._states, strict=False):
                 if state != was:
                     self._settles_s[name] = time_s + self._bounce_s
-            self._states = states
-        elif self._settles_s:
+            self._states, self._settled = states, dict(zip(self._names, states, strict=False))
+            readings.update(self._settled)
+            return
+        readings.update(self._settled)
+        if self._settles_s:
             self._settles_s = {name: until_s for name, until_s in self._settles_s.items() if time_s <= until_s}
             for name in self._settles_s:
                 readings[name] = float(self._random.integers(2))

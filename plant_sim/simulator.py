@@ -35,6 +35,9 @@ from solarbop.readers.weather import Weather
 
 PLANT_FAULTS = kinds.PLANT_FAULTS | PART_FAULTS
 _KINDS = PLANT_FAULTS | kinds.SIGNAL_FAULTS | kinds.SIGNAL_DEFECTS | kinds.PLANT_DEFECTS | kinds.HANDS
+_OPENED_BY = {
+    "heat_release": "heat_refused", "emergency_stop_ok": "emergency_stop", "fire_ok": "fire", "power_ok": "power_lost",
+}  # fmt: skip
 
 
 class Truth(NamedTuple):
@@ -69,7 +72,8 @@ class Simulator:
         self.time_s = weather.start_s
         self.deviations = Deviations.drawn(plant, seed)
         self.cabinet_trips: list[tuple[float, str]] = []
-        self._plant, self._shares, self._sky = plant, plant.loop_shares, Sky(weather)
+        self._shares, self._sky, self._step_s = plant.loop_shares, Sky(weather), plant.simulation.step_s
+        self._has_subfields, self._starved_m3h = bool(plant.field.subfield), plant.cabinet.min_flow_m3h
         self._light = (Light if plant.field.tracks else FixedLight)(plant, self._sky, self.deviations)
         self._process = process_of(plant, self.deviations, self.time_s)
         habits, contacts = self.deviations.habits, [signal.name for signal in inputs if signal.type == "bool"]
@@ -86,11 +90,11 @@ class Simulator:
         self._faults = ActiveFaults(self._scripted, _KINDS)
         loose = habits.random("loose wires")
         self._input_wiring, self._output_wiring = Wiring(inputs, loose), Wiring(outputs, loose)
-        self._devices = Devices(signals, plant.cabinet.heartbeat_scans)
+        self._devices = Devices(signals, plant.cabinet.heartbeat_scans) if any(s.device for s in signals) else None
         self._sent = dict.fromkeys((signal.name for signal in outputs), 0.0)
         self._drive = Drive(self.time_s, self._sent, self._actuators.effect_pct, self._sky.temp_c.at(self.time_s))
         self._commands = dict(self._sent)
-        self._true: dict[str, float] = {}
+        self._true: dict[str, float] = dict.fromkeys(_OPENED_BY, 1.0)
         self._readings: dict[str, float] = {}
         self._scans = 0
         self._process.share_flow(self._headers.weights)
@@ -104,25 +108,33 @@ class Simulator:
         return self._chain.hears_heartbeat
 
     def sample(self) -> Mapping[str, float] | None:
-        return None if "link_lost" in self._faults.plant else self._devices.passing(self._readings, self._readings)
+        if "link_lost" in self._faults.plant:
+            return None
+        return self._devices.passing(self._readings, self._readings) if self._devices else self._readings
 
     def accept(self, outputs: Outputs) -> bool:
         if "link_lost" in self._faults.plant:
             return False
-        outputs = self._devices.passing(outputs, self._readings)
-        self._devices.hear(outputs)
+        if self._devices:
+            outputs = self._devices.passing(outputs, self._readings)
+            self._devices.hear(outputs)
         self._sent.update(outputs)
         return True
 
     def advance(self, dt_s: float, *, idle: bool = False) -> None:
         """Run for one scan. An `idle` plant, with nothing moving, can take it in one step."""
-        self._devices.watch(self._sent)
+        if self._devices:
+            self._devices.watch(self._sent)
         self._commands = self._sent.copy()
-        self._output_wiring.corrupt(self._commands)
-        steps = 1 if idle else math.ceil(dt_s / self._plant.simulation.step_s - 1e-9)
+        if self._faults.all:
+            self._output_wiring.corrupt(self._commands)
         end_s = self.time_s + dt_s
-        for _ in range(steps):
-            self._step(dt_s / steps)
+        if idle or dt_s <= self._step_s:
+            self._step(dt_s)
+        else:
+            steps = math.ceil(dt_s / self._step_s - 1e-9)
+            for _ in range(steps):
+                self._step(dt_s / steps)
         self.time_s = end_s
         if self._faults.update(self.time_s):
             self._apply_faults()
@@ -168,13 +180,14 @@ class Simulator:
         self._pumps.fail(self._faults)
         self._light.soil(self._faults.plant.get("soiling", 0.0))
         self._drive.faults = self._faults.plant
+        self._true.update({contact: float(fault not in self._faults.plant) for contact, fault in _OPENED_BY.items()})
         self._headers.block(self._faults.loops_with("loop_blocked"))
         self._process.share_flow(self._headers.weights)
 
     def _step(self, dt_s: float) -> None:
         faults, commands, drive = self._faults.plant, self._commands, self._drive
         chain, actuators, trackers = self._chain, self._actuators, self._trackers
-        drive.time_s = self.time_s + dt_s / 2
+        drive.time_s = self.time_s + dt_s * 0.5
         self.time_s += dt_s
 
         if trackers.names:
@@ -188,10 +201,11 @@ class Simulator:
         drive.powered = closed and chain.hears_heartbeat
         actuators.advance(dt_s, commands, self._air.moves_valves and chain.hears_heartbeat)
         trackers.advance(dt_s, commands, drive.powered and not self._storm.stows)
-        if self._plant.field.subfield and self._headers.throttle(actuators.effect_pct):
+        if self._has_subfields and self._headers.throttle(actuators.effect_pct):
             self._process.share_flow(self._headers.weights)
         commands = commands | actuators.stuck if actuators.stuck else commands
-        drive.commands, drive.light = self._drives.obey(dt_s, commands, drive.mains), trackers.light
+        drive.commands = self._drives.obey(dt_s, commands, drive.mains) if self._drives.all else commands
+        drive.light = trackers.light
         drive.pump_speed = self._pumps.speed(dt_s, commands, closed and chain.allows_pump)
         drive.absorbed_wm2 = self._light.absorbed_wm2(drive.time_s, drive.position_pct)
         drive.ambient_c = self._sky.temp_c.at(drive.time_s)
@@ -206,25 +220,25 @@ class Simulator:
     def _measure(self, dt_s: float) -> None:
         true, faults, position, report = self._true, self._faults.plant, self._actuators.position_pct, Report()
         self._scans += 1
-        self._light.read(self.time_s, true)
+        usable_wm2 = self._light.read(self.time_s, true)
         state = self._process.read(true, report)
         true.update(self._actuators.feedback_pct)
         true["ambient_temp_c"], true["air_pressure_bar"] = self._drive.ambient_c, self._air.pressure_bar
-        wind_ms = max(self._sky.wind_ms.at(self.time_s), faults.get("wind", 0.0))
+        wind_ms = self._sky.wind_ms.at(self.time_s)
+        if "wind" in faults:
+            wind_ms = max(wind_ms, faults["wind"])
         true["wind_speed_ms"] = true["wind_twin_speed_ms"] = wind_ms
         self._storm.advance(dt_s, wind_ms, self._trackers.deployed == 1, report.harm)
         self._trackers.read(true)
         self._pumps.read(self.time_s, state.pump_speed_pct, true)
-        self._headers.read(state.flow_m3h, true)
-        true["heat_release"] = float("heat_refused" not in faults)
-        true["emergency_stop_ok"] = float("emergency_stop" not in faults)
-        true["fire_ok"] = float("fire" not in faults)
-        true["power_ok"] = float("power_lost" not in faults)
-        true["cabinet_ok"] = float(self._chain.open_for is None)
-        true["heartbeat_ok"] = float(self._chain.hears_heartbeat)
+        if self._headers.has_instruments:
+            self._headers.read(state.flow_m3h, true)
+        true["cabinet_ok"] = 1.0 if self._chain.open_for is None else 0.0
+        true["heartbeat_ok"] = 1.0 if self._chain.hears_heartbeat else 0.0
         if self._counter:
             true[METER] = self._counter.count(state.delivered_power_kw, dt_s)
-        self._drives.coast(self.time_s, true)
+        if self._drives.all:
+            self._drives.coast(self.time_s, true)
         for name, expression in self._served.items():  # switches, and the plant file's own inputs
             value = float(evaluate(expression, self._true_value))
             true[name] = value if math.isfinite(value) else true.get(name, 0.0)
@@ -233,14 +247,15 @@ class Simulator:
             readings[METER] = true[METER]
         self._contacts.read(self.time_s, true, readings)
         readings["cabinet_heartbeat"] = true["cabinet_heartbeat"] = float(self._scans % HEARTBEAT_WRAP)
-        self._input_wiring.corrupt(readings)
+        if self._faults.all:
+            self._input_wiring.corrupt(readings)
 
-        focus_pct, starved_pct = 0.0 if self._trackers.names else 100.0, 0.0
-        for name, share, flow in zip(self._trackers.names, self._shares, self._headers.flows, strict=False):
-            focus_pct += share * position[name]
-            if flow * state.flow_m3h < self._plant.cabinet.min_flow_m3h:
-                starved_pct = max(starved_pct, position[name])
+        focus_pct, starved_pct, flows = 0.0 if self._trackers.names else 100.0, 0.0, self._headers.flows
+        for loop, name in enumerate(self._trackers.names):
+            if loop_pct := position[name]:
+                focus_pct += self._shares[loop] * loop_pct
+                if flows[loop] * state.flow_m3h < self._starved_m3h and loop_pct > starved_pct:
+                    starved_pct = loop_pct
         self.truth = Truth(
-            true["dni_wm2"], self._light.usable_wm2(self.time_s), *state[:8], focus_pct, starved_pct, *state[8:],
-            report.truth, report.harm,
-        )  # fmt: skip
+            true["dni_wm2"], usable_wm2, *state[:8], focus_pct, starved_pct, *state[8:], report.truth, report.harm
+        )

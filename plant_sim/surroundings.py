@@ -53,11 +53,12 @@ class Week:
     def __init__(self, plant: Plant, demand: Demand) -> None:
         self._demand = demand
         self._zone = plant.site.time_zone
-        self._minute = -1.0
+        self._from_s = self._to_s = 0.0
         self._kw = 0.0
 
     def demand_kw(self, time_s: float) -> float:
-        if time_s // 60 != self._minute:
-            self._minute = time_s // 60
+        if not (time_s >= self._from_s and time_s < self._to_s):
+            self._from_s = time_s // 60 * 60
+            self._to_s = self._from_s + 60
             self._kw = self._demand.kw_at(time_s, self._zone)
         return self._kw

@@ -29,6 +29,10 @@ class Trackers:
         ]
         self._speeds_pct_s = [100 / field.defocus_s] * len(self._all)
         self._stuck: dict[int, list[float]] = {}
+        wired = [name for names in self._own for name in names] or list(self._all)
+        wired += ["tracking"] * bool(self.names) + [FOCUS_ENABLE] * field.backup_defocus
+        self._wired = wired + ["wash_position"] * field.wash_position
+        self._arrived_for: tuple[object, bool] | None = None  # the commands that left nothing to move
         self._failed: set[int] = set()
         self._backup_works = field.backup_defocus
         self._reports: dict[str, float] = {}
@@ -51,15 +55,20 @@ class Trackers:
         self._speeds_pct_s = [100 / (self._field.defocus_s * slowed.get(name, 1)) for name in self._all]
         self._failed = {loop - 1 for loop in faults.loops_with("tracker_fault") if loop <= len(self.names)}
         self._backup_works = self._field.backup_defocus and "backup_defocus_dead" not in faults.plant
+        self._arrived_for = None
         self._report_faults()
 
     def is_wanted(self, commands: Mapping[str, float]) -> bool:
         """Whether any focus is."""
         if self._own:
             return any(commands[name] > 0.5 for names in self._own for name in names)
-        return max(map(commands.__getitem__, self.names)) > 0
+        return commands[self.names[0]] > 0.0 or max(map(commands.__getitem__, self.names)) > 0.0
 
     def advance(self, dt_s: float, commands: Mapping[str, float], live: bool) -> None:
+        told = ([*map(commands.get, self._wired)], live)
+        if told == self._arrived_for:
+            return
+        self._arrived_for, turns = told, (self.deployed, self.washing)
         tracking = live and commands.get("tracking", 0.0) > 0.5
         if self.deployed != tracking:
             self.deployed = self._turned(self.deployed, tracking, dt_s)
@@ -67,12 +76,14 @@ class Trackers:
             self.washing = self._turned(
                 self.washing, live and not self.deployed and commands["wash_position"] > 0.5, dt_s
             )
+        if turns != (self.deployed, self.washing):
+            self._arrived_for = None
         dropping = self._backup_works and not (live and commands[FOCUS_ENABLE] > 0.5)
         for loop, drives_pct in enumerate(self._drives_pct):
             speed_pct_s = 100 / self._field.backup_defocus_s if dropping else self._speeds_pct_s[loop]
             aims_pct = [0.0] * self._count if dropping else self._stuck.get(loop) or self._told(loop, commands)
             if aims_pct != drives_pct:
-                reach_pct = speed_pct_s * dt_s
+                self._arrived_for, reach_pct = None, speed_pct_s * dt_s
                 for place, (aim_pct, now_pct) in enumerate(zip(aims_pct, drives_pct, strict=True)):
                     gap_pct = aim_pct - now_pct
                     drives_pct[place] = (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -68,11 +69,12 @@ def round_step(rough: float) -> float:
 def svg_path(xs: Array, ys: Array) -> str:
     """Keeps the lowest and highest point of each pixel column, so that no peak is thinned away."""
     parts, pen = [], "M"
-    for column in np.split(np.arange(len(xs)), np.flatnonzero(np.diff(xs.astype(int))) + 1):
-        if np.isnan(ys[column]).all():
+    across, heights = xs.tolist(), ys.tolist()
+    for _, column in groupby(range(len(across)), key=lambda index: int(across[index])):
+        if not (drawn := [index for index in column if not math.isnan(heights[index])]):
             pen = "M"
             continue
-        for index in sorted({column[np.nanargmin(ys[column])], column[np.nanargmax(ys[column])]}):
-            parts.append(f"{pen}{xs[index]:.1f},{ys[index]:.1f}")
+        for index in sorted({min(drawn, key=heights.__getitem__), max(drawn, key=heights.__getitem__)}):
+            parts.append(f"{pen}{across[index]:.1f},{heights[index]:.1f}")
             pen = "L"
     return "".join(parts)

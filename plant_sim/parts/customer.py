@@ -12,7 +12,7 @@ class LiquidCustomer:
         self._draw = Draw(plant, present(plant.customer), start_s)
 
     def stream(self, dt_s: float, drive: Drive) -> tuple[float, float]:
-        return self._draw.advance(dt_s, drive.time_s, "demand_lost" in drive.faults), self._draw.customer.return_temp_c
+        return self._draw.advance(dt_s, drive.time_s, "demand_lost" in drive.faults), self._draw.return_c
 
     def take(self, dt_s: float, heat_j: float, drive: Drive) -> None:
         """It all flows on to the customer."""
@@ -22,7 +22,7 @@ class LiquidCustomer:
 
     def read(self, true: dict[str, float], report: Report, leaving_c: float) -> tuple[float, float, float]:
         true["supply_temp_c"] = true["supply_twin_temp_c"] = leaving_c
-        true["return_temp_c"], true["customer_flow_m3h"] = self._draw.customer.return_temp_c, self._draw.flow_m3h
+        true["return_temp_c"], true["customer_flow_m3h"] = self._draw.return_c, self._draw.flow_m3h
         return leaving_c, *self._draw.powers_kw(leaving_c)
 
     def books(self, circuit: EnergyBooks) -> EnergyBooks:

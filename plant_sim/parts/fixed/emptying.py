@@ -5,6 +5,7 @@ A path that is not full is open. The liquid kernel then leaves it alone, and thi
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -187,7 +188,8 @@ class EmptyingCircuit(Circuit):
             )
         inlet_c += (self.boiling_c - inlet_c) * min(self.front.reach_m / SENSORS_M, 1.0)
         displaced_m3 = float(self._stores[0]["volume_m3"]) + self.front.volume_m3
-        return seen._replace(
+        return replace(
+            seen,
             inlet_c=inlet_c,
             outlet_c=outlet_c,
             hottest_c=self._hottest_c,
