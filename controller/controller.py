@@ -36,7 +36,7 @@ from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.interfaces.link import Inputs, Now, Outputs
 
 Command = Literal["start", "stop", "reset"]
-LONGEST_STEP_S = 600
+LONGEST_STEP_S = 600.0
 
 
 class Controller:
@@ -63,6 +63,7 @@ class Controller:
         self._own_outputs = [signal.name for signal in outputs if signal.own or signal.role == "status"]
         self._followers, self._last_outputs = Followers(design.catalogue), dict[str, float]()
         self._focus_names, self._has_heater = focus_commands(plant), plant.has_heater
+        self._design_kgs, self._has_accumulator = plant.pump.design_flow_kgs, bool(plant.accumulator)
         self._overrun_s = (plant.cabinet.heartbeat_scans - 1) * plant.control.scan_s
         self._sent = Commands.at_rest(plant.trackers)
         self._last_s: float | None = None
@@ -279,10 +280,12 @@ class Controller:
         """Keeps a clock of its own, so that time which jumps or runs backwards cannot stall a delay."""
         gap_s = 0.0 if self._last_s is None else now.monotonic_s - self._last_s
         self._last_s = now.monotonic_s
-        dt_s = min(gap_s, LONGEST_STEP_S) if gap_s >= 0 else self._plant.control.scan_s
+        dt_s = gap_s
+        if not (gap_s >= 0.0 and gap_s <= LONGEST_STEP_S):
+            dt_s = LONGEST_STEP_S if gap_s > 0.0 else self._plant.control.scan_s
         self._elapsed_s += dt_s
         process = ProcessState(self._elapsed_s, dt_s)
-        process.utc_s, process.scan_on_time = now.utc_s, 0 <= gap_s <= self._overrun_s or not self._sent.pump_run
+        process.utc_s, process.scan_on_time = now.utc_s, 0.0 <= gap_s <= self._overrun_s or not self._sent.pump_run
         process.sent, process.tripped, process.alarmed = (
             self._last_outputs,
             self._process.tripped,
@@ -301,13 +304,13 @@ class Controller:
             response = self._protection.response
             if WASH in process.out_of_service:
                 response = max(response, Response.STOW)
-            storage_kgs = regulator.storage_kgs + self._consumer.storing * self._plant.pump.design_flow_kgs
+            storage_kgs = regulator.storage_kgs + self._consumer.storing * self._design_kgs
             self._modes.update(process, self._started, response, storage_kgs, regulator.focus)
         by_hand = process.by_hand and self._manual.holds_the_field
         if self._was_manual and not by_hand and process.link_up:
             self._take_over(process)
         self._was_manual = by_hand
-        field_rests = self._plant.accumulator and self._modes.state is Mode.STORAGE_ALONE  # which needs no pump
+        field_rests = self._has_accumulator and self._modes.state is Mode.STORAGE_ALONE  # which needs no pump
         mode = Mode.ANTIFREEZE if self._protection.frost.circulates else self._modes.state
         requested = regulator.regulate(Mode.SHUTDOWN if field_rests else mode, process, self._sent)
         if process.link_up:
@@ -328,7 +331,7 @@ class Controller:
 
     def _outputs(self) -> dict[str, float]:
         sent = self._sent
-        self._scans += not self._protection.stops_heartbeat
+        self._scans += not (self._protection.causes.confirmed and self._protection.stops_heartbeat)
         outputs = {"pump_run": float(sent.pump_run), "pump_speed_pct": sent.pump_speed_pct, **self._resting}
         for name in self._circuit_valves:
             outputs[name] = getattr(sent, name)
@@ -337,9 +340,8 @@ class Controller:
         for name, value in sent.parts.items():
             if name in outputs:
                 outputs[name] = float(value)
-        for name, value in outputs.items():
-            if value < 0.0 or value > 100.0:
-                outputs[name] = clamp(value, 0.0, 100.0)
+        if min(outputs.values()) < 0.0 or max(outputs.values()) > 100.0:
+            outputs = {name: clamp(value, 0.0, 100.0) for name, value in outputs.items()}
         if self._focus_names:
             outputs["tracking"] = float(sent.tracking)
         if self._has_heater:

@@ -224,6 +224,8 @@ class Modes:
         self._machine = self._build_machine()
         self._beam, self._storage_flow = Lag(60, 0.0), Lag(180, 0.0)
         self._storage_flow_now = Lag(10, 0.0)
+        self._start_wm2, self._stop_wm2 = float(plant.control.start_beam_wm2), float(plant.control.stop_beam_wm2)
+        self._design_kgs = plant.pump.design_flow_kgs
         self._sunless = OnDelay(plant.control.no_sun_s)
         self._entered_s = self._gave_up_s = -math.inf
         self._open = self._ways_out()
@@ -256,20 +258,20 @@ class Modes:
         self, process: ProcessState, started: bool, response: Response, storage_kgs: float, focus: float
     ) -> None:
         """`storage_kgs` and `focus` are what the regulator asked for in the last scan."""
-        control, now_s = self._plant.control, process.now_s
+        now_s, storing = process.now_s, storage_kgs / self._design_kgs
         beam_wm2 = self._beam(process.beam_wm2, process.dt_s)
         self.situation = situation = Situation(
             process,
             started,
             response,
             started and response < Response.STOW,
-            beam_wm2 > control.start_beam_wm2,
-            self._sunless(beam_wm2 < control.stop_beam_wm2, now_s),
-            self._storage_flow(storage_kgs / self._plant.pump.design_flow_kgs, process.dt_s),
+            beam_wm2 > self._start_wm2,
+            self._sunless(beam_wm2 < self._stop_wm2, now_s),
+            self._storage_flow(storing, process.dt_s),
             focus < 0.98 or response >= Response.LIMIT_FOCUS,
             now_s - self._gave_up_s < BACK_OFF_S,
         )
-        self._storage_flow_now(storage_kgs / self._plant.pump.design_flow_kgs, process.dt_s)
+        self._storage_flow_now(storing, process.dt_s)
         # The timers must run in every scan. A trigger costs several times as much, so it waits until one is due.
         for change, held in self._open:
             holds = change.when(situation)

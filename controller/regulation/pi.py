@@ -10,7 +10,7 @@ class PI:
 
     def __init__(self, gain: float, reach: float) -> None:
         self._gain, self._reach = gain, reach
-        self._pid = PID(gain, 0, 0, setpoint=0, sample_time=None, time_fn=float)
+        self._pid = PID(gain, 0.0, 0.0, setpoint=0.0, sample_time=None, time_fn=float)
         self.output = 0.0
 
     def start_at(self, output: float, error: float) -> None:
@@ -24,9 +24,9 @@ class PI:
 
         The integral then rests, where limits that followed the feedforward would erase it.
         """
-        if math.isfinite(error) and dt_s > 0:  # one NaN would poison the integral for good
+        if math.isfinite(error) and dt_s > 0.0:  # one NaN would poison the integral for good
             integral = self._pid.components[1]
-            stopped = (at_high or integral >= self._reach) if error > 0 else (at_low or integral <= -self._reach)
-            self._pid.Ki = 0.0 if stopped else self._gain / max(integral_s, dt_s)
+            stopped = (at_high or integral >= self._reach) if error > 0.0 else (at_low or integral <= -self._reach)
+            self._pid.Ki = 0.0 if stopped else self._gain / (integral_s if integral_s > dt_s else dt_s)
             self.output = self._pid(-error, dt=dt_s) or 0.0
         return self.output

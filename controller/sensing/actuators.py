@@ -16,12 +16,10 @@ SLOWEST = 0.6  # of the speed in the plant file
 DEAD_TIME_S = 3.5  # of a valve
 DEPLOY_S = 510  # from stow to the edge of focus
 WAKE_S, RAMP_S = 3, 60  # of a drive
-THERE_PCT = 0.5
+THERE_PCT, LEARNT_PCT = 0.5, 0.001
 MOST_END_PCT = 5.0  # a shut valve's feedback may show this much
-OFF_SWITCH_PCT, CLEAR_OF_SWITCH_PCT = (
-    3,
-    15,
-)  # a valve off its end switch is open by the first; told the second, it must be
+# A valve off its end switch is open by the first. Told the second, it must be off it.
+OFF_SWITCH_PCT, CLEAR_OF_SWITCH_PCT = 3, 15
 
 
 class Travel:
@@ -38,6 +36,11 @@ class Travel:
         """It may be anywhere, and the cabinet may have sent it to its safe end."""
         self._low_pct = self._high_pct = math.nan
         self._command_pct = 0.0
+
+    @property
+    def is_over(self) -> bool:
+        """Even the slowest would have reached its command."""
+        return self._low_pct == self._command_pct and self._high_pct == self._command_pct and not self._earlier
 
     def behind_pct(self, command_pct: float, position_pct: float, process: ProcessState) -> float:
         if command_pct == self._command_pct and abs(position_pct - command_pct) < THERE_PCT and not self._earlier:
@@ -96,6 +99,12 @@ class _Valve:
         self.travel, self._guess = Travel(stroke_s, DEAD_TIME_S), Ramp()
         self._shut, self._opened = (OnDelay(DEAD_TIME_S + stroke_s / SLOWEST) for _ in range(2))
         self.end_pct = 0.0
+        self.settled = (math.nan, math.nan)  # the command and the reading for which `found` will not change any more
+        self.found = (math.nan, math.nan)
+
+    def lose_sight(self) -> None:
+        self.travel.lose_sight()
+        self.settled = (math.nan, math.nan)
 
     def locate(self, command_pct: float, obeys: bool, process: ProcessState) -> tuple[float, float]:
         """Its position, and how far that is behind its command. Unless it `obeys`, the cabinet has overridden us."""
@@ -103,14 +112,18 @@ class _Valve:
         if not self._has_feedback:
             return self._guessed(command_pct * obeys, must_be_shut, process)
         if not obeys:
-            self.travel.lose_sight()
+            self.lose_sight()
         # A feedback that ends short of 0 % is taken to end as short of 100 %.
         reading_pct = process.signal[self.report]
-        if must_be_shut and 0.0 <= reading_pct < MOST_END_PCT:
+        learns = must_be_shut and 0.0 <= reading_pct < MOST_END_PCT and abs(reading_pct - self.end_pct) > LEARNT_PCT
+        if learns:
             self.end_pct += (reading_pct - self.end_pct) * process.dt_s / (5.0 + process.dt_s)
         position_pct = (reading_pct - self.end_pct) / (1.0 - self.end_pct / 50.0)
         position_pct = 0.0 if position_pct < 0.0 else 100.0 if position_pct > 100.0 else position_pct
-        return position_pct, self.travel.behind_pct(command_pct, position_pct, process)
+        self.found = position_pct, self.travel.behind_pct(command_pct, position_pct, process)
+        settled = obeys and not learns and (must_be_shut or command_pct) and self.travel.is_over
+        self.settled = (command_pct, reading_pct) if settled else (math.nan, math.nan)
+        return self.found
 
     def _guessed(self, command_pct: float, must_be_shut: bool, process: ProcessState) -> tuple[float, float]:
         guess_pct = self._guess(command_pct, self._speed_pct_s * process.dt_s)
@@ -141,19 +154,26 @@ class Actuators:
         dead_s = field.defocus_s / SLOWEST if self._own else 0  # a status shows nothing until the move is over
         self._trackers = [Travel(field.defocus_s, dead_s, 100 / (self._steps or 1)) for _ in self._focus_names]
         self._seen_pct = [0.0] * len(self._own or self._trackers)
+        self._there_pct: list[float] | None = None  # the focus, once every tracker stands exactly as it is told
         self._deployed, self._focus_pct_s = OnDelay(DEPLOY_S), 100 / plant.field.defocus_s
 
     def lose_sight(self) -> None:
-        for travel in (*self._trackers, *(valve.travel for valve in self._valves)):
+        self._there_pct = None
+        for valve in self._valves:
+            valve.lose_sight()
+        for travel in self._trackers:
             travel.lose_sight()
 
     def fill(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         signal = process.signal
         process.focus_pct = focus_pct = [*map(signal.__getitem__, self._focus_names)]
-        obeys, deployed = signal["heartbeat_ok"] == 1, self._deployed(sent.tracking, process.now_s)
+        obeys, deployed = signal["heartbeat_ok"] == 1.0, self._deployed(sent.tracking, process.now_s)
         process.position_pct, process.behind_pct = positions, behind = {}, {}
         for valve in self._valves:
-            positions[valve.name], behind[valve.name] = valve.locate(sent.get(valve.name), obeys, process)
+            name, (was_pct, reading_pct) = valve.name, valve.settled
+            command_pct = sent.get(name)
+            stands = command_pct == was_pct and obeys and signal[valve.report] == reading_pct
+            positions[name], behind[name] = valve.found if stands else valve.locate(command_pct, obeys, process)
         if self._unreported:
             process.focus_known = deployed or not sent.tracking
             for loop, guess in zip(self._unreported, self._guesses, strict=True):
@@ -167,7 +187,15 @@ class Actuators:
             ]
         if not self._own:
             self._remember(focus_pct, process.idle_loops)
-        behind_pct = missing_pct = left_pct = 0.0
+        if focus_pct == self._there_pct and sent.focus_pct == focus_pct:
+            process.defocus_behind_pct = process.focus_left_pct = process.focus_missing_pct = 0.0
+        else:
+            self._judge_trackers(process, sent, deployed)
+            there = focus_pct == sent.focus_pct and all(travel.is_over for travel in self._trackers)
+            self._there_pct = focus_pct[:] if there else None
+
+    def _judge_trackers(self, process: ProcessState, sent: Commands, deployed: bool) -> None:
+        focus_pct, behind_pct, missing_pct, left_pct = process.focus_pct, 0.0, 0.0, 0.0
         for loop, travel in enumerate(self._trackers):
             command_pct, position_pct = sent.focus_pct[loop], focus_pct[loop]
             late_pct = travel.behind_pct(command_pct, position_pct, process)

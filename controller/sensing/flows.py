@@ -39,6 +39,9 @@ class Flows:
         self._slow_drive, self._slow_flow = Ramp(), Lag(WAKE_S + plant.pump.lag_s + MOST_DAMPING_S, 0.0)
         self._slope, self._drop_slope, self._last_m3h = Slope(2), Slope(2), math.nan
         self._judged_s, self._passed = -math.inf, (0.0, 0.0)
+        self._least_m3h, self._full_m3h = plant.cabinet.min_flow_m3h, plant.pump.full_speed_flow_m3h
+        self._proof_m3h = 1.1 * plant.limits.min_flow_m3h
+        self._inlet_pas = design.fluid.viscosity_pas(plant.design_inlet_c)
         self._warmed_s, self._thickness, self._readable_kgs = -math.inf, 1.0, 0.0
 
     def lose_sight(self, process: ProcessState, sent: Commands) -> None:
@@ -62,18 +65,18 @@ class Flows:
     def fill(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         signal, dt_s, response = process.signal, process.dt_s, self.response
         flow_m3h, running = signal["flow_m3h"], signal["pump_running"]
-        if flow_m3h < 0:
+        if flow_m3h < 0.0:
             flow_m3h = 0.0
         self._await_flow(process, sent, flow_m3h)
         process.pump_answers = self._answer(sent.pump_run, running, process.now_s)
         process.density_kgm3 = density_kgm3 = self._design.fluid.density_kgm3(process.cold_line_c)
-        process.field_kgs, process.pump_m3h, hidden = flow_m3h * density_kgm3 / 3600, flow_m3h, False
-        if discharging := bool(sent.discharge_valve_pct or process.position_pct.get(DISCHARGE, 0.0) > 1):
+        process.field_kgs, process.pump_m3h, hidden = flow_m3h * density_kgm3 / 3600.0, flow_m3h, False
+        if discharging := bool(sent.discharge_valve_pct or process.position_pct.get(DISCHARGE, 0.0) > 1.0):
             process.pump_m3h += max(known(signal["discharge_flow_m3h"], 0.0), 0.0)
             hidden = not (flow_m3h and signal["discharge_flow_m3h"] > 0)  # by a meter's cut-off
         speed_pct = sent.pump_speed_pct / last.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
         shown = self._metered and not hidden and (self._meters_discharge or not discharging)
-        turns = running == 1 and signal["heartbeat_ok"] == 1
+        turns = running == 1.0 and signal["heartbeat_ok"] == 1.0
         response.update(process.now_s, dt_s, speed_pct * turns, process.pump_m3h if shown else math.nan)
         process.pump_ramp_s, process.flow_lag_s = response.ramp_s, response.lag_s
         if process.now_s - self._warmed_s >= (WARMING_PERIOD_S if speed_pct else RESTING_PERIOD_S):
@@ -85,7 +88,7 @@ class Flows:
         # A meter that comes out of its cut-off jumps, and that is no slope.
         slope_m3h_s, change_m3h = self._slope(flow_m3h or math.nan, dt_s), flow_m3h - self._last_m3h
         self._last_m3h, now_m3h = flow_m3h or math.nan, flow_m3h + slope_m3h_s * response.lag_s
-        process.field_now_kgs = 0.0 if now_m3h < 0 else now_m3h * density_kgm3 / 3600
+        process.field_now_kgs = 0.0 if now_m3h < 0.0 else now_m3h * density_kgm3 / 3600.0
         drop_bar = signal["field_drop_bar"]
         process.field_drop_ratio = 1.0 if flow_m3h == flow_m3h and drop_bar == drop_bar else math.nan
         if not (speed_pct and self._judges_drop):
@@ -95,7 +98,7 @@ class Flows:
         if process.open_share != last.open_share:
             self._passed = (0.0, 0.0)
         judged = process.flow_due and drop_bar == drop_bar and not last.parts.get("filling")
-        if judged and flow_m3h > self._plant.cabinet.min_flow_m3h and not self._is_as_passed(process):
+        if judged and flow_m3h > self._least_m3h and not self._is_as_passed(process):
             ordered = discharging or speed_pct < 0.97 * process.slowest_speed_pct or not drop_holds
             flows = self._true_flows(process, slope_m3h_s, known(change_m3h, 0.0), ordered)
             step_bar, steam_factor = validation.channel["field_drop_bar"].step, last.parts.get("drop_factor", 1.0)
@@ -136,8 +139,9 @@ class Flows:
         if wanted and self._due:
             process.flow_due = True
             return
-        settled, overdue = self._settled(wanted, now_s), self._overdue(wanted, now_s)
-        proven = self._proven(flow_m3h >= 1.1 * self._plant.limits.min_flow_m3h, now_s)
+        settled = (wanted or self._settled.is_timing) and self._settled(wanted, now_s)
+        overdue = (wanted or self._overdue.is_timing) and self._overdue(wanted, now_s)
+        proven = self._proven(flow_m3h >= self._proof_m3h, now_s)
         process.flow_due = self._due = wanted and (overdue or (settled and proven))
 
     def _warm(self, process: ProcessState, validation: Validation) -> None:
@@ -148,7 +152,7 @@ class Flows:
             self._readable_kgs = (
                 min(self.drop.flow_for(READABLE_STEPS * step_bar), MOST_READABLE) * plant.pump.design_flow_kgs
             )
-        in_pipes = design.fluid.viscosity_pas(process.cold_line_c) / design.fluid.viscosity_pas(plant.design_inlet_c)
+        in_pipes = design.fluid.viscosity_pas(process.cold_line_c) / self._inlet_pas
         self._thickness = max(self.drop.viscosity, in_pipes, 1.0)
 
     def _pump_ratio(self, process: ProcessState, speed_pct: float, hidden: bool) -> float:
@@ -159,7 +163,7 @@ class Flows:
         process.slowest_speed_pct = slow_pct = slow.value
         if not speed_pct:
             return 1.0 if process.pump_m3h == process.pump_m3h else math.nan
-        full_m3h = self._plant.pump.full_speed_flow_m3h
+        full_m3h = self._full_m3h
         low_pct, high_pct = (speed_pct, slow_pct) if speed_pct < slow_pct else (slow_pct, speed_pct)
         given_pct, low_pct = 100 * process.pump_m3h / full_m3h, low_pct / math.sqrt(self._thickness)
         if hidden or not process.pump_m3h:

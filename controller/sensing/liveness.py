@@ -6,7 +6,7 @@ Where nothing can say so, a reading that has lost its noise, or has rested far t
 import math
 
 from solarbop.config.catalogue.names import collector_temp, sun_signal, wind_signals
-from solarbop.controller.blocks import clamp, known
+from solarbop.controller.blocks import Every, clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
 from solarbop.controller.sensing.channel import Channel
@@ -24,6 +24,8 @@ PIPE_TURNS = 3  # of its fluid, until a front has passed a pipe and its steel
 SPEED_MOVE, LONE_SPEED_MOVE_PCT = 0.08, 15  # where nothing else answers, the drive may be at its own least speed
 FIRST_PROBE, FIRST_PROBE_S = 0.01, 8  # of the flow: enough for most meters
 PROBE_PER_S, MOST_PROBE, PROBE_S = 0.01, 0.3, 80
+NOISE_SCAN_S = 10  # at a longer scan, moves of the pump look like noise
+DROP_PERIOD_S = 3  # its patience is far longer
 _OWN_NOISE = ("position", "request", "forecast")  # it is another controller's, and may well end
 
 
@@ -37,6 +39,11 @@ class Liveness:
         self._own_noise = {signal.name for signal in design.catalogue.signals.values() if signal.role in _OWN_NOISE}
         self._winds = wind_signals(plant)
         self._has_drop = "field_drop_bar" in design.catalogue.signals
+        self._least_m3h, self._patience_s = plant.cabinet.min_flow_m3h, 3 + plant.pump.lag_s
+        self._design_kgs, self._full_m3h = plant.pump.design_flow_kgs, plant.pump.full_speed_flow_m3h
+        self._least_bar = plant.field.pressure_drop_bar / 2  # at the design flow, in any healthy field
+        self._boils, self._drop_due = bool(plant.drum), Every(DROP_PERIOD_S)
+        self._sees_noise = plant.control.scan_s <= NOISE_SCAN_S
         self._doubts: dict[str, str] = {}
         self._sunless_s = self._discharge_pct = self._speed = 0.0
         self._way, self._flowed = 1, True
@@ -50,55 +57,54 @@ class Liveness:
         process.doubts = self._doubts
         if not process.flow_due or process.by_hand:
             self._probed, self._due_since_s = "", process.now_s
-        if not (flow.still_s or drop.still_s):
+        flow_still, drop_still = flow.moved_s < validation.checked_s, drop.moved_s < validation.checked_s
+        if not (flow_still or drop_still):
             self._probed = self._unanswered = ""
             return
         speed_pct = sent.pump_speed_pct / process.parts.get("speed_factor", 1.0) if sent.pump_run else 0.0
         discharge_pct = process.position_pct.get("discharge_valve_pct", 0.0)
-        if abs(discharge_pct - self._discharge_pct) > 2 or process.signal["heartbeat_ok"] != 1:
+        if abs(discharge_pct - self._discharge_pct) > 2.0 or process.signal["heartbeat_ok"] != 1.0:
             self._discharge_pct = discharge_pct  # the speed no longer says what it did
             flow.forget()
             drop.forget()
-        if flow.still_s and flow.last > self._plant.cabinet.min_flow_m3h:
-            self._judge_flow(flow, drop, speed_pct, process)
-        if drop.still_s:
-            self._judge_drop(drop, speed_pct, process)
-        if process.flow_due and not process.by_hand:
-            self._probe(process, flow, drop, speed_pct)
-        if self._unanswered and validation.channel[self._unanswered].still_s:
+        if flow_still and flow.last > self._least_m3h:
+            self._judge_flow(flow, drop, speed_pct, process, validation)
+        passed_s = self._drop_due(process.dt_s)
+        if passed_s and drop_still and self._drop_is_frozen(drop, speed_pct, process, passed_s):
+            validation.freeze(drop)
+        if process.flow_due and not process.by_hand and (self._probed or passed_s):
+            self._probe(process, validation, flow, drop, speed_pct)
+        if self._unanswered and validation.still_s(validation.channel[self._unanswered]):
             process.doubts = self._doubts | {self._unanswered: "has not answered a move of the pump"}
         else:
             self._unanswered = ""
 
-    def _judge_flow(self, flow: Channel, drop: Channel, speed_pct: float, process: ProcessState) -> None:
+    def _judge_flow(
+        self, flow: Channel, drop: Channel, speed_pct: float, process: ProcessState, validation: Validation
+    ) -> None:
         """Flow follows speed at least in proportion."""
-        then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.still_s >= flow.still_s or not self._has_drop
+        flow.follow()
+        then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.moved_s <= flow.moved_s or not self._has_drop
         need_pct = then_pct * max(SPEED_MOVE, (SEVERAL + 1) * flow.step / flow.last)
         need_pct = max(need_pct, LONE_SPEED_MOVE_PCT if alone and speed_pct else 1.0)
-        if flow.contradicted(
-            [speed_pct, process.slowest_speed_pct], need_pct, process.dt_s, 0, 3 + self._plant.pump.lag_s
-        ):
-            flow.frozen = "frozen, or the pump ignores its speed" if alone else "frozen"
+        if flow.contradicted([speed_pct, process.slowest_speed_pct], need_pct, process.dt_s, 0, self._patience_s):
+            validation.freeze(flow, "frozen, or the pump ignores its speed" if alone else "frozen")
 
-    def _judge_drop(self, drop: Channel, speed_pct: float, process: ProcessState) -> None:
+    def _drop_is_frozen(self, drop: Channel, speed_pct: float, process: ProcessState, dt_s: float) -> bool:
         """Flow and speed must both have moved: at one speed, fluid that thins flows faster for the same drop."""
-        plant = self._plant
-        flow = process.field_kgs / plant.pump.design_flow_kgs
-        driven = (
-            speed_pct / 100 * plant.pump.full_speed_flow_m3h * process.density_kgm3 / 3600 / plant.pump.design_flow_kgs
-        )
-        least_bar = plant.field.pressure_drop_bar / 2  # at the design flow, in any healthy field
-        need_bar = (SEVERAL * drop.step + 0.1 * drop.last) * (2 if plant.drum else 1)
-        if drop.contradicted(
-            [least_bar * flow**2, least_bar * driven**2], need_bar, process.dt_s, 30, 30 if plant.drum else 10
-        ):
-            drop.frozen = "frozen"
+        flow = process.field_kgs / self._design_kgs
+        driven = speed_pct / 100 * self._full_m3h * process.density_kgm3 / 3600 / self._design_kgs
+        need_bar = (SEVERAL * drop.step + 0.1 * drop.last) * (2 if self._boils else 1)
+        witnesses_bar = [self._least_bar * flow * flow, self._least_bar * driven * driven]
+        return drop.contradicted(witnesses_bar, need_bar, dt_s, 30, 30 if self._boils else 10)
 
-    def _probe(self, process: ProcessState, flow: Channel, drop: Channel, speed_pct: float) -> None:
+    def _probe(
+        self, process: ProcessState, validation: Validation, flow: Channel, drop: Channel, speed_pct: float
+    ) -> None:
         """Moves the flow further and further, until the reading that has long stood still answers."""
         if self._probed:
-            self._probing_s += process.dt_s
-            if not (flow if self._probed == flow.name else drop).still_s:
+            self._probing_s += min(process.dt_s, FIRST_PROBE_S)  # so that a long scan begins gently too
+            if not validation.still_s(flow if self._probed == flow.name else drop):
                 self._probed = ""
             elif self._probing_s > PROBE_S:
                 self._probed_s[self._probed] = process.now_s
@@ -111,12 +117,14 @@ class Liveness:
                 process.probe = self._way * min(move, enough, MOST_PROBE)
         else:
             for channel, longest_s in ((flow, self._after_s), (drop, 5 * self._after_s)):
-                still_s = min(
-                    channel.still_s, process.now_s - max(self._due_since_s, self._probed_s.get(channel.name, 0.0))
+                unmoved_s = validation.still_s(channel)
+                still_s = min(unmoved_s, process.now_s - max(self._due_since_s, self._probed_s.get(channel.name, 0.0)))
+                due = still_s >= longest_s or (
+                    still_s >= self._after_s / 4 and channel.has_lost_its_noise(unmoved_s, 0)
                 )
-                due = still_s >= longest_s or (still_s >= self._after_s / 4 and channel.has_lost_its_noise(0))
                 if due and channel.last * MOST_PROBE > 2 * channel.step:
                     self._probed, self._probing_s, self._probed_s[channel.name] = channel.name, 0.0, process.now_s
+                    flow.follow()
                     has_fallen = speed_pct < min(flow.anchors, default=0.0)  # then back up would undo the move
                     self._way = -1 if speed_pct > (45 if has_fallen else 80) else 1
                     break
@@ -126,33 +134,35 @@ class Liveness:
     ) -> None:
         """`yielded` is the field's heat over what the sun's sensor promises."""
         sun, winds = validation.channel[self._sun], [validation.channel[name] for name in self._winds]
+        still_s, lately_s = validation.still_s, validation.checked_s - self._after_s
         doubts = {
             channel.name: "has lost its noise"
             for channel in validation.channels
-            if channel.still_s
-            and channel.has_lost_its_noise(self._after_s)
+            if channel.moved_s <= lately_s
+            and channel.has_lost_its_noise(still_s(channel), self._after_s)
             and not (channel.frozen or channel.name in self._own_noise or channel in winds)
-            and (process.flow_due or channel is sun)
+            and ((process.flow_due and self._sees_noise) or channel is sun)
         }
         for wind in winds:
-            if wind.has_lost_its_noise(5 * self._after_s):  # gusts do not end so, and nothing else would show a storm
-                wind.frozen = "frozen"
-            elif wind.still_s > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
+            if wind.has_lost_its_noise(still_s(wind), 5 * self._after_s):
+                validation.freeze(wind)  # gusts do not end so, and nothing else would show a storm
+            elif still_s(wind) > (6 if wind.last > wind.rests_below else 12) * HOUR_S:
                 doubts[wind.name] = f"has read {wind.last:g} m/s for hours, so a storm might go unnoticed"
             elif any(other.last - wind.last > WIND_GAP_MS for other in winds):
                 doubts[wind.name] = "reads far less than the other anemometer, so one of them is wrong"
-        if validation.channel["ambient_temp_c"].still_s > 24 * HOUR_S:
+        if still_s(validation.channel["ambient_temp_c"]) > 24 * HOUR_S:
             doubts["ambient_temp_c"] = "has not moved for a day"
         self._sunless_s = self._sunless_s + dt_s * (clear_wm2 > DAYLIGHT_WM2) if sun.last < SUNLESS_WM2 else 0.0
         if self._sunless_s >= 6 * HOUR_S:
             doubts[sun.name] = NO_SUN
         elif sun.last > 2 * sun.rests_below:
-            if sun.still_s > HOUR_S:
+            if still_s(sun) > HOUR_S:
                 doubts[sun.name] = "has not moved for an hour"
             # The yield is exactly 1 while it cannot be measured. Night is a witness too.
             witness = 0.0 if clear_wm2 <= 0 else math.nan if yielded == 1 else yielded
-            if sun.contradicted([witness], 0.3, dt_s, 3 * LAG_S, LAG_S) or (not witness and sun.still_s > HOUR_S):
-                sun.frozen = "frozen"
+            contradicted = still_s(sun) and sun.contradicted([witness], 0.3, dt_s, 3 * LAG_S, LAG_S)
+            if contradicted or (not witness and still_s(sun) > HOUR_S):
+                validation.freeze(sun)
         self._doubts = doubts
 
     def watch_circuit(
@@ -178,7 +188,7 @@ class Liveness:
         ]
         for peers in self._peers:  # where water boils, one loop's temperature may rest while another's moves
             for name in peers:
-                if validation.channel[name].still_s:
+                if validation.channel[name].moved_s < validation.checked_s:
                     others_c = [signal[other] for other in peers if other != name]
                     if peers is self._peers[-1]:
                         others_c.append(process.outlet_c)

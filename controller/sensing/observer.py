@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
 
 from solarbop.config.catalogue.names import sun_signal, wind_signals
-from solarbop.config.sections import present
 from solarbop.controller.blocks import clamp, known
 from solarbop.controller.commands import Commands
 from solarbop.controller.design import Design
@@ -43,7 +42,9 @@ class Observer:
         self._design, self._events = design, events
         self._plant = plant = design.plant
         self._sun_table, self._sun_signal = plant.sun(), sun_signal(plant)
-        self._tracks = plant.field.tracks
+        self._tracks, self._has_two_winds = plant.field.tracks, plant.sensors.second_anemometer
+        storage = plant.storage
+        self._storage_c = (storage.empty_temp_c, storage.full_temp_c) if storage else None
         self._signals = design.catalogue.signals
         self._validation, self._liveness = Validation(plant), Liveness(design)
         self._temperatures, self._actuators = Temperatures(design), Actuators(design)
@@ -85,7 +86,7 @@ class Observer:
             stages.append(self._loops.find_lead)
         for part in parts:
             stages.append(part.observe)
-        if self._plant.storage:
+        if self._storage_c:
             stages.append(self._storage)
         stages += (self._balances, self._liveness.watch_flow, self._report)
         for stage in stages:
@@ -119,7 +120,7 @@ class Observer:
 
     def _sun(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         process.beam_share = self._sun_table.beam_share(process.utc_s)
-        if self._plant.sensors.second_anemometer:
+        if self._has_two_winds:
             winds_ms = (validation.suspect.get(name, process.signal[name]) for name in wind_signals(self._plant))
             trusted = any(not math.isnan(process.signal[name]) for name in wind_signals(self._plant))
             process.parts["wind_peak_ms"] = max(known(ms, 0.0) for ms in winds_ms) if trusted else math.nan
@@ -142,15 +143,13 @@ class Observer:
 
     def _storage(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         """Whether heat can go into it and come out of it, each with hysteresis."""
-        signal, storage = process.signal, present(self._plant.storage)
+        signal, (empty_c, full_c) = process.signal, self._storage_c or (math.nan, math.nan)
         hot_c, cold_c = signal["storage_hot_temp_c"], signal["storage_cold_temp_c"]
         if not math.isnan(hot_c + cold_c + signal["discharge_flow_m3h"]):
             setpoint_c = self._design.setpoints.outlet_c - (self._plant.control.caution_k if last.cautious else 0.0)
             band_k = 0.0 if last.storage_has_room else STORAGE_BAND_K
-            process.storage_has_room = (
-                cold_c + band_k < storage.full_temp_c and cold_c + band_k < setpoint_c - STORAGE_BAND_K
-            )
-            process.storage_has_heat = hot_c > storage.empty_temp_c + (0.0 if last.storage_has_heat else STORAGE_BAND_K)
+            process.storage_has_room = cold_c + band_k < full_c and cold_c + band_k < setpoint_c - STORAGE_BAND_K
+            process.storage_has_heat = hot_c > empty_c + (0.0 if last.storage_has_heat else STORAGE_BAND_K)
 
     def _balances(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         dt_s = process.now_s - self._balanced_s

@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Iterable
-from itertools import repeat
 
 from solarbop.config.catalogue.names import DISCHARGE, EXCHANGER, collector_temp
 from solarbop.controller.blocks import known, weight
@@ -30,6 +29,9 @@ class Ahead:
 
     def __call__(self, temp_c: float, dt_s: float, step_k: float = 0.0) -> float:
         """`step_k` is the reading's resolution. One step is no rise."""
+        if temp_c == self._held_c and temp_c == self._last_c and step_k:  # it is not rising, and stays so
+            self._slope_ks *= SMOOTHING_S / (SMOOTHING_S + dt_s)
+            return temp_c
         # Written without calls, which would double the cost of every scan's five projections.
         change_k, self._last_c, span_s = temp_c - self._last_c, temp_c, SMOOTHING_S + dt_s
         self._slope_ks = slope_ks = (self._slope_ks * SMOOTHING_S + change_k) / span_s if change_k == change_k else 0.0
@@ -50,7 +52,7 @@ class Temperatures:
         self._names = [name for names in loops for name in names]
         self._fitted = [[name for name in names if name not in absent] for names in loops]
         self._loops = [slice(at, at + per_loop) for at in range(0, len(self._names), per_loop)]
-        self._shares = plant.loop_shares
+        self._shares, self._has_storage = plant.loop_shares, bool(plant.storage)
         self._outlet = Twins("field_outlet_temp_c", "field_outlet_twin_temp_c", plant.sensors.twin_tolerance_k)
         self._has_outlet = not absent.keys() >= set(self._outlet.names)
         self._has_gaps = not absent.keys().isdisjoint([*self._names, *_LINES])
@@ -76,7 +78,7 @@ class Temperatures:
         process.outlet_ahead_c = self._outlet_ahead(process.outlet_peak_c, dt_s, step_k)
 
         process.ambient_c = known(trusted["ambient_temp_c"], GUESSED_AMBIENT_C)
-        if self._plant.storage:
+        if self._has_storage:
             process.storage_peak_c = max(trusted["storage_hot_temp_c"], trusted["storage_cold_temp_c"])
         if validation.bad or self._has_gaps or process.idle_loops:
             peaks_c = self._fill_gaps(process, validation, collectors_c, last.field_kgs)
@@ -85,8 +87,10 @@ class Temperatures:
             process.coldest_c = min(*lines_c, process.outlet_c, *collectors_c)
             process.loops_watched = True
             peaks_c = [*map(max, map(collectors_c.__getitem__, self._loops))]
-        process.loops_ahead_c = [*map(operator.call, self._loops_ahead, peaks_c, repeat(dt_s), repeat(step_k))]
-        process.collector_peak_c, process.collector_ahead_c = max(peaks_c), max(process.loops_ahead_c)
+        process.loops_ahead_c = ahead_c = peaks_c[:]
+        for loop, ahead in enumerate(self._loops_ahead):
+            ahead_c[loop] = ahead(peaks_c[loop], dt_s, step_k)
+        process.collector_peak_c, process.collector_ahead_c = max(peaks_c), max(ahead_c)
 
     def _fill_gaps(
         self, process: ProcessState, validation: Validation, collectors_c: list[float], flow_kgs: float
@@ -110,7 +114,7 @@ class Temperatures:
         process.hot_line_c = known(hot_line_c, arriving_c + discharge * (storage_c - arriving_c))
         process.inlet_c = known(inlet_c, known(cold_line_c, self._returning_c(process)))
         process.cold_line_c = known(cold_line_c, process.inlet_c)
-        if self._plant.storage:
+        if self._has_storage:
             process.storage_peak_c = highest(["storage_hot_temp_c", "storage_cold_temp_c"], math.nan)
         if self._has_gaps:
             self._interpolate(collectors_c, process.inlet_c)

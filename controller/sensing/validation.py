@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from operator import itemgetter
+from itertools import compress
+from operator import itemgetter, ne
 
 from solarbop.config.catalogue import catalogue, signal_list
 from solarbop.config.plant import Plant
@@ -15,8 +16,8 @@ BRIDGED_SCANS, SPELL_SCANS = 2, 10
 DEVICE_LOST = "its device is lost"
 RECOVERY_S = 30  # a signal that jumped is trusted again after this long without another jump
 SEVERAL = 3  # steps of its resolution, by which a reading must have failed to move
-# A reading that moves in every scan is learnt from in only the first few of each round. Range and rate hold in all.
-ROUND_SCANS, CLOSE_SCANS, LEARNT_CHANGES = 60, 2, 60
+# A reading that moves every few seconds is learnt from in only the first scans of a round. Range and rate hold in all.
+ROUND_SCANS, CLOSE_SCANS, LEARNT_CHANGES, LIVELY_S = 60, 5, 60, 5.0
 
 
 class Validation:
@@ -24,7 +25,9 @@ class Validation:
 
     def __init__(self, plant: Plant) -> None:
         inputs = [signal for signal in signal_list(plant) if signal.direction == "input"]
-        self._channels = [Channel(signal) for signal in inputs if signal.type == "float"]
+        analog = [signal for signal in inputs if signal.type == "float"]
+        self._channels = [Channel(signal, place) for place, signal in enumerate(analog)]
+        self._passed = [math.nan] * len(analog)  # the readings that need no new look while they stay as they are
         absent = catalogue(plant).absent.values()
         self._absent = {signal.name: math.nan for signal in absent}
         # One that is not fitted is never read, so it never stands still either.
@@ -32,9 +35,8 @@ class Validation:
         self.channel = {channel.name: channel for channel in (*self._channels, *self._unread)}
         self._analog = itemgetter(*(channel.name for channel in self._channels))
         self._contacts = [signal.name for signal in inputs if signal.type == "bool"]
-        self._gaps: dict[
-            str, tuple[int, float]
-        ] = {}  # of a contact: how often it has lately been unknown, and when last
+        self._states_of, self._sound_states = itemgetter(*self._contacts), None
+        self._gaps: dict[str, tuple[int, float]] = {}  # how often a contact has lately been unknown, and when last
         self._max_age_s = {signal.name: signal.max_age_s for signal in inputs if signal.device}
         self._served = {
             link.name: [signal.name for signal in inputs if signal.device == link.tells_of]
@@ -45,7 +47,7 @@ class Validation:
         self._least_window_s, self._scans = max(plant.control.scan_s, 0.5), 0
         self._heartbeat = math.nan
         self._heard_s = -math.inf
-        self._checked_s = -math.inf
+        self.checked_s = -math.inf
         self.trusted: dict[str, float] = dict.fromkeys((signal.name for signal in inputs), math.nan) | self._absent
         self._unknown = dict(self.trusted)
         self.suspect: dict[str, float] = {}
@@ -93,10 +95,17 @@ class Validation:
         `patience_s` is the most by which either may follow the other.
         """
         channel = self.channel[name]
-        if channel.still_s and channel.contradicted(
+        if channel.moved_s < self.checked_s and channel.contradicted(
             witnesses, need + SEVERAL * channel.step, dt_s, patience_s, patience_s
         ):
-            channel.frozen = "frozen"
+            self.freeze(channel)
+
+    def freeze(self, channel: Channel, reason: str = "frozen") -> None:
+        """From the next scan, until it moves."""
+        channel.frozen, channel.ceiling, self._passed[channel.place] = reason, channel.floor, math.nan
+
+    def still_s(self, channel: Channel) -> float:
+        return self.checked_s - channel.moved_s if channel.moved_s < self.checked_s else 0.0
 
     def _refused(self, inputs: Inputs) -> dict[str, str]:
         stale = {name: "stale" for name, age_s in inputs.age_s.items() if not age_s <= self._stale_s}
@@ -106,23 +115,28 @@ class Validation:
         }
 
     def _check_each(self, values: Mapping[str, float], now_s: float) -> None:
-        dt_s, self._checked_s = now_s - self._checked_s, now_s
+        dt_s, self.checked_s = now_s - self.checked_s, now_s
         before = self.trusted
         self.trusted = trusted = {**self._unknown, **values, **self._absent}
         self.suspect, self.bad = {}, {}
         self._scans = (self._scans + 1) % ROUND_SCANS
-        if self._scans < CLOSE_SCANS:
+        if not self._scans:
             for channel in self._channels:
                 channel.ceiling = channel.floor
-        for channel, value in zip(self._channels, self._analog(trusted), strict=False):
+        readings, passed = self._analog(trusted), self._passed
+        self._passed = list(readings)
+        for channel in compress(self._channels, map(ne, readings, passed)):
+            value = readings[channel.place]
             if value > channel.floor and value < channel.ceiling and value != channel.last:
-                channel.last = value
+                channel.last, channel.moved_s = value, now_s
             else:
                 self._check_closely(channel, value, now_s, dt_s)
-        for name in self._contacts:
-            if trusted[name] not in (1.0, 0.0):
-                trusted[name] = before[name] if self._bridges(name, now_s, dt_s) else math.nan
-                self.bad[name] = "no value"
+        if (states := self._states_of(trusted)) != self._sound_states:
+            self._sound_states = states
+            for name in self._contacts:
+                if trusted[name] not in (1.0, 0.0):
+                    trusted[name] = before[name] if self._bridges(name, now_s, dt_s) else math.nan
+                    self.bad[name], self._sound_states = "no value", None
 
     def _bridges(self, name: str, now_s: float, dt_s: float) -> bool:
         count, last_s = self._gaps.get(name, (0, -math.inf))
@@ -132,30 +146,30 @@ class Validation:
 
     def _check_closely(self, channel: Channel, value: float, now_s: float, dt_s: float) -> None:
         last, channel.ceiling = channel.last, channel.floor
-        if value == last:
-            channel.still_s += dt_s
-        elif channel.lowest < value < channel.highest:
-            channel.last, change = value, value - last
-            if change == change:
-                # Two scans may see nearly the same instant, while the values are a whole scan apart.
-                window_s = max(dt_s, self._least_window_s)
-                if channel.name in self._max_age_s:  # its device is read at its own pace
-                    window_s += min(channel.still_s + dt_s, self._max_age_s[channel.name])
-                if abs(change) > channel.max_rate * window_s:
-                    channel.suspect_until_s = now_s + RECOVERY_S
-                if not channel.still_s and channel.run > LEARNT_CHANGES and now_s >= channel.suspect_until_s:
-                    reach = channel.max_rate * self._least_window_s / 2
-                    channel.floor, channel.ceiling = (
-                        max(value - reach, channel.lowest),
-                        min(value + reach, channel.highest),
-                    )
-                channel.moved(change, dt_s)
-        else:
-            self.trusted[channel.name] = channel.last = math.nan
+        if not (value > channel.lowest and value < channel.highest):
+            self.trusted[channel.name] = channel.last = self._passed[channel.place] = math.nan
             reason = "no value" if value != value else "open circuit" if value < channel.highest else "over range"
-            self.bad[channel.name] = reason
+            self.bad[channel.name], channel.moved_s = reason, math.inf
             return
-        if channel.frozen:
-            self.distrust(channel.name, channel.frozen)
-        elif now_s < channel.suspect_until_s:
-            self.distrust(channel.name, "impossible rate")
+        if value != last:
+            since_s, channel.last, channel.moved_s = now_s - channel.moved_s, value, now_s
+            if last == last:
+                self._check_change(channel, value - last, since_s, dt_s)
+        if channel.frozen or now_s < channel.suspect_until_s:
+            self.distrust(channel.name, channel.frozen or "impossible rate")
+            self._passed[channel.place] = math.nan
+
+    def _check_change(self, channel: Channel, change: float, since_s: float, dt_s: float) -> None:
+        # Two scans may see nearly the same instant, while the values are a whole scan apart.
+        window_s = dt_s if dt_s > self._least_window_s else self._least_window_s
+        if channel.name in self._max_age_s:  # its device is read at its own pace
+            window_s += min(since_s, self._max_age_s[channel.name])
+        if abs(change) > channel.max_rate * window_s:
+            channel.suspect_until_s = self.checked_s + RECOVERY_S
+        lively = since_s < dt_s + LIVELY_S and channel.changes > LEARNT_CHANGES
+        if lively and self._scans >= CLOSE_SCANS and self.checked_s >= channel.suspect_until_s:
+            reach = channel.max_rate * self._least_window_s / 2
+            channel.floor = max(channel.last - reach, channel.lowest)
+            channel.ceiling = min(channel.last + reach, channel.highest)
+        channel.learn(change, since_s)
+        channel.frozen = ""

@@ -61,7 +61,7 @@ def test_when_protection_itself_fails_once_it_goes_on_with_the_inputs_alone():
     running = in_mode("tes_charge")
     running.controller.set_manual("pump_speed_pct", 60, 600)
     running.controller._protection._cool = fail
-    running.step(field_outlet_temp_c=390, field_outlet_twin_temp_c=390)
+    running.step(field_outlet_temp_c=388, field_outlet_twin_temp_c=388)
     assert (running.controller.latched, running.focus_pct) == (("software_fault",), 0)
     assert "someone may be working" in View(running.controller).waiting_for()[-1]
 
