@@ -2,7 +2,7 @@
 
 import math
 
-from solarbop.config.catalogue.names import focus_commands
+from solarbop.config.catalogue.names import EXCHANGER, focus_commands
 from solarbop.config.fluids import fluid_of
 from solarbop.config.plant import Plant
 from solarbop.controller.modes import COUPLED
@@ -40,7 +40,7 @@ def sufficient_temp_c(plant: Plant) -> float:
 class Judge:
     def __init__(self, plant: Plant, script: Script) -> None:
         self._plant, self.script = plant, script
-        self._sufficient_c = sufficient_temp_c(plant)
+        self._sufficient_c, self._setpoint_c = sufficient_temp_c(plant), plant.control.setpoint_c
         self._focus_names, self._supply_c = focus_commands(plant), plant.sink.supply_c
         self._scorecards, self._scores_supply = scorecards_of(plant), "supply" not in omitted(plant)
         self._speed_pct: float | None = None
@@ -51,20 +51,23 @@ class Judge:
 
     def scan(self, time_s: float, dt_s: float, mode: str, outputs: Outputs, truth: Truth) -> None:
         """The plant as it is at `time_s`, and the commands that hold for the next `dt_s`."""
-        outcome, plant = self.outcome, self._plant
+        outcome = self.outcome
         quality, delivering = outcome.quality, mode in _DELIVERING
         outcome.seconds_by_mode[mode] += dt_s
-        error_k = truth.field_outlet_temp_c - plant.control.setpoint_c
+        error_k = truth.field_outlet_temp_c - self._setpoint_c
         quality.add_outlet(error_k, truth.field_power_kw if delivering else 0.0, dt_s)
         speed_pct = outputs["pump_speed_pct"]
-        if self._speed_pct is not None:
-            quality.pump_travel += abs(speed_pct - self._speed_pct) / 100
-        self._speed_pct = speed_pct
+        if speed_pct != self._speed_pct:
+            if self._speed_pct is not None:
+                quality.pump_travel += abs(speed_pct - self._speed_pct) / 100
+            self._speed_pct = speed_pct
         if self._switchings:
             outcome.switchings = max(outcome.switchings, self._switchings.most_in_the_last_hour(time_s, outputs))
-        suffices = truth.field_power_kw >= truth.demand_kw or truth.storage_hot_temp_c >= self._sufficient_c
-        if delivering and suffices and truth.demand_kw > 1 and self._scores_supply:
-            quality.add_supply(truth.supply_temp_c - self._supply_c, dt_s)
+        if delivering and truth.demand_kw > 1.0 and self._scores_supply:
+            stored = truth.storage_hot_temp_c >= self._sufficient_c
+            if stored or truth.field_power_kw >= truth.demand_kw:
+                gets_all = not stored and outputs.get(EXCHANGER) == 100.0
+                quality.add_supply(truth.supply_temp_c - self._supply_c, dt_s, gets_all)
 
         if not truth.hottest_fluid_temp_c <= outcome.hottest_fluid_c:
             outcome.hottest_fluid_c = truth.hottest_fluid_temp_c

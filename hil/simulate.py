@@ -102,6 +102,7 @@ def summarise(job: Job, outcome: Outcome, notes: list[str]) -> dict[str, Any]:
         "outlet_rms_k": quality.outlet_rms_k,
         "pump_travel": quality.pump_travel,
         "supply_held_pct": quality.supply_held_pct,
+        "supply_starved_pct": quality.supply_starved_pct,
         "hottest_fluid_temp_c": outcome.hottest_fluid_c,
         "hottest_supply_temp_c": outcome.hottest_supply_c,
         "trips": outcome.count("trip"),

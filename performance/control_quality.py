@@ -16,6 +16,7 @@ class ControlQuality:
     weight_kj: float = 0.0
     heat_suffices_s: float = 0.0
     supply_held_s: float = 0.0
+    supply_starved_s: float = 0.0
 
     def add_outlet(self, error_k: float, delivering_kw: float, dt_s: float) -> None:
         """`delivering_kw` is the field's power while it delivers, and zero otherwise."""
@@ -26,11 +27,13 @@ class ControlQuality:
             self.weight_kj += delivering_kw * dt_s
             self.weighted_square_k2kj += error_k * error_k * delivering_kw * dt_s
 
-    def add_supply(self, error_k: float, dt_s: float) -> None:
-        """For each scan in which the heat suffices."""
+    def add_supply(self, error_k: float, dt_s: float, gets_all: bool = False) -> None:
+        """For each scan in which the heat suffices. `gets_all`: no heat passes the customer by, or waits in store."""
         self.heat_suffices_s += dt_s
         if abs(error_k) <= SUPPLY_BAND_K:
             self.supply_held_s += dt_s
+        elif error_k < 0 and gets_all:
+            self.supply_starved_s += dt_s
 
     def include(self, other: "ControlQuality") -> None:
         peak_k = max(self.peak_overshoot_k, other.peak_overshoot_k)
@@ -46,3 +49,8 @@ class ControlQuality:
     @property
     def supply_held_pct(self) -> float | None:
         return 100 * self.supply_held_s / self.heat_suffices_s if self.heat_suffices_s else None
+
+    @property
+    def supply_starved_pct(self) -> float | None:
+        """Too cold, while the field's heat is still warming the pipeline and the exchanger."""
+        return 100 * self.supply_starved_s / self.heat_suffices_s if self.heat_suffices_s else None

@@ -19,9 +19,9 @@ NODES_PER_LOOP = 32
 WELL_S = 30  # a thermometer is taken to lag at least so long: one that is quicker only makes the estimate run hot
 CORRECTION_S = 20
 LEARNING_S = 400
-PROPERTY_PERIOD_S = 20
+PROPERTY_PERIOD_S = 24
 CLEANLINESS_RANGE = (0.5, 1.35)
-START_CLEANLINESS = 0.97
+START_CLEANLINESS = 1.05  # a pyrheliometer may read low, and too much sun in the model only cools the outlet
 
 
 class Profile:
@@ -36,6 +36,7 @@ class Profile:
         self.shares: Array = np.array(plant.loop_shares)
         self._nodes = np.arange(plant.loops * (spans + 1), dtype=np.float64).reshape(plant.loops, -1)
         self._inlets = self._nodes[:, :1].copy()
+        self._from_inlet = self._nodes - self._inlets
         sensors = np.arange(0, spans + 1, self._per_collector)
         self._spread = np.array([np.interp(np.arange(spans + 1), sensors, row) for row in np.eye(per_loop + 1)])
         self._inferring = _inferring(design)
@@ -51,7 +52,7 @@ class Profile:
         # The collector that each node belongs to, by what flows past it.
         self.collector_of = np.maximum(np.arange(spans + 1) - 1, 0) // self._per_collector
         self._error = Lag(30, 0.0)
-        self._properties_age_s = 0.0
+        self._properties_age_s, self._well_s = 0.0, max(plant.sensors.lag_s, WELL_S)
 
     @property
     def error_k(self) -> float:
@@ -60,7 +61,8 @@ class Profile:
 
     @property
     def sensed_outlet_c(self) -> float:
-        return float((self.shares * self._flows[:, 0]) @ self._sensed_c[:, -1])
+        outlet_c: float = self.shares.dot(self._flows * self._sensed_c).item(-1)
+        return outlet_c
 
     def start(self, process: ProcessState) -> None:
         measured = np.array(process.collectors_c).reshape(self._sensed_c.shape)
@@ -71,13 +73,14 @@ class Profile:
         self._error.value = 0.0
         self._update_properties(process.ambient_c)
 
-    def advance(self, process: ProcessState, beam_wm2: float, dt_s: float) -> None:
+    def advance(self, process: ProcessState, beam_wm2: float, field_kgs: float, dt_s: float) -> None:
+        """The sun and the flow are their means over `dt_s`."""
         design = self._design
         self._properties_age_s += dt_s
-        if self._properties_age_s >= PROPERTY_PERIOD_S:
+        if self._properties_age_s >= max(PROPERTY_PERIOD_S, 1.5 * dt_s):
             self._update_properties(process.ambient_c)
         gain_m2 = np.array(process.focus_pct)[:, None] * (design.gain_m2 / 100)
-        sun_w, flow_kgs = gain_m2 * beam_wm2, cast("Array", process.field_now_kgs)
+        sun_w, flow_kgs = gain_m2 * beam_wm2, cast("Array", field_kgs)
         if process.collectors_pct:
             lit_pct = np.array(process.collectors_pct).reshape(self._sensed_c.shape)
             sun_w = lit_pct[:, self.collector_of] * (design.gain_m2 * beam_wm2 / 100)
@@ -87,17 +90,20 @@ class Profile:
         if process.loop_flow:
             flow_kgs = flow_kgs * self._flows
 
-        came_from = np.maximum(self._nodes - self._spans_per_kg * (flow_kgs * dt_s), self._inlets)
+        moved = self._spans_per_kg * (flow_kgs * dt_s + 1e-9)
+        came_from = np.maximum(self._nodes - moved, self._inlets)
         oil_c = np.interp(came_from, self._nodes.ravel(), self.oil_c.ravel())
         steel_c = self.steel_c + (sun_w * self.cleanliness - self.loss_w) * (dt_s / design.field_steel_jk)
         passed_jk = np.maximum(self.film_wk * (flow_kgs**0.8 * dt_s), self._still_wk * dt_s)
-        heat_j = (steel_c - oil_c) / (1 / passed_jk + self._per_jk)
-        oil_c += heat_j / self.oil_jk
+        # Oil that entered during the step has had only part of its heat.
+        per_jk = np.minimum(self._from_inlet / moved, 1.0) / self.oil_jk
+        heat_j = (steel_c - oil_c) / (1 / passed_jk + per_jk + 1 / design.field_steel_jk)
+        oil_c += heat_j * per_jk
         steel_c -= heat_j / design.field_steel_jk
         oil_c[:, 0] = process.inlet_c
 
         at_sensors = oil_c[:, self._per_collector :: self._per_collector]
-        self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, max(design.plant.sensors.lag_s, WELL_S))
+        self._sensed_c += (at_sensors - self._sensed_c) * weight(dt_s, self._well_s)
         error_k = np.array(process.collectors_c).reshape(at_sensors.shape) - self._sensed_c
         if process.bad_signals or process.idle_loops:
             error_k[np.isnan(error_k)] = 0.0
@@ -105,16 +111,16 @@ class Profile:
             error_k = np.einsum("lcs,ls->lc", self._inferring, error_k)
         pull_k = error_k * weight(dt_s, CORRECTION_S)
         self._sensed_c += pull_k
-        correction_k = pull_k @ self._spread[1:]
+        correction_k = pull_k.dot(self._spread[1:])
         self.oil_c, self.steel_c = oil_c + correction_k, steel_c + correction_k
 
         if not process.focus_known:  # then an error says nothing of the model, or of the mirrors
             return
         flat = (error_k * (np.array(process.lead)[:, None] > 0) if process.lead else error_k).ravel()
-        self._error((float(flat @ flat) / len(flat)) ** 0.5, dt_s)
+        self._error((float(flat.dot(flat)) / len(flat)) ** 0.5, dt_s)
         # The pull makes up for missing power. Weighted by the sun, it says how wrong the cleanliness is.
         rate = design.field_jk / (design.power_w**2 * LEARNING_S * at_sensors.shape[1])
-        learnt = self.cleanliness + (pull_k @ self._ones) * gain_m2 * (process.beam_wm2 * rate)
+        learnt = self.cleanliness + pull_k.dot(self._ones) * gain_m2 * (process.beam_wm2 * rate)
         self.cleanliness = np.minimum(np.maximum(learnt, CLEANLINESS_RANGE[0]), CLEANLINESS_RANGE[1])
 
     def _update_properties(self, ambient_c: float) -> None:
@@ -124,7 +130,6 @@ class Profile:
         density = fluid.density_kgm3.table.take(row, mode="clip")
         self._spans_per_kg = self.spans / design.field_m3 / density
         self.oil_jk: Array = design.field_m3 * density * fluid.heat_capacity_jkgk.table.take(row, mode="clip")
-        self._per_jk = 1 / self.oil_jk + 1 / design.field_steel_jk
         self.film_wk: Array = self._film * fluid.film_factor.table.take(row, mode="clip")
         self.loss_w: Array = design.loss_w(self.oil_c - ambient_c)
 

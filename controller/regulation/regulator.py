@@ -149,6 +149,13 @@ class Regulator(FieldRegulator):
         """The loops that are open get no more than they would with all open, or the pressure would rise."""
         return min(self._most_kgs, self._plant.pump.max_flow_kgs * process.open_share[0])
 
+    def _warming_kgs(self, process: ProcessState, most_kgs: float) -> float:
+        """The design flow, or more once the oil comes back so warm that this sun would take it past the setpoint."""
+        beam_wm2 = process.beam_wm2 * process.lead_sun
+        steady_kgs = self._design.balance_flow_kgs(beam_wm2, process.inlet_c, self.setpoint_c, process.ambient_c)
+        design_kgs = self._plant.pump.design_flow_kgs * process.open_share[0]
+        return max(design_kgs, min(known(steady_kgs, 0.0) / process.lead_flow, most_kgs))
+
     def _learn_curves(self, process: ProcessState, dt_s: float) -> None:
         flows = process.signal["pump_running"] == 1 and process.pump_m3h > self._plant.limits.min_flow_m3h
         share = self._consumer.exchanger_share(process) if flows else math.nan
@@ -180,10 +187,11 @@ class Regulator(FieldRegulator):
             self._coupled = False
             if mode is Mode.ANTIFREEZE:
                 return max(pump.min_flow_kgs, least_kgs)
-            return max(pump.design_flow_kgs * process.open_share[0], least_kgs) if mode in FIELD_ON else 0.0
+            return max(self._warming_kgs(process, most_kgs), least_kgs) if mode in FIELD_ON else 0.0
         if not self._coupled:
             self._coupled = True
-            strategy.take_over(process, self.setpoint_c, known(found_kgs * per_kgs, pump.design_flow_kgs))
+            warming_kgs = max(self._warming_kgs(process, most_kgs) * per_kgs, pump.design_flow_kgs)
+            strategy.take_over(process, self.setpoint_c, known(found_kgs * per_kgs, warming_kgs))
         cooling_kgs = strategy.cooling_kgs(process, self.setpoint_c)
         if self._shedding and self._shedding.is_short(process):
             # The outlet is cool for want of collectors, and less flow would keep them from returning.

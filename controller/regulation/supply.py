@@ -12,6 +12,8 @@ from solarbop.controller.sensing.process_state import ProcessState
 from solarbop.physics.exchanger import hot_side_outlet_c
 
 TELLING_K = 15
+# After a cloud, hot oil arrives as a front. Thermometer and valve both lag, so the valve is set for what is coming.
+HOT_LEAD_S, SUPPLY_LEAD_S = 28.0, 15.0
 TRIM = 0.3  # of the duty. A supply sensor that reads low can add no more than this.
 # A valve whose flow or position we cannot see would hunt on small errors, and send waves of heat round the field.
 IGNORED_K, HALVED_K = 0.5, 2.0
@@ -64,6 +66,7 @@ class SupplyLoop:
         self.guessed_m3h = self._peak_m3h = customer.peak_flow_m3h
         absent = design.catalogue.absent
         self._gentle = feedback(valve) in absent or (not branch and "customer_flow_m3h" in absent)
+        self._hot_slope, self._leaving_slope = Slope(12), Slope(15)
         self._pi = PI(0.6 / (customer.supply_temp_c - customer.return_temp_c), TRIM)
 
     def improve_guess(self, dt_s: float, may_rise: bool) -> None:
@@ -91,11 +94,13 @@ class SupplyLoop:
         if not customer_wk > 0:
             return 0.0
         integral_s = self._holdup_jk / customer_wk + self._lags_s
+        hot_c += HOT_LEAD_S * self._hot_slope(hot_c, dt_s)
+        leaves_c += SUPPLY_LEAD_S * self._leaving_slope(leaves_c, dt_s)
         error_k = supply_c - leaves_c
         if self._gentle:
             error_k -= clamp(error_k, -IGNORED_K, IGNORED_K)
             error_k -= clamp(error_k, -HALVED_K, HALVED_K) / 2
-        trim = self._pi(error_k, dt_s, integral_s, valve_pct <= 0, valve_pct <= 0 or not can_give_more)
+        trim = self._pi(error_k, dt_s, integral_s, valve_pct <= 0.0, valve_pct <= 0.0 or not can_give_more)
         duty_w = customer_wk * (supply_c - return_c) * (1 + clamp(trim, -1, TRIM))
         if duty_w <= 0:
             return 0.0

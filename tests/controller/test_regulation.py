@@ -78,7 +78,7 @@ def test_it_falls_back_without_a_bump_when_its_estimate_is_wrong_and_returns_lat
     strategy = running.controller._regulator.strategy
     speeds.append(running.step()["pump_speed_pct"])
     strategy.profile._error.value = 50.0
-    speeds += [running.step()["pump_speed_pct"] for _ in range(6)]
+    speeds += [running.step()["pump_speed_pct"] for _ in range(13)]
     assert [event.name for event in running.events("alarm")] == ["predictive_fallback"]
     assert max(abs(b - a) for a, b in pairwise(speeds)) < 2
 

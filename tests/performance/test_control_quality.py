@@ -19,3 +19,10 @@ def test_the_measures_by_hand():
 
 def test_a_day_without_heat_has_no_share_of_supply_held():
     assert ControlQuality().supply_held_pct is None
+
+
+def test_a_cold_supply_is_starved_only_while_it_gets_all_the_heat_there_is():
+    quality = ControlQuality()
+    for error_k, dt_s, gets_all in ((0, 50, True), (-5, 20, True), (-5, 10, False), (5, 20, True)):
+        quality.add_supply(error_k, dt_s, gets_all)
+    assert (quality.supply_held_pct, quality.supply_starved_pct) == (50, 20)
