@@ -26,8 +26,8 @@ from solarbop.plant_sim.parts import scorecards_of
 from solarbop.plant_sim.simulator import Simulator, Truth
 from solarbop.plant_sim.surroundings import Sky
 
-IDLE_STEP_S = 120
-PROGRESS_S = 120
+IDLE_STEP_S, IDLE_SCANS = 120, 10  # whichever is longer
+PROGRESS_SCANS = 120
 AT_REST_S = 120
 
 
@@ -131,7 +131,7 @@ class _Lockstep:
                 self._judge.scan(time_s, steps * scan_s, mode, outputs, truth)
                 if recorder and time_s >= recorder.due_s:
                     recorder.add(time_s, mode, inputs, outputs, truth)
-            if time_s - shown_s >= PROGRESS_S:
+            if time_s - shown_s >= PROGRESS_SCANS * scan_s:
                 shown_s = time_s
                 status = f"{job.weather.show(time_s)[:16]}  outlet {truth.field_outlet_temp_c:3.0f} °C  {mode}"
                 self._watcher.advanced((time_s - start_s) / (end_s - start_s), status)
@@ -193,7 +193,7 @@ class _Lockstep:
             return 1
         if any(scorecard.is_driven(outputs) for scorecard in self._scorecards):
             return 1
-        later_s = time_s + IDLE_STEP_S
+        later_s = time_s + max(IDLE_STEP_S, IDLE_SCANS * self._job.plant.control.scan_s)
         if max(truth.beam_wm2, self._sky.dni_wm2.at(later_s) * self._sun.beam_share(later_s)) > SUNLIT_WM2:
             return 1
         until_s = min(

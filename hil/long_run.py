@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from solarbop.config.plant import Plant
+from solarbop.controller.design import Design
 from solarbop.hil import lockstep
 from solarbop.hil.cluster import run_all
 from solarbop.hil.job import Job
@@ -16,7 +18,9 @@ from solarbop.readers.weather import Weather
 
 DAY_S = 86_400
 SCAN_S = 10.0
-SMOOTH_SCAN_S = 20.0  # for weather that has no cloud edges, being averaged over a quarter of an hour or more
+# For weather that has no cloud edges, being averaged over a quarter of an hour or more. Each divides a record's period.
+SMOOTH_SCANS_S = (20.0, 30.0, 40.0, 50.0, 60.0)
+SCANS_PER_TRANSIT, SCANS_PER_HOLDUP = 12, 0.8  # of the field, and of the exchanger
 PART_DAYS = 31
 LEAD_IN_DAYS = 2  # a part starts this much earlier, so that its oil and storage are as the days before left them
 
@@ -24,12 +28,22 @@ LEAD_IN_DAYS = 2  # a part starts this much earlier, so that its oil and storage
 def coarsened(job: Job) -> Job:
     plant = job.plant
     smooth = np.diff(job.weather.time_s).min(initial=math.inf) >= 900
-    scan_s = SMOOTH_SCAN_S if smooth else SCAN_S
+    scan_s = _smooth_scan_s(plant) if smooth else SCAN_S
     update = {
         "control": plant.control.model_copy(update={"scan_s": scan_s}),
         "simulation": plant.simulation.model_copy(update={"step_s": scan_s}),
     }
     return replace(job, plant=plant.model_copy(update=update), skip_idle=True)
+
+
+def _smooth_scan_s(plant: Plant) -> float:
+    """A sluggish field and exchanger can be regulated with fewer scans. Other kinds of plant get the shortest."""
+    if not (plant.field.tracks and plant.customer and plant.exchanger) or plant.fan or plant.consumers:
+        return SMOOTH_SCANS_S[0]
+    sink = plant.sink
+    holdup_s = 1e3 * plant.exchanger.customer_side_mjk * (sink.supply_c - sink.return_c) / sink.peak_kw
+    longest_s = min(Design(plant).transit_s / SCANS_PER_TRANSIT, holdup_s / SCANS_PER_HOLDUP)
+    return max((scan_s for scan_s in SMOOTH_SCANS_S if scan_s <= longest_s), default=SMOOTH_SCANS_S[0])
 
 
 def parts(job: Job) -> list[Job]:

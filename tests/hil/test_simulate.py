@@ -96,8 +96,14 @@ def test_hard_measured_days_run_without_a_trip(shared, name):
 def test_a_coarse_run_keeps_the_heat_of_the_exact_one():
     job = prepare("sam-trough", weather=GREENSBORO, start="1987-04-16", end="1987-04-17")
     coarse, exact = lockstep.run(long_run.coarsened(job)), lockstep.run(replace(job, skip_idle=True))
-    assert coarse.books.delivered_kwh == pytest.approx(exact.books.delivered_kwh, rel=0.005)
+    assert coarse.books.delivered_kwh == pytest.approx(exact.books.delivered_kwh, rel=0.01)
     assert exact.books.delivered_kwh > 10_000
+
+
+@pytest.mark.parametrize(("example", "scan_s"), [("sam-trough", 60), ("turnhout", 20), ("kettle-steam", 20)])
+def test_only_a_sluggish_plant_gets_a_longer_scan_on_hourly_weather(example, scan_s):
+    job = prepare(example, weather=GREENSBORO, start="1987-04-16", end="1987-04-17")
+    assert long_run.coarsened(job).plant.control.scan_s == scan_s
 
 
 def test_a_month_in_parts_comes_near_sams_heat(tmp_path, monkeypatch):
