@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from itertools import islice
 from typing import Any, TypeVar
@@ -14,6 +15,8 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 CONNECT_S = 10
 WORKERS_S = 60
+QUEUED = 3  # runs for each thread, so that none waits for its next
+AGAIN = "Run the command again: a campaign goes on where it stopped."
 
 
 def run_all(
@@ -44,16 +47,26 @@ def run_all(
         index_of: dict[Any, int] = {}
         running = dask.as_completed(loop=client.loop)
 
-        def submit(count: int) -> None:
-            for index, task in islice(waiting, count):
+        def top_up() -> None:
+            """Workers may join or leave at any time. The scheduler gives a lost one's runs to the others."""
+            for index, task in islice(
+                waiting, max(QUEUED * max(sum(client.nthreads().values()), 1) - len(index_of), 0)
+            ):
                 future = client.submit(function, task, pure=False)
                 index_of[future] = index
                 running.add(future)
 
-        submit(3 * max(sum(client.nthreads().values()), 1))
-        for future in running:
-            submit(1)
-            yield index_of.pop(future), future.result()
+        try:
+            top_up()
+            for future in running:
+                yield index_of.pop(future), future.result()
+                top_up()
+        except dask.KilledWorker:
+            raise NoLink(
+                f"Several workers in turn died on one run. Check that they have enough memory. {AGAIN}"
+            ) from None
+        except (CancelledError, dask.comm.CommClosedError):
+            raise NoLink(f"The Dask scheduler has gone. {AGAIN}") from None
 
 
 def _cores() -> int:

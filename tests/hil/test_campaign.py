@@ -2,6 +2,7 @@ import json
 import socket
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -71,7 +72,7 @@ def test_a_campaign_resumes_counts_its_violation_and_writes_a_file_that_repeats_
         run_campaign(PLANT, trials, tmp_path, seed=2, overrides=OVERRIDES)
 
 
-def test_a_campaign_runs_on_a_real_scheduler_with_workers(tmp_path, solarbop):
+def test_a_campaign_on_a_real_scheduler_loses_no_run_when_a_worker_is_killed(tmp_path, solarbop):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -82,15 +83,27 @@ def test_a_campaign_runs_on_a_real_scheduler_with_workers(tmp_path, solarbop):
         subprocess.Popen([sys.executable, "-m", "dask", *arguments], stderr=subprocess.DEVNULL)
         for arguments in (["scheduler", "--port", str(port), *local], worker, worker)
     ]
+    journal, over, killed_after = tmp_path / "runs.jsonl", threading.Event(), []
+
+    def kill_a_worker():
+        while not over.wait(0.02):
+            if journal.exists() and (runs := len(journal.read_bytes().splitlines()) - 1) >= 2:
+                processes[1].kill()
+                killed_after.append(runs)
+                return
+
+    threading.Thread(target=kill_a_worker).start()
     try:
         done = solarbop(
-            "campaign", "turnhout", "--out", tmp_path, "--random", 6, "--pairs-only", "--scheduler", address
+            "campaign", "turnhout", "--out", tmp_path, "--random", 8, "--pairs-only", "--scheduler", address
         )
     finally:
+        over.set()
         for process in processes:
             process.kill()
             process.wait()
     summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
-    assert summary["runs"] == 6
+    assert killed_after[0] < summary["runs"] == 8
+    assert len(journal.read_bytes().splitlines()) == 1 + 8
     assert done.returncode == (1 if summary["violations"] else 0)
-    assert "6 of 6 runs" in done.stderr
+    assert "8 of 8 runs" in done.stderr
