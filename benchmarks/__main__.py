@@ -3,14 +3,14 @@
 import multiprocessing
 import sys
 
-from benchmarks.control import robustness, strategies
+from benchmarks.campaigns import campaigns, workers
+from benchmarks.control import overshoot, robustness, strategies, supply
 from benchmarks.devices import link_days, outages
 from benchmarks.disturbances import disturbances
 from benchmarks.examples import examples
 from benchmarks.figure import figure
 from benchmarks.fleet import fleet
-from benchmarks.habits import habits
-from benchmarks.instruments import few_instruments, standard_bop
+from benchmarks.instruments import few_instruments
 from benchmarks.kills import kills
 from benchmarks.link import link
 from benchmarks.options import options
@@ -20,7 +20,8 @@ from benchmarks.replay import replay
 from benchmarks.soak import soak
 from benchmarks.speed import speed
 
-SIMULATED = (speed, years, coarse, strategies, robustness, figure, habits, examples, standard_bop, few_instruments)
+CONTROL = (overshoot, supply, strategies, robustness, figure)
+SIMULATED = (speed, years, coarse, workers, *CONTROL, examples, few_instruments, campaigns)
 OF_THE_STATION = (kills, promises, disturbances, link, link_days, outages, soak, fleet, replay)
 PARTS = {part.__name__: part for part in (*SIMULATED, options, *OF_THE_STATION)}
 

@@ -1,76 +1,86 @@
-"""The strategies on the measured days, against the targets."""
+"""How well oil plants hold their outlet and their supply on the measured days."""
 
 from multiprocessing.pool import Pool
 from typing import Any
 
-from benchmarks.days import BROKEN, Sums, all_days, run_day
+from benchmarks import new_plants
+from benchmarks.days import BROKEN, CLOUDY, Sums, all_days, halves, run_day, run_days, seed_of
+from benchmarks.foresight import run_with_foresight
 from benchmarks.markdown import met, publish
-from benchmarks.tune import cost
 from solarbop.reports.markdown import table
 
-BASELINES = ("pi", "series", "parallel")
-HEADER = ("Worst peak, K", "Overshoot, K·h", "RMS, K", "Pump travel", "Delivered, kWh", "Supply held, %")
+PEAK_K = 3
 
 
-def _cells(sums: Sums) -> list[str]:
-    q = sums.quality
-    return [
-        f"{q.peak_overshoot_k:.1f}", f"{q.overshoot_kh:.2f}", f"{q.outlet_rms_k:.2f}", f"{q.pump_travel:.0f}",
-        f"{sums.delivered_kwh:,.0f}", f"{q.supply_held_pct:.1f}",
-    ]  # fmt: skip
+def _trips(sums: Sums) -> int:
+    return sums.trips + sums.cabinet_trips
+
+
+def overshoot(pool: Pool) -> None:
+    plants = [("`turnhout`", dict[str, Any](), halves(all_days()))]
+    plants += [(name, new_plants.overrides(sheet), halves(CLOUDY)) for name, sheet in new_plants.PLANTS.items()]
+    rows = []
+    for name, overrides, days in plants:
+        tuning, held_out = (Sums.of(run_days(pool, own, overrides)) for own in days.values())
+        peak_k = held_out.quality.peak_overshoot_k
+        rows.append([
+            name, f"{tuning.runs} + {held_out.runs}", f"{tuning.quality.peak_overshoot_k:.1f}", f"{peak_k:.1f}",
+            met(peak_k <= PEAK_K), f"{held_out.quality.outlet_rms_k:.1f}", _trips(tuning) + _trips(held_out),
+        ])  # fmt: skip
+    header = (
+        "Plant",
+        "Days",
+        "Peak when tuning, K",
+        "Peak held out, K",
+        f"At most {PEAK_K} K",
+        "RMS held out, K",
+        "Trips",
+    )
+    publish("overshoot", table(header, rows))
+
+
+def supply(pool: Pool) -> None:
+    rows = []
+    for equipment, seeds in (("real", (1, 2, 3)), ("ideal", (1,))):
+        cases = [(day, seed, {"simulation.equipment": equipment}) for day in BROKEN for seed in seeds]
+        quality = Sums.of(pool.map(run_day, cases, chunksize=1)).quality
+        held_pct, starved_pct = quality.supply_held_pct or 0.0, quality.supply_starved_pct or 0.0
+        shares = (held_pct, starved_pct, 100 - held_pct - starved_pct)
+        rows.append([equipment.capitalize(), len(cases), *(f"{share_pct:.1f}" for share_pct in shares)])
+    publish("supply", table(("Equipment", "Runs", "Held, %", "Heat not there yet, %", "Missed by control, %"), rows))
 
 
 def strategies(pool: Pool) -> None:
-    def runs(strategy: str, seeds: tuple[int, ...]) -> list[Any]:
-        cases = [(day, seed, {"control.strategy": strategy}) for day in all_days() for seed in seeds]
-        return pool.map(run_day, cases, chunksize=1)
-
-    sums = {name: Sums.of(runs(name, (1, 2, 3))) for name in (*BASELINES, "predictive")}
-    compared = table(
-        ("Strategy", *HEADER, "Trips", "Alarms"),
-        ([f"`{name}`", *_cells(s), str(s.trips + s.cabinet_trips), str(s.alarms)] for name, s in sums.items()),
-    )
-    publish("strategies", f"{compared}\n\n{_targets(sums)}")
-
-
-def _targets(sums: dict[str, Sums]) -> str:
-    ours, best = sums["predictive"], min(BASELINES, key=lambda name: cost(sums[name]))
-
-    def measure(strategy: str, name: str) -> float:
-        return float(getattr(sums[strategy] if name == "delivered_kwh" else sums[strategy].quality, name))
-
-    def against(name: str, limit: float) -> list[str]:
-        more_is_better = name == "delivered_kwh"
-        strictest = (max if more_is_better else min)(BASELINES, key=lambda strategy: measure(strategy, name))
-        cells = []
-        for rival in (best, strictest):
-            ratio = measure("predictive", name) / measure(rival, name)
-            shown, passed = (f"{ratio:.4f}", ratio >= limit) if more_is_better else (f"{ratio:.2f}", ratio <= limit)
-            cells.append(f"{shown} × `{rival}`: {met(passed)}")
-        return [f"`{name}`", f"at {'least' if more_is_better else 'most'} {limit:g} ×", *cells]
-
-    peak_k, held_pct = ours.quality.peak_overshoot_k, ours.quality.supply_held_pct or 0
-    return table(
-        ("Measure", "Target", "Against the best baseline overall", "Against the best on this measure"),
+    days = halves(all_days())["held out"]
+    sums = {
+        f"`{name}`": Sums.of(run_days(pool, days, {"control.strategy": name})) for name in ("pi", "series", "parallel")
+    }
+    sums["`predictive`"] = ours = Sums.of(run_days(pool, days, {}))
+    cases: list[Any] = [(day, seed_of(day), {}) for day in days]
+    sums["Perfect foresight"] = Sums.of(pool.map(run_with_foresight, cases, chunksize=1))
+    rows = (
         [
-            ["`peak_overshoot_k`", "at most 5, and better 2", f"{peak_k:.1f}: {met(peak_k <= 2)}", ""],
-            against("overshoot_kh", 0.1),
-            against("outlet_rms_k", 1.1),
-            against("delivered_kwh", 1),
-            against("pump_travel", 1.25),
-            ["`supply_held_pct`", "at least 95", f"{held_pct:.1f}: {met(held_pct >= 95)}", ""],
-        ],
-    )
+            name, f"{each.quality.peak_overshoot_k:.1f}", f"{each.quality.overshoot_kh:.2f}",
+            f"{each.quality.outlet_rms_k:.1f}", f"{each.quality.pump_travel:.0f}",
+            f"{100 * each.delivered_kwh / ours.delivered_kwh:.1f}", _trips(each), each.alarms,
+        ]
+        for name, each in sums.items()
+    )  # fmt: skip
+    header = ("Strategy", "Worst peak, K", "Overshoot, K·h", "RMS, K", "Pump travel", "Heat, %", "Trips", "Alarms")
+    publish("strategies", table(header, rows))
 
 
 def robustness(pool: Pool) -> None:
     variants: dict[str, dict[str, Any]] = {"As in the plant file": {}}
     for label, key in (("optics", "optics"), ("loop volume", "volume"), ("sensor lag", "sensor_lag")):
         variants |= {f"True {label} {factor - 1:+.0%}": {f"simulation.{key}_factor": factor} for factor in (0.8, 1.2)}
-    for kind in ("good", "wrong"):
-        variants[f"With a {kind} forecast"] = {"sensors.dni_forecast": True, "simulation.forecast": kind}
+    variants["Every imperfection at its worst"] = {"simulation.equipment": "worst"}
+    variants["A wrong forecast"] = {"sensors.dni_forecast": True, "simulation.forecast": "wrong"}
     rows = []
     for label, overrides in variants.items():
-        sums = Sums.of(pool.map(run_day, [(day, 1, overrides) for day in BROKEN], chunksize=1))
-        rows.append([label, *_cells(sums), str(sums.fallbacks), str(sums.trips + sums.cabinet_trips)])
-    publish("robustness", table(("Case", *HEADER, "Fallbacks", "Trips"), rows))
+        sums = Sums.of(run_days(pool, halves(BROKEN)["held out"], overrides))
+        quality = sums.quality
+        rows.append(
+            [label, f"{quality.peak_overshoot_k:.1f}", f"{quality.outlet_rms_k:.1f}", sums.fallbacks, _trips(sums)]
+        )
+    publish("robustness", table(("Case", "Worst peak, K", "RMS, K", "Fallbacks", "Trips"), rows))

@@ -2,8 +2,10 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from multiprocessing.pool import Pool
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,9 @@ SITES = {
     "alamosa": (37.70, -105.92),
 }
 BROKEN = ("lyngby-2024-04-14", "lyngby-2024-06-10", "lyngby-2018-08-10", "graz-2017-07-16", "graz-2017-05-27")
+CLOUDY = (*BROKEN, "graz-2017-10-24", "lyngby-2018-02-28", "lyngby-2018-07-01")
+# Held out, and each of another kind: broken cloud in a strong wind, clear, broken cloud in frost, and a storm.
+SAMPLE = ("lyngby-2024-04-14", "lyngby-2016-06-11", "lyngby-2018-02-28", "lyngby-2016-12-27")
 
 Case = tuple[str, int, dict[str, Any]]  # day, seed, overrides
 
@@ -32,6 +37,18 @@ def all_days() -> list[str]:
     return days
 
 
+def halves(days: Iterable[str]) -> dict[str, list[str]]:
+    """Lyngby's days are for reporting alone."""
+    ordered = sorted(days)
+    held_out = [day for day in ordered if day.startswith("lyngby")]
+    return {"tuning": [day for day in ordered if day not in held_out], "held out": held_out}
+
+
+def seed_of(day: str) -> int:
+    """So each day has other equipment."""
+    return all_days().index(day) + 1
+
+
 def day_job(plant: str, case: Case) -> Job:
     """Idle steps save the nights. They change no figure but through the sensors' noise."""
     day, seed, overrides = case
@@ -41,6 +58,20 @@ def day_job(plant: str, case: Case) -> Job:
 
 def run_day(case: Case, plant: str = "turnhout") -> Outcome:
     return lockstep.run(day_job(plant, case))
+
+
+_done: dict[str, Outcome] = {}
+
+
+def run_days(pool: Pool, days: Iterable[str], overrides: dict[str, Any], plant: str = "turnhout") -> list[Outcome]:
+    """A run that an earlier table has made is not repeated."""
+    cases = [((day, seed_of(day), overrides), plant) for day in days]
+    new = [case for case in cases if repr(case) not in _done]
+    for case, run in zip(new, pool.starmap(run_day, new, chunksize=1), strict=True):
+        _done[repr(case)] = run
+        figures = (round(run.quality.peak_overshoot_k, 1), round(run.books.delivered_kwh), run.names("trip"))
+        print(plant, case[0][0], *figures, run.alarm_counts, run.violations, file=sys.stderr, flush=True)
+    return [_done[repr(case)] for case in cases]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Every example on the measured days, and in its rehearsal."""
+"""Every example on a sample of the measured days, and in its rehearsal."""
 
 import json
 import subprocess
@@ -7,15 +7,12 @@ from multiprocessing.pool import Pool
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.days import Sums, all_days, run_day
+from benchmarks.days import SAMPLE, Sums, run_days
 from benchmarks.markdown import publish
 from solarbop.config import load
 from solarbop.reports.markdown import table
 
-HEADER = (
-    "Example", "Delivered, MWh", "Cabinet 1's trips", "Our trips", "Violations", "Alarms", "On the worst day",
-    "Worst energy residual, %", "Worst mass residual, %", "Procedures passed",
-)  # fmt: skip
+HEADER = ("Example", "Delivered, MWh", "Trips", "Violations", "Alarms", "Residual, %", "Procedures passed")
 
 
 def examples(pool: Pool) -> None:
@@ -24,14 +21,11 @@ def examples(pool: Pool) -> None:
 
 
 def _days(pool: Pool, example: str) -> list[object]:
-    runs = pool.starmap(run_day, [((day, 1 + n % 3, {}), example) for n, day in enumerate(all_days())], chunksize=1)
-    for day, run in zip(all_days(), runs, strict=True):
-        print(example, day, run.names("trip"), run.alarm_counts, run.violations, file=sys.stderr)
+    runs = run_days(pool, SAMPLE, {}, example)
     sums, mass_pct = Sums.of(runs), max(run.books.mass_residual_pct for run in runs)
     return [
-        f"`{example}`", f"{sums.delivered_kwh / 1e3:.1f}", sums.cabinet_trips, sums.trips,
-        sum(len(run.violations) for run in runs), sums.alarms, sums.most_alarms, f"{sums.residual_pct:.0e}",
-        f"{mass_pct:.0e}" if load.load_plant(example).steam else "",
+        f"`{example}`", f"{sums.delivered_kwh / 1e3:.1f}", sums.trips + sums.cabinet_trips,
+        sum(len(run.violations) for run in runs), sums.alarms, f"{max(sums.residual_pct, mass_pct):.0e}",
     ]  # fmt: skip
 
 

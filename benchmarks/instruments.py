@@ -4,7 +4,7 @@ import random
 import sys
 from multiprocessing.pool import Pool
 
-from benchmarks.days import Sums, all_days, run_day
+from benchmarks.days import Sums, all_days, halves, run_day, run_days
 from benchmarks.markdown import publish
 from solarbop.config.catalogue.coverage import least_to_add
 from solarbop.config.catalogue.fitting import Fitting, fitting_of
@@ -13,7 +13,7 @@ from solarbop.config.load import examples, load_plant
 from solarbop.reports.markdown import table
 
 Sensors = dict[str, list[str]]  # as overrides of the plant file
-SEEDS, SETS = (1, 2, 3), 4
+SEED = 13  # takes away about half
 
 
 def _fitting(example: str, sensors: Sensors) -> Fitting:
@@ -46,39 +46,21 @@ def runnable(example: str, seed: int) -> Sensors:
     return refitted(sensors, demanded(example, sensors))
 
 
-def standard_bop(pool: Pool) -> None:
-    rows = []
-    for seed in SEEDS:
-        runs = pool.starmap(run_day, [((day, seed, {}), "standard-bop") for day in all_days()], chunksize=1)
-        sums = Sums.of(runs)
-        print(seed, [(round(run.quality.peak_overshoot_k, 1), run.alarm_counts) for run in runs], file=sys.stderr)
-        rows.append([
-            seed, sums.trips + sums.cabinet_trips, sums.most_alarms, f"{sums.quality.peak_overshoot_k:.1f}",
-            f"{sums.quality.outlet_rms_k:.1f}", f"{sums.hottest_supply_c:.1f}", f"{sums.delivered_kwh:,.0f}",
-        ])  # fmt: skip
-    header = (
-        "Seed",
-        "Trips",
-        "Alarms on the worst day",
-        "Worst peak, K",
-        "RMS, K",
-        "Hottest supply, °C",
-        "Delivered, kWh",
-    )
-    publish("standard_bop", table(header, rows))
-
-
 def few_instruments(pool: Pool) -> None:
-    rows, days = [], all_days()
-    for example in examples():
-        cases = [(random.Random(f"{example} {n}").choice(days), n, runnable(example, n)) for n in range(11, 11 + SETS)]
-        runs = pool.starmap(run_day, [(case, example) for case in cases], chunksize=1)
-        for (day, seed, _), run in zip(cases, runs, strict=True):
-            print(example, day, seed, run.names("trip"), run.alarm_counts, run.violations, file=sys.stderr, flush=True)
-        sums, gone = Sums.of(runs), [sum(map(len, sensors.values())) for *_, sensors in cases]
-        rows.append([
-            f"`{example}`", f"{min(gone)} to {max(gone)}", sums.trips + sums.cabinet_trips,
-            sum(len(run.violations) for run in runs), sums.most_alarms, f"{sums.quality.peak_overshoot_k:.1f}",
-        ])  # fmt: skip
-    header = ("Example", "Instruments taken away", "Trips", "Violations", "Alarms on the worst day", "Worst peak, K")
+    """`standard-bop` on every day, and each example on one day with a set of instruments drawn at random."""
+    days = all_days()
+    cases = [((random.Random(example).choice(days), SEED, runnable(example, SEED)), example) for example in examples()]
+    drawn_runs = pool.starmap(run_day, cases, chunksize=1)
+    for ((day, *_), example), run in zip(cases, drawn_runs, strict=True):
+        print(example, day, run.names("trip"), run.alarm_counts, run.violations, file=sys.stderr, flush=True)
+    gone = [sum(map(len, sensors.values())) for (*_, sensors), _ in cases]
+    groups = {
+        f"`standard-bop`, {half}": run_days(pool, own, {}, "standard-bop") for half, own in halves(days).items()
+    } | {f"Every example, without {min(gone)} to {max(gone)} of its instruments": drawn_runs}
+    rows = []
+    for name, runs in groups.items():
+        sums, violations = Sums.of(runs), sum(len(run.violations) for run in runs)
+        peak_k = f"{sums.quality.peak_overshoot_k:.1f}"
+        rows.append([name, sums.runs, sums.trips + sums.cabinet_trips, violations, sums.most_alarms, peak_k])
+    header = ("Plant", "Days", "Trips", "Violations", "Alarms on the worst day", "Worst peak, K")
     publish("few_instruments", table(header, rows))

@@ -1,4 +1,4 @@
-"""`turnhout` with optional equipment on the measured days, each against the plain plant on the same day and seed."""
+"""`turnhout` with optional equipment on three held-out days, each against the plain plant on the same day and seed."""
 
 import math
 import sys
@@ -7,7 +7,7 @@ from dataclasses import replace
 from multiprocessing.pool import Pool
 from typing import Any
 
-from benchmarks.days import Sums, all_days, day_job
+from benchmarks.days import Sums, day_job, seed_of
 from benchmarks.markdown import publish
 from solarbop.controller.orders import Order
 from solarbop.hil import lockstep
@@ -17,6 +17,7 @@ from solarbop.physics.sun import DAY_S
 from solarbop.plant_sim.faults import Fault
 from solarbop.reports.markdown import table
 
+DAYS = ("lyngby-2016-06-11", "lyngby-2018-08-10", "lyngby-2024-06-10")  # clear, and twice broken
 PLAIN, REFUSED = "Plain", "Release withdrawn from 12 to 13 h"
 # The plant file's changes, and what happens, given the solar noon.
 CASES: dict[str, tuple[dict[str, Any], Callable[[float], Script]]] = {
@@ -32,32 +33,25 @@ CASES: dict[str, tuple[dict[str, Any], Callable[[float], Script]]] = {
     ),
 }
 HEADER = (
-    "Case", "Trips", "Cabinet 1's", "Alarms on the worst day", "Worst peak, K", "RMS, K", "Heat, % of plain",
+    "Case", "Trips", "Alarms on the worst day", "Worst peak, K", "RMS, K", "Heat, % of plain",
     "On the worst day", "Most switchings in an hour",
 )  # fmt: skip
 LEAST_KWH = 1000  # a day or a difference with less says little as a share
 
 
 def options(pool: Pool) -> None:
-    days = all_days()
-    runs = {name: pool.starmap(_run, [(name, n, day) for n, day in enumerate(days)], chunksize=1) for name in CASES}
+    runs = {name: pool.starmap(_run, [(name, day) for day in DAYS], chunksize=1) for name in CASES}
     plain_kwh = [run.books.delivered_kwh for run in runs[PLAIN]]
-    publish("options", table(HEADER, (_row(name, outcomes, plain_kwh) for name, outcomes in runs.items())))
-    refusals = [
-        (day, whole_kwh - run.books.delivered_kwh, run.refused_kwh)
-        for day, whole_kwh, run in zip(days, plain_kwh, runs[REFUSED], strict=True)
-    ]
-    refusals.append(("All 16", math.fsum(row[1] for row in refusals), math.fsum(row[2] for row in refusals)))
-    rows = (
-        [day, f"{lost:z,.0f}", f"{counted:z,.0f}", f"{100 * (counted / lost - 1):+.1f}" if lost > LEAST_KWH else ""]
-        for day, lost, counted in refusals
-    )
-    publish("refused", table(("Day", "Less heat than plain, kWh", "Counted as refused, kWh", "Error, %"), rows))
+    lost_kwh = math.fsum(plain_kwh) - math.fsum(run.books.delivered_kwh for run in runs[REFUSED])
+    counted_kwh = math.fsum(run.refused_kwh for run in runs[REFUSED])
+    compared = table(HEADER, (_row(name, outcomes, plain_kwh) for name, outcomes in runs.items()))
+    refusal = f"The withdrawn release cost {lost_kwh:,.0f} kWh, and the controller counted {counted_kwh:,.0f} kWh."
+    publish("options", f"{compared}\n\n{refusal}")
 
 
-def _run(name: str, number: int, day: str) -> Outcome:
+def _run(name: str, day: str) -> Outcome:
     settings, script = CASES[name]
-    job = day_job("turnhout", (day, 1 + number % 3, settings))
+    job = day_job("turnhout", (day, seed_of(day), settings))
     weather = job.weather
     noon_s = weather.start_s + round(DAY_S / 2 - 240 * weather.longitude_deg - weather.start_s) % DAY_S
     run = lockstep.run(replace(job, script=script(noon_s)))
@@ -70,7 +64,7 @@ def _row(name: str, runs: list[Outcome], plain_kwh: list[float]) -> list[object]
     sums = Sums.of(runs)
     shares = [run.books.delivered_kwh / kwh for run, kwh in zip(runs, plain_kwh, strict=True) if kwh > LEAST_KWH]
     return [
-        name, sums.trips, sums.cabinet_trips, sums.most_alarms, f"{sums.quality.peak_overshoot_k:.1f}",
+        name, sums.trips + sums.cabinet_trips, sums.most_alarms, f"{sums.quality.peak_overshoot_k:.1f}",
         f"{sums.quality.outlet_rms_k:.1f}", f"{100 * sums.delivered_kwh / sum(plain_kwh):.1f}",
         f"{100 * min(shares):.1f}", max(run.switchings for run in runs) or "",
     ]  # fmt: skip

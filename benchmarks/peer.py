@@ -18,6 +18,7 @@ from solarbop.hil.simulate import simulate_plant
 from solarbop.reports.markdown import table
 
 AREA_M2 = 10_560
+REAL = {"simulation.equipment": "real"}
 FILES = {
     "Greensboro, TMY3": Path(pvlib.__file__).parent / "data" / "723170TYA.CSV",
     "Colorado, NSRDB": WEATHER / "native" / "nsrdb-psm3.csv",
@@ -53,12 +54,12 @@ def sam_year(weather: Path) -> tuple[list[float], float]:
 
 
 def years(_: Pool) -> None:
-    yearly, monthly = [], []
+    yearly = []
     for name, path in FILES.items():
         theirs, sam_s = sam_year(path)
         with tempfile.TemporaryDirectory() as out:
             began = time.perf_counter()
-            summary = simulate_plant("sam-trough", out, weather=path)
+            summary = simulate_plant("sam-trough", out, weather=path, overrides=REAL)
             our_s = time.perf_counter() - began
         ours = [heat_kwh / AREA_M2 for heat_kwh in summary["delivered_kwh_by_month"]]
         gap = sum(ours) / sum(theirs) - 1
@@ -67,33 +68,29 @@ def years(_: Pool) -> None:
             name, f"{sum(theirs):.1f}", f"{sum(ours):.1f}", f"{gap:+.1%}: {met(abs(gap) <= 0.03)}",
             f"{sum(close)} of 12",
             str(summary["trips"] + summary["cabinet_trips"]), f"{sam_s:.1f}", f"{our_s:.0f}",
-            f"{our_s / sam_s:.1f}: {met(our_s <= 30 * sam_s)}",
+            f"{our_s / sam_s:.1f}: {met(our_s <= 12 * sam_s)}",
         ])  # fmt: skip
-        monthly.append([f"{name}: SAM", *(f"{heat:.1f}" for heat in theirs)])
-        monthly.append(
-            ["ours", *(f"{heat:.1f}" if ok else f"**{heat:.1f}**" for heat, ok in zip(ours, close, strict=True))]
-        )
-        print(yearly[-1], *monthly[-2:], sep="\n", flush=True)
+        print(yearly[-1], *(f"{a:.1f}/{b:.1f}" for a, b in zip(ours, theirs, strict=True)), flush=True)
     header = (
         "Weather", "SAM, kWh/m²", "Ours", "Within 3 %", "Months within 5 % or 2 kWh/m²", "Trips",
-        "SAM, s", "Ours, s", "At most 30 ×",
+        "SAM, s", "Ours, s", "At most 12 ×",
     )  # fmt: skip
-    publish("years", f"{table(header, yearly)}\n\n{table(('kWh/m²', *calendar.month_abbr[1:]), monthly)}")
+    publish("years", table(header, yearly))
 
 
 def _three_days_kwh(case: tuple[int, bool]) -> float:
     day, coarse = case
-    job = prepare("sam-trough", weather=FILES["Greensboro, TMY3"])
+    job = prepare("sam-trough", weather=FILES["Greensboro, TMY3"], overrides=REAL)
     start_s = job.weather.start_s + day * long_run.DAY_S
     job = replace(job, weather=replace(job.weather, start_s=start_s, end_s=start_s + 3 * long_run.DAY_S))
-    return lockstep.run(long_run.coarsened(job) if coarse else job).books.delivered_kwh
+    return lockstep.run(long_run.coarsened(job) if coarse else replace(job, skip_idle=True)).books.delivered_kwh
 
 
 def coarse(pool: Pool) -> None:
     exact, quick = (pool.map(_three_days_kwh, [(day, flag) for day in SAMPLE_DAYS]) for flag in (False, True))
-    labels = [f"Days {day + 1} to {day + 3}" for day in SAMPLE_DAYS] + ["All twelve"]
-    rows = (
-        [label, f"{a:,.0f}", f"{b:,.0f}", f"{b / a - 1:+.2%}"]
-        for label, a, b in zip(labels, [*exact, sum(exact)], [*quick, sum(quick)], strict=True)
+    gaps = ", ".join(f"{b / a - 1:+.1%}" for a, b in zip(exact, quick, strict=True))
+    publish(
+        "coarse",
+        f"On three days in each season of Greensboro, the coarse scan differs from the 1 s scan by {gaps} of the heat, "
+        f"and by {sum(quick) / sum(exact) - 1:+.1%} in all.",
     )
-    publish("coarse", table(("Greensboro", "1 s scan, kWh", "Coarse, kWh", "Difference"), rows))

@@ -1,7 +1,10 @@
 """Speed and memory. Each run has a fresh process, and the machine to itself."""
 
 import multiprocessing
+import os
 import resource
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,6 +18,7 @@ import numpy as np
 from benchmarks.days import SITES, WEATHER
 from benchmarks.markdown import met, publish
 from benchmarks.peer import FILES
+from benchmarks.releases import ROOT, unpacked
 from solarbop.controller.controller import Controller
 from solarbop.hil import lockstep
 from solarbop.hil.job import Job, prepare
@@ -23,6 +27,16 @@ from solarbop.interfaces.link import Inputs, Now
 from solarbop.plant_sim.simulator import Simulator
 from solarbop.reports.markdown import table
 
+PEER, ROUNDS = "f2c3709", 2
+_TIME_A_DAY = """
+import sys, tempfile, time, solarbop
+day = {"weather": sys.argv[1], "site": (float(sys.argv[2]), float(sys.argv[3]))}
+with tempfile.TemporaryDirectory() as out:
+    solarbop.simulate("turnhout", out, end="00:10", **day)  # loads the libraries
+    began = time.process_time()
+    assert not solarbop.simulate("turnhout", out, **day)["trips"]
+    print(time.process_time() - began)
+"""
 TEN_TIMES = {
     "field.loop_lengths_m": [336, 312, 312] * 10, "field.aperture_m2": 55_390, "pipeline.inner_diameter_mm": 316,
     "pump.design_flow_kgs": 114, "pump.min_flow_kgs": 28.5, "pump.max_flow_kgs": 171, "pump.full_speed_flow_m3h": 1100,
@@ -67,14 +81,20 @@ def _alone(function: Callable[[Job], tuple[float, float]], job: Job) -> tuple[fl
         return pool.apply(function, (job,))
 
 
+def _release_s(folder: Path, day: str) -> float:
+    """Through the public API, which every release has."""
+    arguments = [WEATHER / "days" / f"{day}.csv", *SITES[day.partition("-")[0]]]
+    command = [sys.executable, "-P", "-c", _TIME_A_DAY, *map(str, arguments)]
+    return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(folder)}))
+
+
 def speed(_: Pool) -> None:
     rows = []
-    for name in ("graz-2017-07-16", "lyngby-2016-06-11"):
-        seconds, megabytes = _alone(_timed, _day(name))
-        result = f"{86_400 / seconds:,.0f} × real time ({seconds:.1f} s), {megabytes:.0f} MB"
-        rows.append(
-            [f"A day at a 1 s scan: {name}", result, "5,000 ×, 500 MB", met(seconds <= 17.28 and megabytes < 500)]
-        )
+    with unpacked(PEER) as peer:
+        for day in ("graz-2017-07-16", "lyngby-2016-06-11"):
+            their_s, our_s = np.min([[_release_s(each, day) for each in (peer, ROOT)] for _ in range(ROUNDS)], axis=0)
+            result = f"{our_s:.1f} s against {their_s:.1f} s: {our_s / their_s:.2f} ×"
+            rows.append([f"A day at a 1 s scan, against {PEER}: {day}", result, "0.5 ×", met(our_s <= their_s / 2)])
 
     sunny = {"start": "08:00", "end": "12:00"}
     median_ms, p99_ms = _alone(_step_times_ms, _day("graz-2017-07-16", **sunny))

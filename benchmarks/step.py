@@ -12,8 +12,6 @@ import os
 import pickle
 import subprocess
 import sys
-import tarfile
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,29 +20,15 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.releases import ROOT, unpacked
 from solarbop.hil.job import prepare
 from solarbop.plant_sim.simulator import Simulator
 from solarbop.reports.markdown import table
 
-ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ("turnhout", "kettle-steam", "flat-plate-water")
 EQUIPMENT = {"simulation.equipment": "ideal"}  # the first release trips on the habits of real equipment
 
 Call = Callable[..., Any]
-
-
-@contextmanager
-def _unpacked(peer: str) -> Iterator[Path]:
-    if (Path(peer) / "solarbop").is_dir():
-        yield Path(peer).resolve()
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder, "peer.tar")
-        if subprocess.run(["git", "archive", "--output", archive, "--", peer], cwd=ROOT, check=False).returncode:
-            raise SystemExit(f"{peer}: is neither the folder of an unpacked release, nor a git revision.")
-        with tarfile.open(archive) as tar:
-            tar.extractall(folder, filter="data")
-        yield Path(folder).resolve()
 
 
 @contextmanager
@@ -114,7 +98,7 @@ def main() -> None:
     asked = parser.parse_args()
     if asked.rounds < 1:
         parser.error("--rounds must be at least 1")
-    with _unpacked(asked.peer) as peer:
+    with unpacked(asked.peer) as peer:
         rows = [_compare(peer, example, asked.rounds, asked.profile) for example in asked.examples]
     print(table(("Plant", "Scans out of shutdown, peer and this", "Peer", "This", "This over peer"), rows))
 

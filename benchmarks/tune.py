@@ -1,4 +1,4 @@
-"""Searches each strategy's settings: the same days, the same cost, the same method.
+"""Searches each strategy's settings: the same tuning days, the same cost, the same method.
 
     python -m benchmarks.tune [STRATEGY ...]
 
@@ -10,7 +10,7 @@ import multiprocessing
 import sys
 from multiprocessing.pool import Pool
 
-from benchmarks.days import Sums, all_days, run_day
+from benchmarks.days import Sums, all_days, halves, run_day, seed_of
 from solarbop.config.load import load_plant
 from solarbop.readers.errors import BadInput
 
@@ -40,7 +40,7 @@ def search(pool: Pool, strategy: str) -> dict[str, float]:
                 load_plant("turnhout", overrides)
             except BadInput:  # past the setting's range
                 return math.inf
-            cases = [(day, 1 + number % 3, overrides) for number, day in enumerate(all_days())]
+            cases = [(day, seed_of(day), overrides) for day in halves(all_days())["tuning"]]
             sums = Sums.of(pool.map(run_day, cases, chunksize=1))
             tried[key] = cost(sums)
             q = sums.quality
