@@ -160,7 +160,7 @@ class Predictive:
         # Never less than the loss. Else more flow would look like a cure for a cold outlet under cloud.
         gain_w = np.maximum(focus * (gain_m2 * planned_wm2), last_loss_w)
         leaves_s = ((design.transit_s * design_kgs) / flow_kgs).dot(to_go)
-        film_wk = flow_kgs**0.8 * shares.dot(profile.film_wk).item(-1)
+        film_wk = flow_kgs**0.8 * shares.dot(profile.film_wk)[:-1]
         # The steel's lead over the oil is heat that it has yet to give. It settles to what this sun and flow call for.
         given_k = ((gain_w - last_loss_w) / film_wk + (oil_c - steel_c)[:-1]) * steel_share
         given_k *= np.expm1(leaves_s * (film_wk * (-1 / (design.field_steel_jk * (1 - steel_share)))))
