@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, cast
 from solarbop.config.fluids import fluid_of
 from solarbop.config.load import load_plant
 from solarbop.config.sizing.design_point import DesignPoint
+from solarbop.controller.cautions import pumpable_from_c
 from solarbop.physics.pipes import bore_m2
 
 PIPE_SPEED_MS = 2.5
@@ -24,13 +25,14 @@ class Sheet(NamedTuple):
     supply_c: float  # the customer's, who returns it 20 K cooler
     setpoint_c: float
     pipeline_m: float
+    freezes_c: float = -30
 
 
 PLANTS = {
     "0.6 MW, short thin loops, 170 to 230 °C": Sheet(4, 96, 2, 3.0, 36, "T66", 170, 230, 80),
     "1 MW, one loop, 240 to 290 °C": Sheet(1, 320, 4, 5.77, 66, "T66", 240, 290, 120),
     "2 MW, thin loops, 200 to 300 °C": Sheet(4, 200, 4, 4.6, 44, "T66", 200, 300, 200),
-    "7 MW, long loops, 250 to 370 °C": Sheet(4, 576, 4, 5.77, 66, "TVP1", 250, 370, 500),
+    "7 MW, long loops, 250 to 370 °C": Sheet(4, 576, 4, 5.77, 66, "TVP1", 250, 370, 500, 12),
 }
 
 
@@ -47,6 +49,8 @@ def overrides(sheet: Sheet) -> dict[str, Any]:
     for names, shift_k in ((_BY_SETPOINT, sheet.setpoint_c - 380), (_BY_SUPPLY, sheet.supply_c - 280)):
         keys |= {name: cast("float", example.value_of(name)) + shift_k for name in names}
     plant = load_plant("turnhout", keys)
+    heated_c = max(pumpable_from_c(plant), sheet.freezes_c + 15)  # `validate` warns of a fluid that is too thick
+    keys |= {"frost.heat_below_c": heated_c, "frost.circulate_below_c": heated_c + 5}
     point, known = DesignPoint.of(plant), DesignPoint.of(example)
     density_kgm3 = fluid_of(plant.fluid).density_kgm3(point.inlet_c)
     mass = point.flow_kgs / example.pump.design_flow_kgs

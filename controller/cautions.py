@@ -12,6 +12,8 @@ from solarbop.controller.design import Design
 from solarbop.controller.drivers.throttle import SHUT_OFF_HEAD
 from solarbop.controller.parts import fixed, steam
 
+PUMPABLE_PAS = 0.05  # assumed: in thicker fluid, the loops take far more than the head that they are built for
+
 
 def _of_own_trips(plant: Plant) -> Iterator[str]:
     described = catalogue(plant)
@@ -20,6 +22,21 @@ def _of_own_trips(plant: Plant) -> Iterator[str]:
             yield f"The trip {row.name} acts while the pump stands, so no reset can end it. Add `not flow_due or ...`."
         if plant.frost and plant.frost.enabled and "frost" not in plant.interlock[row.name].model_fields_set:
             yield f"The trip {row.name} stops frost protection too. Say in its key `frost` what may go on."
+
+
+def pumpable_from_c(plant: Plant) -> float:
+    fluid = fluid_of(plant.fluid)
+    thin = fluid.viscosity_pas.table <= PUMPABLE_PAS
+    return float(fluid.temp_c[thin.argmax()])
+
+
+def _of_thick_fluid(plant: Plant) -> Iterator[str]:
+    if plant.frost and plant.frost.enabled and (cold_c := plant.frost.circulate_below_c) < pumpable_from_c(plant):
+        yield (
+            f"At frost.circulate_below_c ({cold_c:g} °C) the fluid is too thick to pump: "
+            f"{1e3 * fluid_of(plant.fluid).viscosity_pas(cold_c):.0f} mPa·s. After a cold night the plant may trip on "
+            f"pressure. Raise that key and frost.heat_below_c to {pumpable_from_c(plant):.0f} °C or more."
+        )
 
 
 def cautions(plant: Plant) -> Iterator[str]:
@@ -52,6 +69,7 @@ def cautions(plant: Plant) -> Iterator[str]:
         yield f"A scan of {plant.control.scan_s:g} s slows every interlock. It is for simulations, not for a plant."
     if plant.frost and not plant.frost.enabled:
         yield "Frost protection is disabled. Only an alarm is left."
+    yield from _of_thick_fluid(plant)
     yield from _of_own_trips(plant)
     yield from fixed.cautions(plant)
     yield from steam.cautions(plant)

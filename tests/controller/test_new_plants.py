@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from benchmarks.new_plants import PLANTS, overrides
+from solarbop.config.load import load_plant
+from solarbop.controller.cautions import cautions
 from solarbop.hil import lockstep
 from solarbop.hil.job import prepare
 
@@ -31,3 +33,14 @@ def test_the_outlet_overshoots_by_less_than_3_k_and_the_supply_by_less_than_2_5_
     assert sheet.setpoint_c - 3 < outcome.hottest_fluid_c  # else nothing was put to the test
     assert outcome.quality.peak_overshoot_k < 3
     assert outcome.hottest_supply_c < sheet.supply_c + 2.5
+
+
+def test_validate_warns_of_an_oil_that_a_cold_night_makes_too_thick_to_pump():
+    """By its data sheet, Therminol 66 has over 100 mPa·s at 20 °C, and under 50 at 40 °C."""
+
+    def warns(cold_c):
+        keys = {"frost.circulate_below_c": cold_c, "frost.heat_below_c": cold_c - 5}
+        plant = load_plant("turnhout", overrides(next(iter(PLANTS.values()))) | keys)
+        return any("too thick" in caution for caution in cautions(plant))
+
+    assert (warns(20), warns(40)) == (True, False)
