@@ -61,6 +61,8 @@ class Equipment:
                 process.parts["delivered_kw"] = delivered_kw(design, consumer, process)
             for driver in self.drivers:
                 driver.drive(sent, process, held)
+            for row in acting:  # protection has the last word on a driver's own outputs too
+                sent.parts.update((output, 0.0) for output in row.shuts if output in sent.parts)
         except Exception as error:
             self.fault = repr(error)
             return Commands.at_rest(design.plant.trackers)

@@ -13,6 +13,7 @@ from solarbop.controller.design import Design
 from solarbop.controller.protection.layer import Protection
 from tests.controller.beliefs import PLANTS, changed
 from tests.controller.causes import CAUSES, edges_of
+from tests.controller.rig import closed_loop
 from tests.controller.test_protection_rows import DRIVES, everything
 
 CONTACTS = ("door_shut", "guard_shut")
@@ -94,3 +95,11 @@ def test_whatever_rows_a_user_adds_each_shipped_row_keeps_its_effects(name):
                 assert_no_weaker(*layers, *sent)
                 both_acted += len({row.own for row in layers[1].causes.acting}) == 2
     assert both_acted > 300
+
+
+def test_a_row_holds_a_valve_at_zero_that_a_driver_would_move():
+    keys = {"pump.flow_control": "valve", "pump.valve_drop_bar": 0.5, "interlock.calm.safe": "wind_speed_ms < 9"}
+    keys |= {"interlock.calm.response": "warn", "interlock.calm.shuts": ["throttle_valve_pct"]}
+    running, _ = closed_loop("preheat", **keys)
+    assert running.step(wind_speed_ms=5)["throttle_valve_pct"] > 5
+    assert running.step(wind_speed_ms=10)["throttle_valve_pct"] == 0
