@@ -70,10 +70,10 @@ def simulate(
     It writes report.html, summary.json, record.csv and events.csv. A trip is a result, so it exits with 1 only if a
     scenario's [expect] is not met.
 
-    A run of over a week scans every 10 s, or 20 s on hourly or half-hourly weather, and takes long steps through
-    idle nights. Over 31 days it is cut into parts that run side by side. Each part warms up for two days, and no
-    trip carries over into the next. That keeps the heat, but makes the measures of control rough. --exact or a
-    scenario turns it all off.
+    A run of over a week scans every 10 s, or every 20 to 60 s on hourly or half-hourly weather, and takes long
+    steps through idle nights. Over 31 days it is cut into parts that run side by side. Each part warms up for two
+    days, and no trip carries over into the next. That keeps the heat within about 1 %, but makes the measures of
+    control rough. --exact or a scenario turns it all off.
     """
     from solarbop.config.load import parse_overrides
     from solarbop.hil.job import prepare
