@@ -159,11 +159,13 @@ def _contradictions(file: TomlFile, model: type[FieldFile], refused: set[str]) -
         section = model_at(model, tuple(path))
         if not isinstance(table, dict) or section is None or name not in section.model_fields:
             return None
-        if key in refused:
-            return math.nan
         value = table.get(name, section.model_fields[name].default)
+        if key in refused or (isinstance(value, list) and any(each.startswith(f"{key}.") for each in refused)):
+            return math.nan
         return value if value == value and value is not PydanticUndefined else None
 
+    if "" in refused:  # there are more problems than were listed, so no value is known to be fit for arithmetic
+        return
     for keys, sentence in model.problems(Keys(look_up)):
         yield f"{file.place(next((key for key in keys[::-1] if key in file.overridden), keys[0]))}: {sentence}"
 

@@ -158,3 +158,8 @@ def test_a_record_whose_times_or_site_are_damaged_is_refused(tmp_path, old, new)
     (tmp_path / "record.json").write_text(whole.replace(old, new), encoding="utf-8")
     with pytest.raises(BadInput, match=r"record\.json: is damaged"), open_book(tmp_path):
         pass
+
+
+def test_a_number_beyond_any_float_in_a_list_is_refused():
+    with pytest.raises(BadInput, match=r"field\.loop_lengths_m\[1\]"):
+        load_plant("fresnel-once-through", {"field.loop_lengths_m": [10**400]})
