@@ -156,6 +156,9 @@ def test_a_trip_and_a_bad_value_on_a_tablet(page, station):
         expect(page.locator(panel)).to_be_visible()
     heights = page.locator("button:visible").evaluate_all("nodes => nodes.map(node => node.offsetHeight)")
     assert min(heights) >= 44
+    for width in (1024, 1280):
+        page.set_viewport_size({"width": width, "height": 720})
+        assert page.locator("#sheet").evaluate("sheet => sheet.scrollWidth <= sheet.clientWidth")
 
 
 def test_maintenance_is_ordered_on_its_tab_and_shown_on_every_other(page, station):
