@@ -41,6 +41,8 @@ def hand_over(printer: Printer, plant: Plant, plant_file: bytes, out: Path) -> N
         write_io_list(draft / "io-list.xlsx", Image(cabinet, for_s7=False))
         write_matrix(draft / "cause-and-effect.xlsx", cabinet, place_rows(cabinet))
         holds = _HOLDS | {step.attachment: f"The acceptance test: {each.verdict}" for each, step in tests}
+        if (given := printer.book.record.plant_file) and given.name != _PLANT:
+            holds[_PLANT] = f"The plant file that the record calls {given.name}, byte for byte"
         names = [*holds, *sorted(path.relative_to(draft).as_posix() for path in draft.glob(f"{_TESTS}/*/*"))]
         files = [
             (name, holds.get(name, ""), hashlib.sha256((draft / name).read_bytes()).hexdigest())

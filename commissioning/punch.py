@@ -18,6 +18,9 @@ def punch_list(record: Record, standing: Sequence[Attempt]) -> list[Point]:
 
 
 def add(record: Record, text: str, owner: str, by: str) -> None:
+    """A point that is open already is not added again, so that a command can be repeated."""
+    if any((point.text, point.owner) == (text, owner) and not point.closed for point in record.punch):
+        return
     number = 1 + sum(bool(point.text) for point in record.punch)
     record.punch.append(Point(id=str(number), text=text, owner=owner, by=by, time=stamp()))
 

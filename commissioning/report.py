@@ -107,9 +107,15 @@ class Printer:
 
 
 def _revised(record: Record) -> Iterator[tuple[str, str, list[Change] | None]]:
-    """When the record met other plant values, their hash, and the keys that changed, if those are known."""
-    for old, new in pairwise(record.revisions):
-        yield new.time, new.plant_sha256, None if old.keys is None else changes(old.keys, new.keys or {})
+    """When the record met other plant values, their hash, and the keys that changed, if those are known.
+
+    Past values under which nothing was tested, such as those of a wrong file that was given once, are left out.
+    """
+    used = {attempt.plant_sha256 for attempt in record.attempts} | {record.origin.plant_sha256}
+    revisions = record.revisions[:1] + [each for each in record.revisions[1:] if each.plant_sha256 in used]
+    for old, new in pairwise(revisions):
+        if new.plant_sha256 != old.plant_sha256:
+            yield new.time, new.plant_sha256, None if old.keys is None else changes(old.keys, new.keys or {})
 
 
 def _lessened(protections: Sequence[Protection]) -> dict[tuple[str, tuple[str, ...]], list[Protection]]:

@@ -62,9 +62,12 @@ def record(
     print(
         f"Record      {summary['verdict']}, with {len(summary['open'])} of {len(summary['standing'])} procedures open"
     )
+    void: dict[str, list[str]] = {}
     for each in summary["standing"]:
         if "Void: " in each["message"]:
-            print(f"Void        {each['name']}: {each['message'].replace('Void: ', '')}")
+            void.setdefault(each["message"].replace("Void: ", ""), []).append(each["name"])
+    for reason, names in void.items():
+        print(f"Void        {', '.join(names)}: {reason}")
     for each in summary["left"]:
         print(f"Put back    {each['procedure']}: {each['text']}")
     for each in summary["punch"]:

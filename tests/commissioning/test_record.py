@@ -232,13 +232,16 @@ def test_what_was_left_is_confirmed_and_the_punch_list_and_the_users_own_file_ar
         return solarbop_here("record", plant, tmp_path / "out", *same, *options)
 
     record("--put-back", "own", "--add", "<b>Lag</b> the pipe", "--owner", "Pipes Ltd")
+    assert "Void        own: Changed since" in record("--set", "pump.run_on_s=70").stdout  # a slip
+    record("--add", "<b>Lag</b> the pipe", "--owner", "Pipes Ltd")  # and a repeat
+    assert "Changes of the plant file" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert (summary_in(tmp_path)["left"], stands(tmp_path, "own")["verdict"]) == ([], "pass")
     assert record_in(tmp_path).latest("own").answers[-1].by == "Ana"
     record("--assign", "ventilation", "--owner", "Fans Ltd", "--close", "1", "--hand-over", out := tmp_path / "over")
     points = [(each["id"], each["owner"], each["closed_by"]) for each in summary_in(tmp_path)["punch"]]
     assert points == [("ventilation", "Fans Ltd", ""), ("1", "Pipes Ltd", "Ana")]
     index = (out / "index.html").read_text(encoding="utf-8")
-    assert "&lt;b&gt;Lag" in index and "No acceptance test" in index
+    assert "&lt;b&gt;Lag" in index and "No acceptance test" in index and "calls mine.toml" in index
     assert (out / "plant.toml").read_bytes() == plant.read_bytes()
     assert hashlib.sha256(plant.read_bytes()).hexdigest() in (out / "report.html").read_text(encoding="utf-8")
     assert all(hashlib.sha256(p.read_bytes()).hexdigest() in index for p in out.iterdir() if p.name != "index.html")
