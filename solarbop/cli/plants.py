@@ -111,7 +111,7 @@ def _still_enough(plant: str, settings: Settings) -> list[str]:
         load_field(plant, parse_overrides(settings or []))
     except BadInput:
         return []
-    return [f"{plant}: as it is, it is enough only for the checks of performance (solarbop check)."]
+    return ["Only the checks of performance (solarbop check) can do without these corrections."]
 
 
 def describe(plant: PlantName, settings: Settings = None) -> None:
