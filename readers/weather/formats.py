@@ -181,7 +181,8 @@ def _cams(text: str) -> Parsed:
         raise ValueError(f"its times are in {stated.unclear_zone}; download it in universal time")
     # pvlib insists on a period in the header, which it does not use for sums.
     period = "# Summarization (integration) period: 0 year 0 month 0 day 1 h 0 min 0 s"
-    table = f"{period}\n# {names.lstrip('# ')}\n{body}".replace(",", ";")
+    names = names[names.index("Observation") :].replace('"', "")  # pvlib would search for them for ever
+    table = f"{period}\n# {names}\n{body}".replace(",", ";")
     frame, _ = iotools.read_cams(io.StringIO(table), integrated=True)
     clock_s = _index_s(frame)
     span_s = _seconds(pd.to_datetime(frame["Observation period"].str.split("/").str[1])) - clock_s

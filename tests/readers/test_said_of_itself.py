@@ -167,6 +167,12 @@ def test_a_publishers_hour_is_placed_at_its_middle(name, sky, read):
     assert weather.dni_wm2[6] == pytest.approx(sky[6][2], rel=0.01)
 
 
+@pytest.mark.parametrize("marks", ['# "', "## ", ""])
+def test_cams_is_read_whatever_stands_before_its_headings(marks, sky, read):
+    zone, headings, *rows = published(sky)["CAMS"]
+    assert read([zone, marks + headings[2:], *rows]).dni_wm2[6] == pytest.approx(sky[6][2], rel=0.01)
+
+
 def test_publishers_files_that_cannot_give_the_sun_are_refused(sky, read):
     with pytest.raises(BadInput, match="True solar time"):
         read(["# Time reference: True solar time (TST)", *published(sky)["CAMS"][1:]])
