@@ -19,9 +19,10 @@ from benchmarks.promises import promises
 from benchmarks.replay import replay
 from benchmarks.soak import soak
 from benchmarks.speed import speed
+from benchmarks.steam import steam
 
 CONTROL = (overshoot, supply, strategies, robustness, figure)
-SIMULATED = (speed, years, coarse, workers, *CONTROL, examples, few_instruments, campaigns)
+SIMULATED = (speed, years, coarse, workers, *CONTROL, steam, examples, few_instruments, campaigns)
 OF_THE_STATION = (kills, promises, disturbances, link, link_days, outages, soak, fleet, replay)
 PARTS = {part.__name__: part for part in (*SIMULATED, options, *OF_THE_STATION)}
 

@@ -57,7 +57,8 @@ class FlowLoop:
         if flow_m3h == 0:
             self.speed = self._asked_m3h = 0.0
             return 0.0
-        flow_m3h *= 1 + process.probe
+        if process.probe:  # from what the pump can give, or a pump at its limit would not move
+            flow_m3h = min(flow_m3h, self.most_m3h) * (1 + process.probe)
         if starts:
             self._pi.start_at(
                 max(min(self._pi.output, 0.4), COLD_START * math.log(process.thickness) + min(self._pi.output, 0.0)),

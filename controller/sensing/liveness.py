@@ -84,10 +84,16 @@ class Liveness:
     ) -> None:
         """Flow follows speed at least in proportion."""
         flow.follow()
-        then_pct, alone = min(flow.anchors) if flow.anchors else 0.0, drop.moved_s <= flow.moved_s or not self._has_drop
+        then_pct, alone = (
+            min(flow.anchors[:2]) if flow.anchors else 0.0,
+            drop.moved_s <= flow.moved_s or not self._has_drop,
+        )
         need_pct = then_pct * max(SPEED_MOVE, (SEVERAL + 1) * flow.step / flow.last)
         need_pct = max(need_pct, LONE_SPEED_MOVE_PCT if alone and speed_pct else 1.0)
-        if flow.contradicted([speed_pct, process.slowest_speed_pct], need_pct, process.dt_s, 0, self._patience_s):
+        # Speed that was added for the steam in a model of the loop was never meant to move the flow.
+        meant_pct = speed_pct * process.parts.get("meant_share", 1.0)
+        witnesses_pct = [speed_pct, process.slowest_speed_pct, meant_pct]
+        if flow.contradicted(witnesses_pct, need_pct, process.dt_s, 0, self._patience_s):
             validation.freeze(flow, "frozen, or the pump ignores its speed" if alone else "frozen")
 
     def _drop_is_frozen(self, drop: Channel, speed_pct: float, process: ProcessState, dt_s: float) -> bool:
@@ -125,8 +131,9 @@ class Liveness:
                 if due and channel.last * MOST_PROBE > 2 * channel.step:
                     self._probed, self._probing_s, self._probed_s[channel.name] = channel.name, 0.0, process.now_s
                     flow.follow()
-                    has_fallen = speed_pct < min(flow.anchors, default=0.0)  # then back up would undo the move
-                    self._way = -1 if speed_pct > (45 if has_fallen else 80) else 1
+                    has_fallen = speed_pct < min(flow.anchors[:2], default=0.0)  # then back up would undo the move
+                    driven_pct = speed_pct * process.parts.get("speed_factor", 1.0)
+                    self._way = -1 if driven_pct > (45 if has_fallen else 80) else 1
                     break
 
     def watch_weather(

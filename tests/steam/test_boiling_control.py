@@ -7,6 +7,8 @@ import pytest
 from solarbop.commissioning.rehearsal import clear_days
 from solarbop.config.load import load_plant
 from solarbop.controller.controller import Controller
+from solarbop.controller.design import Design
+from solarbop.controller.parts.boiling.tube import Tube
 from solarbop.hil import lockstep
 from solarbop.hil.job import prepare
 from solarbop.interfaces.link import Inputs, Now
@@ -86,6 +88,26 @@ def outcome_of(tmp_path, plant, run, event=""):
     path.write_text(f"[run]\n{run}\n" + (f'[[event]]\nat = "0s"\n{event}' if event else ""))
     job = prepare(plant, scenario=path)
     return job.plant, lockstep.run(job)
+
+
+@pytest.mark.parametrize(("name", "most_k"), [("fresnel-once-through", 10), ("fresnel-injection", 5)])
+def test_superheat_does_not_overshoot_at_a_start_or_when_the_sun_returns(tmp_path, name, most_k):
+    _, outcome = outcome_of(tmp_path, name, 'start_in = "regular"\nsky = "broken"\nseed = 32\nduration = "80m"')
+    assert outcome.hottest_fluid_c > 270
+    assert outcome.quality.peak_overshoot_k < most_k
+    assert (outcome.names("trip"), outcome.names("alarm")) == ([], [])
+
+
+def test_the_model_of_the_loop_keeps_the_energy_balance():
+    tube = Tube(Design(load_plant("fresnel-injection")))
+    tube.settle(1.2e6, 0.5, 0.05)
+    # Water boils at 13 bar with 1972 kJ/kg. So 0.5 kg/s take 82 % of 1.2 MW, and all 0.55 kg/s have 210 kJ/kg over.
+    assert tube.wet_share == pytest.approx(0.822, abs=0.002)
+    assert tube.outlet_jkg == pytest.approx(210e3, abs=3e3)
+    soon_jkg, later_jkg, _ = tube.predict(1.26e6, 0.5, 0.05, 0.0, 1e6)
+    assert soon_jkg == pytest.approx(210e3, abs=3e3)  # the steel has yet to warm
+    assert soon_jkg + 10e3 < later_jkg < 319e3  # on its way to where 5 % more heat takes it
+    assert tube.outlet_jkg == pytest.approx(210e3, abs=3e3)
 
 
 @pytest.mark.parametrize("opening", ["preheat", "regular", "tripped"])

@@ -17,6 +17,7 @@ from solarbop.physics.pipes import FLOW_EXPONENT
 SUPERHEATED_K = 3  # over boiling: from here the outlet's thermometer tells the enthalpy
 SHUT_OFF_HEAD = 1.2  # of a usual centrifugal pump, over its design head
 RECEIVED_S = 45  # evens out the steps of the pressure gauge, from which the drum's temperature comes
+FOUND_S = 6
 MOST_RESISTANCE = 6  # of the steam, over that of the field with water
 
 
@@ -33,33 +34,43 @@ class Drum(SteamSide):
         self._extra_drop = Lag(2 * plant.control.scan_s, 0.0)
         self._drop_bar, self._ratio = 0.0, 1.0
         self._received, self._received_w = Lag(RECEIVED_S, 0.0), math.nan
+        self._found = [Lag(FOUND_S, 0.0), Lag(FOUND_S, 0.0)]
+        self.least_found_w = 0.0  # the sun that the loop has just had, by the drum's balance
         self.speed_factor = 1.0  # the speed that the pump needs against the steam, over that with water alone
+        self.modelled_factor = math.nan  # the same, while a model of the loop sets the speed
 
     def observe(self, process: ProcessState, last: ProcessState, validation: Validation, sent: Commands) -> None:
         super().observe(process, last, validation, sent)
         gauges, field = self.gauges, self.field
         if gauges.bar == gauges.bar:
             self.boiling = steam.at_pressure(steam.pascal(max(gauges.bar, 0.0)))
-        self.superheat_jkg = 0.0
-        if self._drum.superheats and process.outlet_c > self.boiling.temp_c + SUPERHEATED_K:
-            self.superheat_jkg = (
-                steam.superheated_jkg(self.boiling.pressure_pa, process.outlet_c) - self.boiling.steam_jkg
-            )
+        self.superheat_jkg = known(self.superheat_of(process.outlet_c), 0.0) if self._drum.superheats else 0.0
         self._leaving_superheat(self.superheat_jkg, process.dt_s)
         field.update(process, self.boiling)
         self._balance_drum(process)
+        found_w = self._found_w(process)
         field.optics.update(
-            field.promised_w if process.flow_due and process.focus_known else math.nan,
-            self._found_w(process),
-            process.dt_s,
+            field.promised_w if process.flow_due and process.focus_known else math.nan, found_w, process.dt_s
         )
+        if self._drum.superheats:
+            # Through two equal lags, one step of the pressure gauge passes for at most this much heat.
+            rounding_w = self._j_per_bar * validation.channel["vessel_pressure_bar"].step / (math.e * FOUND_S)
+            first, second = self._found
+            self.least_found_w = second(first(known(found_w, 0.0), process.dt_s), process.dt_s) - rounding_w
         self._read_resistance(process, validation.channel["field_drop_bar"].step)
         # Most of all at a low pressure, steam would pass for a blocked loop.
         process.parts["drop_factor"], process.parts["speed_factor"] = field.drop_factor, self.speed_factor
+        process.parts["meant_share"] = known(self.speed_factor / self.modelled_factor, 1.0)
         process.yield_ratio = field.optics.ratio
         process.parts["quality_pct"] = 100 * field.quality + 0 * process.field_kgs
         process.parts["field_water_kg"] = field.water_kg
         process.parts["dry_k"] = self._dry_k(process)
+
+    def superheat_of(self, temp_c: float) -> float:
+        """In J/kg. Zero for steam that may be wet."""
+        if temp_c <= self.boiling.temp_c + SUPERHEATED_K:
+            return 0.0
+        return steam.superheated_jkg(self.boiling.pressure_pa, temp_c) - self.boiling.steam_jkg
 
     def _read_resistance(self, process: ProcessState, step_bar: float) -> None:
         """Steam can treble the field's resistance within a minute, which is too much for the flow's PI."""
@@ -77,8 +88,13 @@ class Drum(SteamSide):
         self._ratio = clamp(self._ratio, ratio * (1 - blur), ratio * (1 + blur))  # rounding is no news
         if "field_drop_bar" in self._design.catalogue.absent:
             self._ratio = self.field.likely_drop_factor
-        extra_bar = self._extra_drop(clamp(self._ratio - 1, 0.0, MOST_RESISTANCE), process.dt_s) * water_bar
-        self.speed_factor = math.sqrt(1 + extra_bar / (SHUT_OFF_HEAD * plant.pump.design_head_bar))
+        extra = self._extra_drop(clamp(self._ratio - 1, 0.0, MOST_RESISTANCE), process.dt_s)
+        self.speed_factor = self.speed_factor_for(extra)
+
+    def speed_factor_for(self, extra_drop: float) -> float:
+        """Where steam adds this share to the field's pressure drop with water."""
+        plant = self._design.plant
+        return math.sqrt(1 + extra_drop * plant.field.pressure_drop_bar / (SHUT_OFF_HEAD * plant.pump.design_head_bar))
 
     def _balance_drum(self, process: ProcessState) -> None:
         """The heat that leaves the field: what the drum gives off and stores, and what the pipes lose."""

@@ -30,6 +30,7 @@ class Optics:
         self._clear_w, self._learns = CLEAR_SHARE * rated_w, learns
         self._promised, self._found = Lag(BALANCE_S, 0.0), Lag(BALANCE_S, 0.0)
         self.factor = self.ratio = 1.0
+        self.promised_j = self.found_j = 0.0  # summed, while both are known
 
     @property
     def found_w(self) -> float:
@@ -38,6 +39,7 @@ class Optics:
     def update(self, promised_w: float, found_w: float, dt_s: float) -> None:
         if math.isnan(promised_w + found_w):
             promised_w = found_w = 0.0
+        self.promised_j, self.found_j = self.promised_j + promised_w * dt_s, self.found_j + found_w * dt_s
         calm = abs(promised_w - self._promised.value) < CALM * promised_w
         promised_w, found_w = self._promised(promised_w, dt_s), self._found(found_w, dt_s)
         self.ratio = 1.0
@@ -67,6 +69,7 @@ class Field:
         self.water_kg = math.nan
         loop_kgs, loop_m = plant.pump.design_flow_kgs / plant.loops, sum(plant.field.loop_lengths_m) / plant.loops
         self._friction_kgm3 = friction_bar_per_m3kg(loop_kgs, loop_m, design.bore_m) / plant.field.pressure_drop_bar
+        self.rated_steam_drop = self._friction_kgm3 / rated.steam_kgm3  # of loops full of steam, over that with water
         self._mean_quality, self._gauge_m3, self._held_bar = 0.0, drum.gauge_m3, drum.pressure_bar
         self._earlier_gap = Lag(LONGEST_MEMORY_S, 0.0)  # in the water balance, and none of the field's doing
         self.up_to_pressure = False
