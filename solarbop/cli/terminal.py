@@ -49,7 +49,9 @@ def print_summary(s: dict[str, Any], out: Path, notes_shown: int) -> None:
     first = f" (first cause: {s['first_cause']})" if s["first_cause"] else ""
     print(f"Heat      {s['collected_kwh']:,.0f} kWh collected, {s['delivered_kwh']:,.0f} kWh delivered")
     print(f"Balance   residual {s['energy_residual_pct']:.4f} %")
-    print(f"Outlet    peak overshoot {s['peak_overshoot_k']:.1f} K, RMS error {s['outlet_rms_k']:.1f} K")
+    print(
+        f"Outlet    peak overshoot {s['peak_overshoot_k']:.1f} K, RMS error {s['outlet_rms_k']:.1f} K, clouds included"
+    )
     print(f"Hottest   fluid {s['hottest_fluid_temp_c']:.1f} °C, customer's supply {s['hottest_supply_temp_c']:.1f} °C")
     if steam := s.get("steam"):
         vessel, network = (
