@@ -27,6 +27,7 @@ CAUTIOUS_CURVE = 2.0  # until it is learnt, the discharge valve is taken to shut
 SHARED_FLOW_MARGIN = 1.7  # over the flow that trips, while a valve's dead band has a say in the field's flow
 WEAK_SUN_WM2 = 25  # in less, a blocked loop does no harm
 HEADROOM = 0.97  # of what the pump can give
+MOST_HEAD, TELLING_HEAD = 0.8, 0.3  # of the pump's head that would trip on pressure
 
 
 def _strategy(design: Design, events: list[Event]) -> Strategy:
@@ -156,6 +157,16 @@ class Regulator(FieldRegulator):
         design_kgs = self._plant.pump.design_flow_kgs * process.open_share[0]
         return max(design_kgs, min(known(steady_kgs, 0.0) / process.lead_flow, most_kgs))
 
+    def _pumpable_kgs(self, process: ProcessState) -> float:
+        """Cold oil can be so thick that the design flow would trip on pressure. Head goes with speed squared."""
+        tank, suction_bar = self._plant.expansion_tank, process.signal["suction_pressure_bar"]
+        suction_bar = known(suction_bar, tank.blanket_bar if tank else math.nan)
+        head_bar = process.signal["pump_pressure_bar"] - suction_bar
+        room_bar = self._plant.limits.max_pressure_bar - suction_bar
+        if self._plant.pump.is_throttled or not head_bar > TELLING_HEAD * room_bar > 0:
+            return math.inf
+        return self._flow.coming_m3h * process.density_kgm3 / 3600 * math.sqrt(MOST_HEAD * room_bar / head_bar)
+
     def _learn_curves(self, process: ProcessState, dt_s: float) -> None:
         flows = process.signal["pump_running"] == 1 and process.pump_m3h > self._plant.limits.min_flow_m3h
         share = self._consumer.exchanger_share(process) if flows else math.nan
@@ -187,7 +198,9 @@ class Regulator(FieldRegulator):
             self._coupled = False
             if mode is Mode.ANTIFREEZE:
                 return max(pump.min_flow_kgs, least_kgs)
-            return max(self._warming_kgs(process, most_kgs), least_kgs) if mode in FIELD_ON else 0.0
+            if mode not in FIELD_ON:
+                return 0.0
+            return max(min(self._warming_kgs(process, most_kgs), self._pumpable_kgs(process)), least_kgs)
         if not self._coupled:
             self._coupled = True
             warming_kgs = max(self._warming_kgs(process, most_kgs) * per_kgs, pump.design_flow_kgs)

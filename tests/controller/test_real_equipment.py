@@ -128,3 +128,13 @@ def test_a_coil_thermometer_that_froze_cold_does_not_let_the_air_overheat():
     text += '[[event]]\nat = "0s"\nfault = "frozen"\nsignal = "coil_outlet_temp_c"'
     outcome = lockstep.run(opened_job(load_plant("trough-hot-air"), Scenario("test", text)))
     assert (said(outcome, "bad_signal")[:1], outcome.violations) == (["coil_outlet_temp_c: frozen"], {})
+
+
+def test_a_cold_start_waits_with_its_flow_where_the_pressure_would_trip():
+    keys = {"limits.max_pressure_bar": 14.2, "simulation.equipment": "ideal", "simulation.start_fluid_temp_c": 10}
+    plant = load_plant("turnhout", settings({"pressure_drop_factor": 1.35}) | keys)
+    day = synthetic_day(plant.site.latitude_deg, plant.site.longitude_deg, 1, "clear")
+    noon_s = (day.start_s + day.end_s) / 2
+    outcome = lockstep.run(Job(plant, replace(day, start_s=noon_s, end_s=noon_s + 600)))
+    assert outcome.names("trip") == []
+    assert outcome.books.collected_kwh > 100
