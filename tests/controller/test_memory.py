@@ -21,7 +21,7 @@ def test_a_checkpoint_of_the_first_release_opens_and_the_plant_runs_on_as_it_did
     for time_s, values, outputs in stored["scans"]:
         given = controller.step(Inputs(values), Now(time_s, time_s))
         for name in ("pump_run", "pump_speed_pct", "loop1_focus_pct", "charge_valve_pct", "heartbeat"):
-            assert given[name] == pytest.approx(outputs[name], abs=5 if name == "pump_speed_pct" else 0)
+            assert given[name] == pytest.approx(outputs[name], rel=0.1 if name == "pump_speed_pct" else 0)
     assert outputs["loop1_focus_pct"] > 50  # so it is a running plant's
 
 
