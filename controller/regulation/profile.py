@@ -20,7 +20,7 @@ WELL_S = 30  # a thermometer is taken to lag at least so long: one that is quick
 CORRECTION_S = 20
 LEARNING_S = 400
 PROPERTY_PERIOD_S = 24
-CLEANLINESS_RANGE = (0.5, 1.35)
+CLEANLINESS_RANGE = (0.5, 1.55)  # a pyrheliometer that reads low multiplies optics that are better than in the file
 START_CLEANLINESS = 1.05  # a pyrheliometer may read low, and too much sun in the model only cools the outlet
 
 

@@ -138,3 +138,10 @@ def test_a_cold_start_waits_with_its_flow_where_the_pressure_would_trip():
     outcome = lockstep.run(Job(plant, replace(day, start_s=noon_s, end_s=noon_s + 600)))
     assert outcome.names("trip") == []
     assert outcome.books.collected_kwh > 100
+
+
+def test_good_mirrors_and_a_pyrheliometer_that_reads_low_do_not_end_the_prediction():
+    keys = {"simulation.optics_factor": 1.25, "simulation.equipment": "ideal", "simulation.deviations": False}
+    plant = load_plant("turnhout", settings({"pyrheliometer_low_pct": 10}) | keys)
+    outcome = lockstep.run(opened_job(plant, Scenario("test", '[run]\nstart_in = "regular"\nduration = "25m"')))
+    assert said(outcome, "predictive_fallback") == []
