@@ -17,7 +17,7 @@ LOW_SUN_WM2 = 300  # of a clear sky. Under this, its formula is too rough to com
 LEAST_BRIGHT, BRIGHT_S = 0.8, 4 * 3600
 NOISE, MEAN_S = 0.002, 16
 MOVING_S, UNSETTLED_S = 30, 500  # for how long unrest is remembered: as a cloud's edge, and as the weather
-CLOUDY_S = 5400  # after a cloud, another is expected for so long
+CLOUDY_S = 9000  # after a cloud, another is expected less and less for so long
 FIRST_UNSETTLED, BROKEN = 0.05, 0.05  # the unrest of a sky that nobody has watched, and of a fully broken one
 READINESS = 45  # times unrest and lack of sun: the share of that lack which is feared to end
 RISING_S, BRIGHTER_S = 60, 70  # a sun that has moved may rise as far in this time: up to its brightest, and beyond
@@ -81,7 +81,7 @@ class Outlook:
         self._moving = max(unrest, self._moving * math.exp(-dt_s / MOVING_S))
         stands = self._held_s > 2 * LONGEST_PERIOD_S and self._bright - clearness > NEAR  # it may have frozen
         self._unsettled = max(unrest, self._unsettled * (1.0 if stands else math.exp(-dt_s / UNSETTLED_S)))
-        self.broken = max(min(self._unsettled / BROKEN, 1.0), self.broken * math.exp(-dt_s / CLOUDY_S))
+        self.broken = max(min(self._unsettled / BROKEN, 1.0), self.broken - dt_s / CLOUDY_S, 0.0)
         faded = self._bright + (clearness - self._bright) * weight(dt_s, bright_s)
         self._guess = self._bright = max(faded, clearness, LEAST_BRIGHT)
         if self._bright - clearness < NEAR and self._moving < STEADY:
