@@ -14,7 +14,6 @@ from tools.generate_docs.meanings import Unexplained
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-RESULTS = ROOT / "docs" / "results.md"
 
 
 def test_the_reference_matches_the_code():
@@ -65,8 +64,6 @@ def exists(target, anchor):
 
 def test_every_link_and_anchor_exists():
     found = [(page, target, anchor) for page in PAGES for target, anchor in links(page)]
-    if "the-fault-campaign" not in anchors(RESULTS):  # results.md has yet to follow the manual's new layout
-        found = [each for each in found if RESULTS not in each]
     assert len(found) > len(PAGES)
     assert [f"{page.name}: {to.name}#{anchor}" for page, to, anchor in found if not exists(to, anchor)] == []
 
