@@ -1,7 +1,7 @@
 """An earlier release's source, to be timed beside this one."""
 
+import shutil
 import subprocess
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +16,8 @@ def unpacked(peer: str) -> Iterator[Path]:
         yield Path(peer).resolve()
         return
     with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder, "peer.tar")
+        archive = Path(folder, "peer.zip")
         if subprocess.run(["git", "archive", "--output", archive, "--", peer], cwd=ROOT, check=False).returncode:
             raise SystemExit(f"{peer}: is neither the folder of an unpacked release, nor a git revision.")
-        with tarfile.open(archive) as tar:
-            tar.extractall(folder, filter="data")
+        shutil.unpack_archive(archive, folder)
         yield Path(folder).resolve()
