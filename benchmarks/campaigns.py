@@ -21,7 +21,7 @@ from solarbop.hil.lockstep import Watcher
 from solarbop.reports.markdown import table
 
 WHOLE = ("turnhout", "standard-bop")
-PAIRS, SAMPLED_PAIRS, TIMED_RUNS, SEED = 200, 20, 240, 1
+PAIRS, SAMPLED_PAIRS, SEED = 200, 20, 1
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
@@ -74,7 +74,7 @@ def _cluster(count: int) -> Iterator[tuple[str, list[subprocess.Popen[bytes]]]]:
 
 
 def workers(_: Pool) -> None:
-    trials = [trial for trial in plan(load_plant("turnhout"), 0, SEED) if trial.opening == "regular"][:TIMED_RUNS]
+    trials = [trial for trial in plan(load_plant("turnhout"), 0, SEED) if trial.opening == "regular"]
     rows: list[list[object]] = []
     first: list[str] = []
 
