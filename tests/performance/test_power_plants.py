@@ -68,7 +68,8 @@ def midsummer_check(folder, soiled_pct):
 def test_the_simulated_field_passes_until_it_is_soiled(tmp_path, soiled_pct, verdict):
     check = midsummer_check(tmp_path, soiled_pct)
     assert check.verdict == verdict
-    # Seed 1 hides a cleanliness of 0.933. Heat losses, which dirt does not lessen, take a little more.
+    # Seed 1 hides a cleanliness of 0.933. Dirt does not lessen the heat losses: 24 W/m² of about 580.
     # A pyrheliometer that reads low flatters the field by as much.
     shown = 1 - Habits(load_plant("turnhout"), 1).of("pyrheliometer_low_pct") / 100
-    assert check.ratio == pytest.approx(0.933 / shown * (1 - soiled_pct / 100), abs=0.025)
+    absorbed = 0.933 / shown * (1 - soiled_pct / 100)
+    assert check.ratio == pytest.approx((580 * absorbed - 24) / (580 - 24), abs=0.025)
